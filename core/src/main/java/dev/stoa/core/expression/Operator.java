@@ -1,0 +1,89 @@
+package dev.stoa.core.expression;
+
+/**
+ * What a call computes. Unless noted, a NULL operand gives NULL. The names are part of the
+ * protocol.
+ */
+public enum Operator {
+  EQUAL("="),
+  NOT_EQUAL("<>"),
+  LESS("<"),
+  LESS_OR_EQUAL("<="),
+  GREATER(">"),
+  GREATER_OR_EQUAL(">="),
+  /** Two or more operands, in three-valued logic. */
+  AND("AND"),
+  /** Two or more operands, in three-valued logic. */
+  OR("OR"),
+  NOT("NOT"),
+  /** Never NULL. */
+  IS_NULL("IS NULL"),
+  /** A value, then one or more literals. NULL if none matches and one of them is NULL. */
+  IN("IN"),
+  /** A text, a literal pattern, and optionally a literal escape character. */
+  LIKE("LIKE"),
+  ADD("+"),
+  SUBTRACT("-"),
+  MULTIPLY("*"),
+  /** Truncates for two integers; gives a DOUBLE otherwise. Fails for a zero divisor. */
+  DIVIDE("/"),
+  /** Has the sign of the dividend. Fails for a zero divisor. */
+  REMAINDER("%"),
+  NEGATE("-"),
+  /** Pairs of condition and result, then the default. Computes only the result that it picks. */
+  CASE("CASE"),
+  /** Converts to the call's type, rounding half away from zero; fails if the value does not fit. */
+  CAST("CAST"),
+  /** A DATE or TIMESTAMP and a BIGINT. A day that the month lacks becomes its last. */
+  ADD_MONTHS("ADD_MONTHS"),
+  /** A DATE or TIMESTAMP and a BIGINT. */
+  ADD_DAYS("ADD_DAYS"),
+  /** A TIMESTAMP and a BIGINT. */
+  ADD_MICROS("ADD_MICROS"),
+  /** Of a DATE or TIMESTAMP, as a BIGINT. */
+  YEAR("YEAR"),
+  /** Of a DATE or TIMESTAMP, as a BIGINT from 1. */
+  MONTH("MONTH"),
+  /** Of a DATE or TIMESTAMP, as a BIGINT from 1. */
+  DAY("DAY");
+
+  private final String symbol;
+
+  Operator(String symbol) {
+    this.symbol = symbol;
+  }
+
+  /** Returns the operator as SQL spells it. */
+  public String symbol() {
+    return symbol;
+  }
+
+  public boolean isComparison() {
+    return compareTo(GREATER_OR_EQUAL) <= 0;
+  }
+
+  /** Returns the comparison that gives the same answer with its operands swapped. */
+  public Operator mirrored() {
+    return switch (this) {
+      case LESS -> GREATER;
+      case LESS_OR_EQUAL -> GREATER_OR_EQUAL;
+      case GREATER -> LESS;
+      case GREATER_OR_EQUAL -> LESS_OR_EQUAL;
+      case EQUAL, NOT_EQUAL -> this;
+      default -> throw new IllegalStateException(this + " is not a comparison");
+    };
+  }
+
+  /** Returns the comparison that is true where this one is false. */
+  public Operator negated() {
+    return switch (this) {
+      case EQUAL -> NOT_EQUAL;
+      case NOT_EQUAL -> EQUAL;
+      case LESS -> GREATER_OR_EQUAL;
+      case LESS_OR_EQUAL -> GREATER;
+      case GREATER -> LESS_OR_EQUAL;
+      case GREATER_OR_EQUAL -> LESS;
+      default -> throw new IllegalStateException(this + " is not a comparison");
+    };
+  }
+}

@@ -1,0 +1,44 @@
+package dev.stoa.core.vector;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Some rows, as one vector for each column. A batch may have rows and no columns. */
+public record Batch(List<Vector> columns, int rows) {
+  public Batch {
+    columns = List.copyOf(columns);
+    for (Vector column : columns) {
+      if (column.size() != rows) {
+        throw new IllegalArgumentException(
+            "A batch of " + rows + " rows has a column of " + column.size());
+      }
+    }
+  }
+
+  public Vector column(int position) {
+    return columns.get(position);
+  }
+
+  /** Copies the first {@code count} of {@code positions} into a new batch. */
+  public Batch take(int[] positions, int count) {
+    List<Vector> taken = new ArrayList<>(columns.size());
+    for (Vector column : columns) {
+      taken.add(column.take(positions, count));
+    }
+    return new Batch(taken, count);
+  }
+
+  /** Returns the rows from {@code from} up to but not including {@code to}. */
+  public Batch slice(int from, int to) {
+    return from == 0 && to == rows ? this : take(IntStream.range(from, to).toArray(), to - from);
+  }
+
+  public long heapBytes() {
+    long bytes = 0;
+    for (Vector column : columns) {
+      bytes += column.heapBytes();
+    }
+    return bytes;
+  }
+}

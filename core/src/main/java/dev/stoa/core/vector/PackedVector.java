@@ -1,0 +1,154 @@
+package dev.stoa.core.vector;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Integers as byte-aligned codes: a value is {@code min() + step() * code}. This is the form in
+ * which pages are cached and filtered.
+ *
+ * <p>Codes take 1, 2 or 4 little-endian bytes and never use their top bit, which lets kernels
+ * compare several in one word. The array is padded to whole groups of 64 rows, so kernels need no
+ * loop for a tail.
+ */
+public final class PackedVector extends IntegerVector {
+  private final byte[] codes;
+  private final int width;
+  private final long step;
+  private final int maxCode;
+
+  private PackedVector(
+      byte[] codes, int size, long @Nullable [] nulls, long min, long step, int maxCode) {
+    super(size, nulls, min, min + step * maxCode);
+    this.codes = codes;
+    this.width = widthFor(maxCode);
+    this.step = step;
+    this.maxCode = maxCode;
+  }
+
+  /** Returns the narrowest form of a vector: packed, unless its values lie too far apart. */
+  public static IntegerVector pack(LongVector vector) {
+    long span = vector.max() - vector.min();
+    if (span < 0 || span > Integer.MAX_VALUE) {
+      return vector;
+    }
+    return pack(
+        vector.values(), vector.min(), vector.size(), vector.nulls(), vector.min(), 1, (int) span);
+  }
+
+  /**
+   * Packs codes from 0 to {@code maxCode}. The step is positive, and {@code step * maxCode} and the
+   * greatest value fit in a long.
+   */
+  public static PackedVector ofCodes(
+      long[] codes, int size, long @Nullable [] nulls, long min, long step, int maxCode) {
+    return pack(codes, 0, size, nulls, min, step, maxCode);
+  }
+
+  private static PackedVector pack(
+      long[] source,
+      long bias,
+      int size,
+      long @Nullable [] nulls,
+      long min,
+      long step,
+      int maxCode) {
+    int width = widthFor(maxCode);
+    byte[] codes = new byte[Bits.words(size) * 64 * width];
+    switch (width) {
+      case 1 -> {
+        for (int row = 0; row < size; row++) {
+          codes[row] = (byte) (source[row] - bias);
+        }
+      }
+      case 2 -> {
+        for (int row = 0; row < size; row++) {
+          LittleEndian.putShort(codes, row << 1, (short) (source[row] - bias));
+        }
+      }
+      default -> {
+        for (int row = 0; row < size; row++) {
+          LittleEndian.putInt(codes, row << 2, (int) (source[row] - bias));
+        }
+      }
+    }
+    return new PackedVector(codes, size, nulls, min, step, maxCode);
+  }
+
+  private static int widthFor(int maxCode) {
+    return maxCode <= Byte.MAX_VALUE ? 1 : maxCode <= Short.MAX_VALUE ? 2 : 4;
+  }
+
+  public byte[] codes() {
+    return codes;
+  }
+
+  /** Returns the bytes that each code takes. */
+  public int width() {
+    return width;
+  }
+
+  public long step() {
+    return step;
+  }
+
+  public int maxCode() {
+    return maxCode;
+  }
+
+  public int code(int row) {
+    return switch (width) {
+      case 1 -> codes[row];
+      case 2 -> LittleEndian.getShort(codes, row << 1);
+      default -> LittleEndian.getInt(codes, row << 2);
+    };
+  }
+
+  @Override
+  public long get(int row) {
+    return min() + step * code(row);
+  }
+
+  @Override
+  public void gather(int[] rows, int count, long[] out) {
+    switch (width) {
+      case 1 -> gatherBytes(codes, min(), step, rows, count, out);
+      case 2 -> gatherShorts(codes, min(), step, rows, count, out);
+      default -> gatherInts(codes, min(), step, rows, count, out);
+    }
+  }
+
+  private static void gatherBytes(
+      byte[] codes, long min, long step, int[] rows, int count, long[] out) {
+    for (int i = 0; i < count; i++) {
+      out[i] = min + step * codes[rows[i]];
+    }
+  }
+
+  private static void gatherShorts(
+      byte[] codes, long min, long step, int[] rows, int count, long[] out) {
+    for (int i = 0; i < count; i++) {
+      out[i] = min + step * LittleEndian.getShort(codes, rows[i] << 1);
+    }
+  }
+
+  private static void gatherInts(
+      byte[] codes, long min, long step, int[] rows, int count, long[] out) {
+    for (int i = 0; i < count; i++) {
+      out[i] = min + step * LittleEndian.getInt(codes, rows[i] << 2);
+    }
+  }
+
+  @Override
+  public LongVector unpacked() {
+    long[] values = new long[size()];
+    for (int row = 0; row < values.length; row++) {
+      values[row] = get(row);
+    }
+    return new LongVector(values, size(), nulls(), min(), max());
+  }
+
+  @Override
+  long valueHeapBytes() {
+    return codes.length;
+  }
+}

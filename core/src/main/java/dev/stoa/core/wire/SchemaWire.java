@@ -1,0 +1,60 @@
+package dev.stoa.core.wire;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Schema;
+import dev.stoa.proto.api.ColumnDefinition;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.TableSchema;
+import dev.stoa.proto.api.TypeKind;
+import dev.stoa.proto.api.ValueType;
+
+/** Types and schemas as messages. */
+public final class SchemaWire {
+  private static final String KIND_PREFIX = "TYPE_KIND_";
+
+  private SchemaWire() {}
+
+  public static ValueType write(DataType type) {
+    return ValueType.newBuilder()
+        .setKind(TypeKind.valueOf(KIND_PREFIX + type.kind().name()))
+        .setPrecision(type.precision())
+        .setScale(type.scale())
+        .build();
+  }
+
+  public static TableSchema write(Schema schema) {
+    TableSchema.Builder message =
+        TableSchema.newBuilder().addAllKeyColumnIds(schema.keyColumnIds());
+    for (Column column : schema.columns()) {
+      message.addColumns(
+          ColumnDefinition.newBuilder()
+              .setId(column.id())
+              .setName(column.name())
+              .setType(write(column.type()))
+              .setNotNull(!column.nullable()));
+    }
+    return message.build();
+  }
+
+  public static DataType read(ValueType message) {
+    TypeKind kind = message.getKind();
+    if (kind == TypeKind.UNRECOGNIZED || kind == TypeKind.TYPE_KIND_UNSPECIFIED) {
+      throw Failure.of(
+          ErrorCode.UNSUPPORTED, "There is no type number %d.", message.getKindValue());
+    }
+    return new DataType(
+        DataType.Kind.valueOf(kind.name().substring(KIND_PREFIX.length())),
+        message.getPrecision(),
+        message.getScale());
+  }
+
+  public static Schema read(TableSchema message) {
+    return new Schema(
+        message.getColumnsList().stream()
+            .map(c -> new Column(c.getId(), c.getName(), read(c.getType()), !c.getNotNull()))
+            .toList(),
+        message.getKeyColumnIdsList());
+  }
+}
