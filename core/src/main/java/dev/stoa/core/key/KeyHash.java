@@ -19,7 +19,7 @@ public final class KeyHash {
     }
     long tail = 0;
     if (at + Long.BYTES <= data.length) {
-      tail = LittleEndian.getLong(data, at) & ((1L << 8 * (end - at)) - 1);
+      tail = LittleEndian.getLong(data, at) & ((1L << (8 * (end - at))) - 1);
     } else {
       for (int last = end - 1; last >= at; last--) {
         tail = tail << 8 | (data[last] & 0xFF);
