@@ -90,6 +90,45 @@ public final class VectorBuilder {
     offsets[++size] = end + length;
   }
 
+  /** Appends text as UTF-8. Returns false, and appends nothing, if it has a lone surrogate. */
+  public boolean appendText(char[] text, int start, int length) {
+    reserve(1);
+    int end = offsets[size];
+    reserveData((long) end + length);
+    byte[] target = data;
+    int seen = 0;
+    for (int i = 0; i < length; i++) {
+      char c = text[start + i];
+      seen |= c;
+      target[end + i] = (byte) c;
+    }
+    if (seen >= 0x80) {
+      return appendNonAscii(text, start, length);
+    }
+    offsets[++size] = end + length;
+    return true;
+  }
+
+  private boolean appendNonAscii(char[] text, int start, int length) {
+    int end = offsets[size];
+    reserveData(end + 3L * length);
+    for (int at = start; at < start + length; ) {
+      int point = Character.codePointAt(text, at, start + length);
+      at += Character.charCount(point);
+      if (point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE) {
+        return false;
+      }
+      int following = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+      int lead = following == 0 ? 0 : 0xFF80 >> following;
+      data[end++] = (byte) (lead | (point >> (6 * following)));
+      while (following-- > 0) {
+        data[end++] = (byte) (0x80 | ((point >> (6 * following)) & 0x3F));
+      }
+    }
+    offsets[++size] = end;
+    return true;
+  }
+
   /** Appends one row of a vector of the same type. */
   public void append(Vector source, int row) {
     if (source.isNull(row)) {
