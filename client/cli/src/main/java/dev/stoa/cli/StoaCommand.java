@@ -1,0 +1,133 @@
+package dev.stoa.cli;
+
+import dev.stoa.cli.output.Printable;
+import dev.stoa.core.error.Failure;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExecutionException;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The root of all commands. */
+@Command(
+    name = "stoa",
+    description = "A distributed column store on HDFS.",
+    mixinStandardHelpOptions = true,
+    versionProvider = StoaCommand.Version.class,
+    scope = ScopeType.INHERIT)
+public final class StoaCommand {
+  @Mixin ClientOptions options = new ClientOptions();
+
+  private final Terminal terminal;
+
+  private StoaCommand(Terminal terminal) {
+    this.terminal = terminal;
+  }
+
+  /**
+   * Runs one command line on the process's own streams, and returns the exit status: 0 for done, 1
+   * for failed and 2 for wrong usage.
+   *
+   * @param moreSubcommands picocli commands to offer beside the client's, as objects or classes
+   */
+  public static int run(String[] args, Object... moreSubcommands) {
+    return run(Terminal.system(), args, moreSubcommands);
+  }
+
+  /** As {@link #run(String[], Object...)}, on the given streams. */
+  public static int run(Terminal terminal, String[] args, Object... moreSubcommands) {
+    CommandLine root = new CommandLine(new StoaCommand(terminal));
+    for (Object subcommand : moreSubcommands) {
+      root.addSubcommand(subcommand);
+    }
+    root.setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setOverwrittenOptionsAllowed(false)
+        .setOut(new PrintWriter(terminal.out(), true))
+        .setErr(terminal.err());
+    try {
+      checkDecoded(args);
+      ParseResult parsed = root.parseArgs(args);
+      ClientOptions.checkUsed(parsed);
+      return new CommandLine.RunLast().execute(parsed);
+    } catch (ParameterException e) {
+      reportUsage(e, terminal);
+      return ExitCode.USAGE;
+    } catch (ExecutionException e) {
+      report(Objects.requireNonNullElse(e.getCause(), e), terminal);
+      return ExitCode.SOFTWARE;
+    } catch (RuntimeException | Error e) {
+      report(e, terminal);
+      return ExitCode.SOFTWARE;
+    }
+  }
+
+  Terminal terminal() {
+    return terminal;
+  }
+
+  /** Prints why something failed, unless it was only that the reader of the output has left. */
+  static void report(Throwable failure, Terminal terminal) {
+    if (!(failure instanceof Terminal.OutputClosedException)) {
+      terminal.err().println("Error: " + Printable.message(describe(failure)));
+    }
+  }
+
+  private static String describe(Throwable failure) {
+    if (failure instanceof Failure known) {
+      return known.getMessage();
+    }
+    if (failure instanceof UncheckedIOException wrapper && wrapper.getCause() != null) {
+      return describe(wrapper.getCause());
+    }
+    if (failure instanceof IOException) {
+      return "Input or output failed: " + failure;
+    }
+    if (failure instanceof OutOfMemoryError) {
+      return "Out of memory. Give Java more, as with STOA_JAVA_OPTS=-Xmx4g.";
+    }
+    return "A fault in Stoa, which is worth reporting: " + failure;
+  }
+
+  private static void reportUsage(ParameterException e, Terminal terminal) {
+    List<String> suggestions =
+        e instanceof UnmatchedArgumentException unmatched ? unmatched.getSuggestions() : List.of();
+    String guess = suggestions.isEmpty() ? "" : "Did you mean '" + suggestions.get(0) + "'? ";
+    String command = e.getCommandLine().getCommandSpec().qualifiedName();
+    terminal.err().println("Error: " + Printable.cell(String.valueOf(e.getMessage())));
+    terminal.err().println(guess + "See '" + command + " --help'.");
+  }
+
+  /** Java decodes arguments by the locale, and replaces what it cannot decode without a word. */
+  private static void checkDecoded(String[] args) {
+    String encoding = System.getProperty("sun.jnu.encoding", "UTF-8");
+    if (!encoding.equals("UTF-8") && Stream.of(args).anyMatch(arg -> arg.contains("\uFFFD"))) {
+      throw Failure.invalidRequest(
+          "An argument has characters that the locale's %s lacks. Set LC_ALL=C.UTF-8.", encoding);
+    }
+  }
+
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() throws IOException {
+      Properties properties = new Properties();
+      try (InputStream in = StoaCommand.class.getResourceAsStream("version.properties")) {
+        properties.load(in);
+      }
+      return new String[] {"Stoa " + properties.getProperty("version")};
+    }
+  }
+}
