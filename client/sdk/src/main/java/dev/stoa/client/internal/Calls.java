@@ -1,0 +1,77 @@
+package dev.stoa.client.internal;
+
+import com.google.common.base.Throwables;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.rpc.ErrorTrailers;
+import io.grpc.CallOptions;
+import io.grpc.MethodDescriptor;
+import io.grpc.stub.ClientCalls;
+import java.net.ConnectException;
+import java.net.NoRouteToHostException;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+
+/** Unary calls, and what the failure of any call means. */
+final class Calls {
+  /** The deadline of a call that does a small amount of work. */
+  static final Duration DEADLINE = Duration.ofSeconds(60);
+
+  private Calls() {}
+
+  /** A call on its way. */
+  record Pending<R>(String address, Future<R> response) {
+    @CanIgnoreReturnValue
+    R await() {
+      try {
+        return response.get();
+      } catch (ExecutionException e) {
+        throw failure(Objects.requireNonNullElse(e.getCause(), e), address);
+      } catch (InterruptedException e) {
+        response.cancel(true);
+        throw interrupted(e);
+      }
+    }
+  }
+
+  static <Q, R> Pending<R> start(
+      Channels channels,
+      String address,
+      MethodDescriptor<Q, R> method,
+      Q request,
+      Duration deadline) {
+    CallOptions options = CallOptions.DEFAULT.withDeadlineAfter(deadline);
+    return new Pending<>(
+        address, ClientCalls.futureUnaryCall(channels.newCall(address, method, options), request));
+  }
+
+  static Failure failure(Throwable error, String address) {
+    return new Failure(ErrorTrailers.fromStatus(error, address), error);
+  }
+
+  /** Restores the thread's interrupt, and returns what to throw. */
+  static Failure interrupted(InterruptedException e) {
+    Thread.currentThread().interrupt();
+    return Failure.causedBy(e, ErrorCode.CANCELLED, "The thread was interrupted.");
+  }
+
+  /** Returns whether a server chose this failure, as opposed to the transport or this client. */
+  static boolean isFromServer(Failure failure) {
+    Throwable cause = failure.getCause();
+    return cause != null && ErrorTrailers.isFromServer(cause);
+  }
+
+  /** Returns whether there was no connection, so that no server can have seen the request. */
+  static boolean wasNeverSent(Failure failure) {
+    return Throwables.getCausalChain(failure).stream()
+        .anyMatch(
+            cause ->
+                cause instanceof ConnectException
+                    || cause instanceof UnknownHostException
+                    || cause instanceof NoRouteToHostException);
+  }
+}

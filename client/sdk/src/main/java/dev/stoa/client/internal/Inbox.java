@@ -1,0 +1,122 @@
+package dev.stoa.client.internal;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Status;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The responses of some streaming calls, in order of arrival, for one reading thread. A server may
+ * run only a few messages ahead of the reader. Any thread may close it.
+ */
+final class Inbox<R> implements AutoCloseable {
+  private static final int MESSAGES_AHEAD = 3;
+
+  /** A message, or else the end of a call. */
+  private record Event<R>(@Nullable ClientCall<?, R> call, @Nullable R message) {}
+
+  private final Channels channels;
+  private final BlockingQueue<Event<R>> events = new LinkedBlockingQueue<>();
+  private final AtomicReference<@Nullable Failure> firstFailure = new AtomicReference<>();
+  private int unfinishedCalls;
+
+  @GuardedBy("this")
+  private final List<ClientCall<?, R>> calls = new ArrayList<>();
+
+  Inbox(Channels channels) {
+    this.channels = channels;
+  }
+
+  /** Starts one more call, unless the inbox has failed or is closed. */
+  synchronized <Q> void start(String address, MethodDescriptor<Q, R> method, Q request) {
+    if (firstFailure.get() != null) {
+      return;
+    }
+    ClientCall<Q, R> call = channels.newCall(address, method, CallOptions.DEFAULT);
+    calls.add(call);
+    unfinishedCalls++;
+    call.start(
+        new ClientCall.Listener<>() {
+          @Override
+          public void onMessage(R message) {
+            events.add(new Event<>(call, message));
+          }
+
+          @Override
+          public void onClose(Status status, Metadata trailers) {
+            if (status.isOk()) {
+              events.add(new Event<>(call, null));
+            } else {
+              fail(Calls.failure(status.asRuntimeException(trailers), address));
+            }
+          }
+        },
+        new Metadata());
+    call.request(MESSAGES_AHEAD);
+    call.sendMessage(request);
+    call.halfClose();
+  }
+
+  /** Makes the reader throw, ahead of any message that it has not taken. */
+  void fail(Failure failure) {
+    if (firstFailure.compareAndSet(null, failure)) {
+      events.add(new Event<>(null, null));
+    }
+  }
+
+  /** Waits for a message; returns null once every call has ended well. */
+  @Nullable R take() {
+    throwIfFailed();
+    while (unfinishedCalls > 0) {
+      Event<R> event;
+      try {
+        event = events.take();
+      } catch (InterruptedException e) {
+        throw Calls.interrupted(e);
+      }
+      throwIfFailed();
+      ClientCall<?, R> call = Objects.requireNonNull(event.call());
+      if (event.message() != null) {
+        call.request(1);
+        return event.message();
+      }
+      unfinishedCalls--;
+      synchronized (this) {
+        calls.remove(call);
+      }
+    }
+    return null;
+  }
+
+  private void throwIfFailed() {
+    Failure failure = firstFailure.get();
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  /** Cancels the calls that have not ended. */
+  @Override
+  public synchronized void close() {
+    if (!calls.isEmpty()) {
+      fail(closed());
+      calls.forEach(call -> call.cancel("The reader has stopped", null));
+      calls.clear();
+    }
+  }
+
+  static Failure closed() {
+    return Failure.of(ErrorCode.CANCELLED, "The result was closed before its end.");
+  }
+}

@@ -1,0 +1,143 @@
+package dev.stoa.client.internal;
+
+import com.google.common.base.Throwables;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import io.grpc.MethodDescriptor;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
+
+/** Finds the leading coordinator among some addresses, and calls it. Thread-safe. */
+final class Leader {
+  /** What it means to send a request again when the first may have arrived. */
+  enum Effect {
+    /** Nothing that matters. */
+    HARMLESS,
+    /** The server recognises the request and reports its first outcome. */
+    APPLIED_ONCE,
+    /** It might apply twice. */
+    UNREPEATABLE
+  }
+
+  private final Channels channels;
+  private final List<String> addresses;
+  private volatile int lastLeader;
+
+  Leader(Channels channels, List<String> addresses) {
+    this.channels = channels;
+    this.addresses = List.copyOf(addresses);
+  }
+
+  @CanIgnoreReturnValue
+  <Q, R> R ask(MethodDescriptor<Q, R> method, Q request) {
+    return call(Effect.HARMLESS, method, request, Calls.DEADLINE);
+  }
+
+  @CanIgnoreReturnValue
+  <Q, R> R call(Effect effect, MethodDescriptor<Q, R> method, Q request, Duration deadline) {
+    return run(
+        effect, address -> Calls.start(channels, address, method, request, deadline).await());
+  }
+
+  /** Tries the last known leader once, for a request whose failure does no harm. */
+  <Q, R> void tell(MethodDescriptor<Q, R> method, Q request, Duration deadline) {
+    boolean interrupted = Thread.interrupted(); // Callers tell most often when they are stopping.
+    try {
+      Calls.start(channels, addresses.get(lastLeader), method, request, deadline).await();
+    } catch (Failure harmless) {
+      // The caller has its own outcome to report, which this must not hide.
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  /**
+   * Makes the attempt at each address in turn. It waits for an election only if a standby answers
+   * or an outcome is in doubt, so that a wrong address fails at once.
+   */
+  <R> R run(Effect effect, Function<String, R> attempt) {
+    Backoff backoff = new Backoff();
+    boolean inDoubt = false;
+    while (true) {
+      Failure last = null;
+      boolean standbyAnswered = false;
+      int first = lastLeader;
+      for (int i = 0; i < addresses.size(); i++) {
+        int candidate = (first + i) % addresses.size();
+        try {
+          R result = attempt.apply(addresses.get(candidate));
+          lastLeader = candidate;
+          return result;
+        } catch (Failure failure) {
+          last = failure;
+          standbyAnswered |= failure.code() == ErrorCode.NOT_LEADER;
+          inDoubt |= effect != Effect.HARMLESS && leavesDoubt(failure);
+          if (inDoubt && (effect == Effect.UNREPEATABLE || failure.code() == ErrorCode.CANCELLED)) {
+            throw outcomeUnknown(failure);
+          }
+          if (!isWorthAnotherTry(failure, inDoubt)) {
+            throw failure;
+          }
+        }
+      }
+      if (!(standbyAnswered || inDoubt) || backoff.hasWaited(Backoff.FAILOVER)) {
+        Objects.requireNonNull(last);
+        throw inDoubt ? outcomeUnknown(last) : standbyAnswered ? noLeader(last) : unreachable(last);
+      }
+      try {
+        backoff.pause();
+      } catch (Failure interrupted) {
+        throw inDoubt ? outcomeUnknown(interrupted) : interrupted;
+      }
+    }
+  }
+
+  private static boolean leavesDoubt(Failure failure) {
+    if (Calls.isFromServer(failure)) {
+      return failure.code() == ErrorCode.OUTCOME_UNKNOWN;
+    }
+    return switch (failure.code()) {
+      case UNAVAILABLE, INTERNAL -> !Calls.wasNeverSent(failure);
+      case CANCELLED -> failure.getCause() != null; // A closed client refuses before it sends.
+      default -> false;
+    };
+  }
+
+  private static boolean isWorthAnotherTry(Failure failure, boolean inDoubt) {
+    return switch (failure.code()) {
+      case NOT_LEADER, OUTCOME_UNKNOWN -> true;
+      case UNAVAILABLE, INTERNAL -> inDoubt || !Calls.isFromServer(failure);
+      default -> false;
+    };
+  }
+
+  private Failure unreachable(Failure cause) {
+    return Failure.causedBy(
+        cause,
+        ErrorCode.UNAVAILABLE,
+        "Cannot reach Stoa at %s (%s). Check the address, or start a cluster with `stoa start`.",
+        String.join(",", addresses),
+        Throwables.getRootCause(cause).getMessage());
+  }
+
+  private Failure noLeader(Failure cause) {
+    return Failure.causedBy(
+        cause,
+        ErrorCode.UNAVAILABLE,
+        "No coordinator at %s is the leader. Name every coordinator, and check that they can reach ZooKeeper.",
+        String.join(",", addresses));
+  }
+
+  private static Failure outcomeUnknown(Failure cause) {
+    return Failure.causedBy(
+        cause,
+        ErrorCode.OUTCOME_UNKNOWN,
+        "No outcome arrived (%s). A change was applied either whole or not at all: look before you repeat it.",
+        cause.getMessage());
+  }
+}

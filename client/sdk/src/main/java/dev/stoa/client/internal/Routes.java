@@ -1,0 +1,95 @@
+package dev.stoa.client.internal;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.key.KeyHash;
+import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.BytesVector;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.TableDescription;
+import dev.stoa.proto.api.TabletRoute;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Which tablet holds a key, and which node serves that tablet. Immutable. */
+final class Routes {
+  /** Some rows of a batch, by their ascending positions, and the tablet that they belong to. */
+  static final class Share {
+    final TabletRoute tablet;
+    final int[] rows;
+
+    private Share(TabletRoute tablet, int[] rows) {
+      this.tablet = tablet;
+      this.rows = rows;
+    }
+
+    Batch of(Batch batch) {
+      return rows.length == batch.rows() ? batch : batch.take(rows, rows.length);
+    }
+  }
+
+  private final String table;
+  private final List<TabletRoute> tablets;
+  private final long[] firstHashes;
+
+  Routes(TableDescription description) {
+    this.table = description.getName();
+    this.tablets = description.getTabletsList();
+    this.firstHashes =
+        tablets.stream().mapToLong(route -> Integer.toUnsignedLong(route.getFirstHash())).toArray();
+  }
+
+  List<TabletRoute> tablets() {
+    return tablets;
+  }
+
+  /** Returns the address of a tablet's node; fails if it has none. */
+  String ownerOf(TabletRoute tablet) {
+    if (tablet.getNode().isEmpty()) {
+      throw Failure.of(
+          ErrorCode.UNAVAILABLE, "No node serves tablet %d of '%s'.", tablet.getId(), table);
+    }
+    return tablet.getNode();
+  }
+
+  /** Returns the ids of each node's tablets; fails if a tablet has no node. */
+  Map<String, List<Long>> tabletsByOwner() {
+    Map<String, List<Long>> byOwner = new LinkedHashMap<>();
+    for (TabletRoute tablet : tablets) {
+      byOwner.computeIfAbsent(ownerOf(tablet), owner -> new ArrayList<>()).add(tablet.getId());
+    }
+    return byOwner;
+  }
+
+  /** Divides keys in their ordered form among the tablets, leaving out tablets that get none. */
+  List<Share> divide(BytesVector keys) {
+    int[] tabletOfRow = new int[keys.size()];
+    int[] counts = new int[tablets.size()];
+    for (int row = 0; row < tabletOfRow.length; row++) {
+      tabletOfRow[row] = positionOf(KeyHash.tabletHash(KeyHash.of(keys, row)));
+      counts[tabletOfRow[row]]++;
+    }
+    int[][] rows = new int[counts.length][];
+    List<Share> shares = new ArrayList<>();
+    for (int tablet = 0; tablet < counts.length; tablet++) {
+      if (counts[tablet] > 0) {
+        rows[tablet] = new int[counts[tablet]];
+        shares.add(new Share(tablets.get(tablet), rows[tablet]));
+      }
+    }
+    for (int row = tabletOfRow.length - 1; row >= 0; row--) {
+      rows[tabletOfRow[row]][--counts[tabletOfRow[row]]] = row;
+    }
+    return shares;
+  }
+
+  /** A binary search without a branch on the hash, which no processor could predict. */
+  private int positionOf(long hash) {
+    int low = 0;
+    for (int length = firstHashes.length; length > 1; length -= length / 2) {
+      low += (length / 2) & ~(int) ((hash - firstHashes[low + length / 2]) >> 63);
+    }
+    return low;
+  }
+}

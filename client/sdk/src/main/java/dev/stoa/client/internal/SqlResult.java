@@ -1,0 +1,94 @@
+package dev.stoa.client.internal;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.BatchStream;
+import dev.stoa.core.wire.BatchWire;
+import dev.stoa.core.wire.SchemaWire;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ExecuteRequest;
+import dev.stoa.proto.api.ExecuteResponse;
+import dev.stoa.proto.api.ResultColumn;
+import dev.stoa.proto.api.SqlGrpc;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** What a statement gave: named columns and their rows, or else a count of changed rows. */
+public final class SqlResult implements BatchStream {
+  private final Inbox<ExecuteResponse> inbox;
+  private final List<String> names;
+  private final List<DataType> types;
+  private final OptionalLong changed;
+  private @Nullable ExecuteResponse unread;
+  private volatile boolean closed;
+  private boolean ended;
+
+  private SqlResult(Inbox<ExecuteResponse> inbox, ExecuteResponse first) {
+    this.inbox = inbox;
+    this.names = first.getColumnsList().stream().map(ResultColumn::getName).toList();
+    this.types = first.getColumnsList().stream().map(c -> SchemaWire.read(c.getType())).toList();
+    this.changed = first.hasChanged() ? OptionalLong.of(first.getChanged()) : OptionalLong.empty();
+    this.unread = first;
+  }
+
+  /** Sends the statement and waits for the first response. */
+  static SqlResult execute(Channels channels, String address, ExecuteRequest request) {
+    Inbox<ExecuteResponse> inbox = new Inbox<>(channels);
+    try {
+      inbox.start(address, SqlGrpc.getExecuteMethod(), request);
+      ExecuteResponse first = inbox.take();
+      if (first == null) {
+        throw Failure.of(ErrorCode.INTERNAL, "%s ended a statement without an answer.", address);
+      }
+      return new SqlResult(inbox, first);
+    } catch (RuntimeException e) {
+      inbox.close();
+      throw e;
+    }
+  }
+
+  /** Returns the count of changed rows, or nothing for a query. */
+  public OptionalLong changed() {
+    return changed;
+  }
+
+  /** Returns the names of the columns, of which only a query has any. */
+  public List<String> names() {
+    return names;
+  }
+
+  @Override
+  public List<DataType> types() {
+    return types;
+  }
+
+  @Override
+  public @Nullable Batch next() {
+    try {
+      while (!ended) {
+        if (closed) {
+          throw Inbox.closed();
+        }
+        ExecuteResponse response = unread == null ? inbox.take() : unread;
+        unread = null;
+        if (response == null) {
+          ended = true;
+        } else if (response.getRows().getRows() > 0) {
+          return BatchWire.read(response.getRows(), types);
+        }
+      }
+      return null;
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    inbox.close();
+  }
+}
