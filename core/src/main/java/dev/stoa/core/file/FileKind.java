@@ -11,7 +11,9 @@ public enum FileKind {
   BLOCK(1, "blocks", "block", true),
   MANIFEST(2, "manifests", "manifest", true),
   /** Kept in one directory, so that one listing finds the whole journal. */
-  CATALOG(3, "catalog", "catalog", false);
+  CATALOG(3, "catalog", "catalog", false),
+  /** There is one, and its id is all zeros. */
+  IDENTITY(4, "identity", "identity", false);
 
   private static final HexFormat HEX = HexFormat.of();
   private static final Pattern NAME = Pattern.compile("([0-9a-f]{16})-([0-9a-f]{16})\\.([a-z]+)");

@@ -1,0 +1,232 @@
+package dev.stoa.cluster.config;
+
+import com.google.common.net.InetAddresses;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import java.io.IOException;
+import java.io.Reader;
+import java.net.InetAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.net.UnknownHostException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Properties;
+import java.util.TreeMap;
+import org.apache.zookeeper.client.ConnectStringParser;
+import org.apache.zookeeper.common.PathUtils;
+
+/** Immutable, checked settings. The keys are described in {@code docs/operations.md}. */
+public final class ClusterConfig {
+  public static final String HDFS_ROOT = "hdfs.root";
+  public static final String ZOOKEEPER_ADDRESS = "zookeeper.address";
+  public static final String ZOOKEEPER_ROOT = "zookeeper.root";
+  public static final String SESSION_TIMEOUT = "zookeeper.session-timeout";
+  public static final String BIND_HOST = "server.bind-host";
+  public static final String ADVERTISED_HOST = "server.advertised-host";
+  public static final String CACHE_BYTES = "node.cache-bytes";
+  public static final String LOAD_MEMORY_BYTES = "node.load-memory-bytes";
+  public static final String QUERY_MEMORY_BYTES = "node.query-memory-bytes";
+  public static final String SCAN_THREADS = "node.scan-threads";
+
+  private static final String HADOOP_PREFIX = "hadoop.";
+  private static final int MAX_SCAN_THREADS = 4096;
+
+  private final Map<String, String> values;
+  private final long heapBytes;
+  private final URI hdfsRoot;
+  private final String zooKeeperAddress;
+  private final String zooKeeperRoot;
+  private final Duration sessionTimeout;
+  private final InetAddress bindAddress;
+  private final String advertisedHost;
+  private final long cacheBytes;
+  private final long loadMemoryBytes;
+  private final long queryMemoryBytes;
+  private final int scanThreads;
+  private final Map<String, String> hadoopSettings;
+
+  private ClusterConfig(Map<String, String> values, long heapBytes) {
+    this.values = Map.copyOf(values);
+    this.heapBytes = heapBytes;
+    Settings settings = new Settings(this.values);
+    hdfsRoot = parseHdfsRoot(settings);
+    zooKeeperAddress = parseZooKeeperAddress(settings);
+    zooKeeperRoot = parseZooKeeperRoot(settings);
+    sessionTimeout = settings.duration(SESSION_TIMEOUT, Duration.ofSeconds(10));
+    bindAddress = parseBindAddress(settings);
+    advertisedHost = parseAdvertisedHost(settings, bindAddress);
+    cacheBytes = settings.bytes(CACHE_BYTES, heapBytes / 100 * 40);
+    loadMemoryBytes = settings.bytes(LOAD_MEMORY_BYTES, heapBytes / 100 * 25);
+    queryMemoryBytes = settings.bytes(QUERY_MEMORY_BYTES, heapBytes / 100 * 15);
+    scanThreads =
+        settings.count(SCAN_THREADS, Runtime.getRuntime().availableProcessors(), MAX_SCAN_THREADS);
+    hadoopSettings = settings.withPrefix(HADOOP_PREFIX);
+    settings.refuseUnread();
+  }
+
+  /** Checks the settings of a server that has the heap to itself. */
+  public static ClusterConfig of(Map<String, String> values) {
+    return new ClusterConfig(values, Runtime.getRuntime().maxMemory());
+  }
+
+  /** Reads and checks a properties file in UTF-8. */
+  public static ClusterConfig read(Path file) {
+    Map<String, String> values = readValues(file);
+    try {
+      return of(values);
+    } catch (Failure e) {
+      throw Failure.causedBy(e, e.code(), "%s: %s", file, e.getMessage());
+    }
+  }
+
+  /** Reads a properties file in UTF-8 without checking its settings. */
+  public static Map<String, String> readValues(Path file) {
+    Properties properties = new Properties();
+    try (Reader reader = Files.newBufferedReader(file)) {
+      properties.load(reader);
+    } catch (NoSuchFileException e) {
+      throw Failure.causedBy(
+          e, ErrorCode.INVALID_REQUEST, "The configuration file %s does not exist.", file);
+    } catch (IOException | IllegalArgumentException e) {
+      throw Failure.causedBy(
+          e, ErrorCode.INVALID_REQUEST, "Cannot read %s as a properties file: %s", file, e);
+    }
+    Map<String, String> values = new TreeMap<>();
+    for (String key : properties.stringPropertyNames()) {
+      values.put(key, properties.getProperty(key).strip());
+    }
+    return values;
+  }
+
+  /** Returns these settings with one of them changed. */
+  public ClusterConfig with(String key, String value) {
+    Map<String, String> changed = new HashMap<>(values);
+    changed.put(key, value);
+    return new ClusterConfig(changed, heapBytes);
+  }
+
+  /** Returns these settings with default budgets that suit a share of the heap. */
+  public ClusterConfig withHeapBytes(long bytes) {
+    return new ClusterConfig(values, bytes);
+  }
+
+  public URI hdfsRoot() {
+    return hdfsRoot;
+  }
+
+  public String zooKeeperAddress() {
+    return zooKeeperAddress;
+  }
+
+  public String zooKeeperRoot() {
+    return zooKeeperRoot;
+  }
+
+  /** Returns the timeout to ask ZooKeeper for, which may grant another. */
+  public Duration sessionTimeout() {
+    return sessionTimeout;
+  }
+
+  public InetAddress bindAddress() {
+    return bindAddress;
+  }
+
+  /** Returns the host by which others reach this server. */
+  public String advertisedHost() {
+    return advertisedHost;
+  }
+
+  /** Returns the bound on a node's page cache. */
+  public long cacheBytes() {
+    return cacheBytes;
+  }
+
+  /** Returns the memory that all loads on a node may use together. */
+  public long loadMemoryBytes() {
+    return loadMemoryBytes;
+  }
+
+  /** Returns the memory that queries on a node may use for groups and sorted rows. */
+  public long queryMemoryBytes() {
+    return queryMemoryBytes;
+  }
+
+  public int scanThreads() {
+    return scanThreads;
+  }
+
+  /** Returns the settings for the HDFS client, under Hadoop's own names. */
+  public Map<String, String> hadoopSettings() {
+    return hadoopSettings;
+  }
+
+  private static URI parseHdfsRoot(Settings settings) {
+    String expected = "a directory on HDFS, such as hdfs://namenode:8020/stoa";
+    try {
+      URI root = new URI(settings.required(HDFS_ROOT, expected)).normalize();
+      if ("hdfs".equals(root.getScheme())
+          && root.getPath() != null
+          && root.getPath().length() > 1
+          && root.getQuery() == null
+          && root.getFragment() == null) {
+        return root;
+      }
+      throw settings.badValue(HDFS_ROOT, expected);
+    } catch (URISyntaxException e) {
+      throw settings.badValue(HDFS_ROOT, expected);
+    }
+  }
+
+  private static String parseZooKeeperAddress(Settings settings) {
+    String expected = "HOST:PORT[,HOST:PORT...]";
+    String address = settings.required(ZOOKEEPER_ADDRESS, expected);
+    try {
+      ConnectStringParser parsed = new ConnectStringParser(address);
+      if (parsed.getChrootPath() == null && !parsed.getServerAddresses().isEmpty()) {
+        return address;
+      }
+      throw settings.badValue(ZOOKEEPER_ADDRESS, expected);
+    } catch (IllegalArgumentException e) {
+      throw settings.badValue(ZOOKEEPER_ADDRESS, expected);
+    }
+  }
+
+  private static String parseZooKeeperRoot(Settings settings) {
+    String expected = "a path such as /stoa";
+    String root = settings.text(ZOOKEEPER_ROOT, "/stoa");
+    try {
+      PathUtils.validatePath(root);
+    } catch (IllegalArgumentException e) {
+      throw settings.badValue(ZOOKEEPER_ROOT, expected);
+    }
+    if (root.equals("/")) {
+      throw settings.badValue(ZOOKEEPER_ROOT, expected);
+    }
+    return root;
+  }
+
+  private static InetAddress parseBindAddress(Settings settings) {
+    try {
+      return InetAddress.getByName(settings.text(BIND_HOST, "127.0.0.1"));
+    } catch (UnknownHostException e) {
+      throw settings.badValue(BIND_HOST, "a name or address of this machine");
+    }
+  }
+
+  private static String parseAdvertisedHost(Settings settings, InetAddress bindAddress) {
+    String expected = "the name or address, with no port, by which others reach this machine";
+    String host =
+        bindAddress.isAnyLocalAddress()
+            ? settings.required(ADVERTISED_HOST, expected)
+            : settings.text(ADVERTISED_HOST, settings.text(BIND_HOST, "127.0.0.1"));
+    if (!InetAddresses.isInetAddress(host) && !host.matches("[A-Za-z0-9][A-Za-z0-9.-]*")) {
+      throw settings.badValue(ADVERTISED_HOST, expected);
+    }
+    return host;
+  }
+}

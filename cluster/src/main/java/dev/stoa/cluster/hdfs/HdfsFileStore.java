@@ -1,0 +1,327 @@
+package dev.stoa.cluster.hdfs;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.common.base.Throwables;
+import com.google.protobuf.Message;
+import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.file.Damage;
+import dev.stoa.core.file.FileEnvelope;
+import dev.stoa.core.file.FileKind;
+import dev.stoa.core.file.FileStore;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.format.FileId;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.SocketTimeoutException;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedByInterruptException;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.hadoop.fs.BlockLocation;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.BlockMissingException;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
+import org.apache.hadoop.ipc.RemoteException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The files under one root on HDFS, through a client that nothing else shares. Thread-safe. */
+public final class HdfsFileStore implements FileStore, AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(HdfsFileStore.class);
+
+  private static final long HDFS_BLOCK_BYTES = 64L << 20;
+  private static final int MAX_IDLE_STREAMS = 4096;
+  private static final Duration SAFE_MODE_PATIENCE = Duration.ofSeconds(60);
+  private static final Duration SAFE_MODE_POLL = Duration.ofMillis(250);
+
+  private final DistributedFileSystem hdfs;
+  private final Path root;
+  private final SecureRandom random = new SecureRandom();
+
+  /** Spares a call to the NameNode for each read. Holds one reference to each stream. */
+  private final Cache<Path, SharedStream> streams =
+      Caffeine.newBuilder()
+          .maximumSize(MAX_IDLE_STREAMS)
+          .executor(Runnable::run)
+          .<Path, SharedStream>removalListener(
+              (path, stream, cause) -> Objects.requireNonNull(stream).release())
+          .build();
+
+  private HdfsFileStore(DistributedFileSystem hdfs, Path root) {
+    this.hdfs = hdfs;
+    this.root = hdfs.makeQualified(root);
+  }
+
+  /** Makes a client. The first call that needs the NameNode shows whether it can be reached. */
+  public static HdfsFileStore open(ClusterConfig config) {
+    try {
+      FileSystem hdfs = FileSystem.newInstance(config.hdfsRoot(), HadoopSettings.of(config));
+      return new HdfsFileStore((DistributedFileSystem) hdfs, new Path(config.hdfsRoot()));
+    } catch (IOException | RuntimeException e) {
+      throw Failure.causedBy(
+          e,
+          ErrorCode.UNAVAILABLE,
+          "Cannot use HDFS at %s: %s. Check the key '%s' and HADOOP_CONF_DIR.",
+          config.hdfsRoot(),
+          firstLine(e),
+          ClusterConfig.HDFS_ROOT);
+    }
+  }
+
+  /** Returns the root's full URI. */
+  public String root() {
+    return root.toString();
+  }
+
+  @Override
+  public FileId newId(long job) {
+    return FileId.newBuilder().setJob(job).setSerial(random.nextLong()).build();
+  }
+
+  @Override
+  public String name(FileKind kind, FileId id) {
+    return path(kind, id).toString();
+  }
+
+  @Override
+  public void write(FileKind kind, FileId id, List<ByteBuffer> contents) {
+    write(path(kind, id), contents);
+  }
+
+  /** Writes a file whose id others may choose too. It appears whole, and the first writer wins. */
+  public void writeMetadataIfAbsent(FileKind kind, FileId id, Message metadata) {
+    Path path = path(kind, id);
+    Path draft = path.suffix("." + HexFormat.of().toHexDigits(random.nextLong()));
+    write(draft, List.of(ByteBuffer.wrap(FileEnvelope.wrap(kind, id, metadata))));
+    try {
+      if (!hdfs.rename(draft, path)) {
+        hdfs.delete(draft, false);
+      }
+    } catch (IOException e) {
+      throw failure("write", path, e);
+    }
+  }
+
+  @Override
+  public OpenFile open(FileKind kind, FileId id) {
+    Path path = path(kind, id);
+    while (true) {
+      SharedStream stream = streams.get(path, this::openStream);
+      if (stream.tryRetain()) { // Else it was evicted just now.
+        return new Handle(path, stream);
+      }
+    }
+  }
+
+  public boolean exists(FileKind kind, FileId id) {
+    return exists(path(kind, id));
+  }
+
+  /** Returns whether a file of this kind was ever written. */
+  public boolean hasAny(FileKind kind) {
+    return exists(new Path(root, kind.directory()));
+  }
+
+  /** Returns the length of all files under the root. */
+  public long storedBytes() {
+    try {
+      return hdfs.getContentSummary(root).getLength();
+    } catch (IOException e) {
+      throw failure("measure", root, e);
+    }
+  }
+
+  @Override
+  public void close() {
+    streams.invalidateAll();
+    try {
+      hdfs.close();
+    } catch (IOException e) {
+      log.warn("Cannot close the client of {}", root, e);
+    }
+  }
+
+  private Path path(FileKind kind, FileId id) {
+    return new Path(root, kind.path(id));
+  }
+
+  private boolean exists(Path path) {
+    try {
+      return hdfs.exists(path);
+    } catch (IOException e) {
+      throw failure("look for", path, e);
+    }
+  }
+
+  private void write(Path path, List<ByteBuffer> contents) {
+    try (FSDataOutputStream out = outsideSafeMode(() -> create(path))) {
+      for (ByteBuffer piece : contents) {
+        out.write(piece.array(), piece.arrayOffset() + piece.position(), piece.remaining());
+      }
+      out.hsync(); // Closing alone leaves the bytes in the DataNodes' memory.
+    } catch (IOException e) {
+      throw failure("write", path, e);
+    }
+  }
+
+  /** Asks for replication, because an erasure-coded file ignores requests to sync. */
+  private FSDataOutputStream create(Path path) throws IOException {
+    return hdfs.createFile(path)
+        .create()
+        .overwrite(false)
+        .recursive()
+        .replicate()
+        .syncBlock()
+        .blockSize(HDFS_BLOCK_BYTES)
+        .build();
+  }
+
+  private SharedStream openStream(Path path) {
+    try {
+      return new SharedStream((HdfsDataInputStream) outsideSafeMode(() -> hdfs.open(path)));
+    } catch (IOException e) {
+      throw readFailure(path, e);
+    }
+  }
+
+  /** Waits out the safe mode with which every NameNode starts. */
+  private static <T> T outsideSafeMode(HdfsCall<T> call) throws IOException {
+    long start = System.nanoTime();
+    while (true) {
+      try {
+        return call.run();
+      } catch (IOException e) {
+        if (!isSafeMode(e) || System.nanoTime() - start > SAFE_MODE_PATIENCE.toNanos()) {
+          throw e;
+        }
+      }
+      try {
+        Thread.sleep(SAFE_MODE_POLL.toMillis());
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new InterruptedIOException("Interrupted while HDFS was in safe mode");
+      }
+    }
+  }
+
+  /** Goes by name, because the exception's class is not part of the HDFS client. */
+  private static boolean isSafeMode(IOException error) {
+    String type =
+        error instanceof RemoteException remote
+            ? remote.getClassName()
+            : error.getClass().getName();
+    return type.endsWith(".SafeModeException");
+  }
+
+  private Failure readFailure(Path path, IOException error) {
+    if (wasInterrupted(error)) {
+      return failure("read", path, error);
+    }
+    if (error instanceof FileNotFoundException) {
+      return Damage.missing(path.toString(), error);
+    }
+    if (error instanceof ChecksumException
+        || (error instanceof BlockMissingException && hasOnlyCorruptReplicas(path))) {
+      return Damage.in(path.toString(), "every copy on HDFS fails its checksum", error);
+    }
+    return failure("read", path, error);
+  }
+
+  /** Tells damage from DataNodes that are merely down, which a reader sees as the same error. */
+  private boolean hasOnlyCorruptReplicas(Path path) {
+    try {
+      return Arrays.stream(hdfs.getFileBlockLocations(path, 0, Long.MAX_VALUE))
+          .anyMatch(BlockLocation::isCorrupt);
+    } catch (IOException e) {
+      log.debug("Cannot find the replicas of {}", path, e);
+      return false;
+    }
+  }
+
+  private static Failure failure(String verb, Path path, IOException error) {
+    if (wasInterrupted(error)) {
+      Thread.currentThread().interrupt(); // The HDFS client clears the flag on some paths.
+      return Failure.causedBy(error, ErrorCode.CANCELLED, "Work on %s was cancelled.", path);
+    }
+    return Failure.causedBy(
+        error,
+        ErrorCode.UNAVAILABLE,
+        "Cannot %s %s: %s. Check that HDFS is running and healthy.",
+        verb,
+        path,
+        firstLine(error));
+  }
+
+  private static boolean wasInterrupted(IOException error) {
+    return Thread.currentThread().isInterrupted()
+        || error instanceof ClosedByInterruptException
+        || (error instanceof InterruptedIOException && !(error instanceof SocketTimeoutException));
+  }
+
+  private static String firstLine(Exception error) {
+    Throwable cause = Throwables.getRootCause(error);
+    String message = Objects.requireNonNullElse(cause.getMessage(), "");
+    return message.lines().findFirst().orElse(cause.getClass().getSimpleName());
+  }
+
+  private interface HdfsCall<T> {
+    T run() throws IOException;
+  }
+
+  /** One user's reference to a stream. */
+  private final class Handle implements OpenFile {
+    private final Path path;
+    private final SharedStream stream;
+    private final AtomicBoolean closed = new AtomicBoolean();
+
+    Handle(Path path, SharedStream stream) {
+      this.path = path;
+      this.stream = stream;
+    }
+
+    @Override
+    public long length() {
+      return stream.length();
+    }
+
+    @Override
+    public void read(long position, byte[] target, int offset, int length) {
+      try {
+        if (position + length > stream.length()) {
+          throw Damage.in(path.toString(), "it has only " + stream.length() + " bytes");
+        }
+        stream.read(position, target, offset, length);
+      } catch (Failure e) {
+        forget();
+        throw e;
+      } catch (IOException e) {
+        forget();
+        throw readFailure(path, e);
+      }
+    }
+
+    @Override
+    public void close() {
+      if (closed.compareAndSet(false, true)) {
+        stream.release();
+      }
+    }
+
+    /** A stream remembers the DataNodes that failed it, and would miss a restored file. */
+    private void forget() {
+      streams.asMap().remove(path, stream);
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package dev.stoa.cluster.rpc;
+
+import com.google.common.net.HostAndPort;
+import com.google.common.util.concurrent.FutureCallback;
+import com.google.common.util.concurrent.Futures;
+import com.google.common.util.concurrent.ListenableFuture;
+import com.google.common.util.concurrent.MoreExecutors;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.control.NodeControlGrpc;
+import dev.stoa.proto.control.NodeControlGrpc.NodeControlFutureStub;
+import dev.stoa.proto.control.NodeRecord;
+import dev.stoa.proto.rpc.ErrorTrailers;
+import dev.stoa.proto.rpc.Wire;
+import io.grpc.ManagedChannel;
+import io.grpc.netty.NettyChannelBuilder;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The leader's connections to the live nodes. Each incarnation gets a new channel, so that a node
+ * that is back never waits out the old channel's backoff. Thread-safe.
+ */
+public final class NodeChannels implements AutoCloseable {
+  private static final int KEEPALIVE_TIMEOUT_SECONDS = 30;
+
+  @GuardedBy("this")
+  private final Map<NodeRecord, ManagedChannel> channels = new HashMap<>();
+
+  @GuardedBy("this")
+  private boolean closed;
+
+  /** Follows the live nodes. Calls to a node that has gone fail at once. */
+  public synchronized void setLiveNodes(Collection<NodeRecord> nodes) {
+    if (closed) {
+      return;
+    }
+    for (NodeRecord node : List.copyOf(channels.keySet())) {
+      if (!nodes.contains(node)) {
+        channels.remove(node).shutdownNow();
+      }
+    }
+    for (NodeRecord node : nodes) {
+      channels.computeIfAbsent(node, NodeChannels::connect);
+    }
+  }
+
+  /** Starts a call in the current gRPC context. The result fails only with a {@link Failure}. */
+  public <T> CompletableFuture<T> call(
+      NodeRecord node,
+      Duration timeout,
+      Function<NodeControlFutureStub, ListenableFuture<T>> method) {
+    ManagedChannel channel = find(node);
+    if (channel == null) {
+      return CompletableFuture.failedFuture(
+          Failure.of(ErrorCode.UNAVAILABLE, "Node %s has left the cluster.", node.getAddress()));
+    }
+    CompletableFuture<T> result = new CompletableFuture<>();
+    Futures.addCallback(
+        method.apply(NodeControlGrpc.newFutureStub(channel).withDeadlineAfter(timeout)),
+        new FutureCallback<T>() {
+          @Override
+          public void onSuccess(T response) {
+            result.complete(response);
+          }
+
+          @Override
+          public void onFailure(Throwable error) {
+            result.completeExceptionally(
+                new Failure(ErrorTrailers.fromStatus(error, node.getAddress()), error));
+          }
+        },
+        MoreExecutors.directExecutor());
+    return result;
+  }
+
+  @Override
+  public synchronized void close() {
+    setLiveNodes(List.of());
+    closed = true;
+  }
+
+  private synchronized @Nullable ManagedChannel find(NodeRecord node) {
+    return channels.get(node);
+  }
+
+  private static ManagedChannel connect(NodeRecord node) {
+    HostAndPort address = HostAndPort.fromString(node.getAddress());
+    return NettyChannelBuilder.forAddress(address.getHost(), address.getPort())
+        .usePlaintext()
+        .proxyDetector(target -> null)
+        .maxInboundMessageSize(Wire.MAX_MESSAGE_BYTES)
+        .maxInboundMetadataSize(Wire.MAX_METADATA_BYTES)
+        .keepAliveTime(Wire.KEEPALIVE_SECONDS, TimeUnit.SECONDS)
+        .keepAliveTimeout(KEEPALIVE_TIMEOUT_SECONDS, TimeUnit.SECONDS)
+        .build();
+  }
+}

@@ -1,0 +1,93 @@
+package dev.stoa.cluster.rpc;
+
+import com.google.common.base.Throwables;
+import com.google.common.net.HostAndPort;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.rpc.Wire;
+import io.grpc.BindableService;
+import io.grpc.Server;
+import io.grpc.netty.NettyServerBuilder;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A listening gRPC server. Handlers run on its own threads, and may block. */
+public final class RpcServer implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(RpcServer.class);
+
+  private static final int KEEPALIVE_TIMEOUT_SECONDS = 60;
+  private static final int STOP_SECONDS = 5;
+
+  private final Server server;
+  private final ExecutorService handlers;
+  private final String address;
+
+  private RpcServer(Server server, ExecutorService handlers, String host) {
+    this.server = server;
+    this.handlers = handlers;
+    this.address = HostAndPort.fromParts(host, server.getPort()).toString();
+  }
+
+  /** Listens on the configured address. Port 0 picks a free port. */
+  public static RpcServer start(ClusterConfig config, int port, BindableService... services) {
+    ExecutorService handlers =
+        Executors.newCachedThreadPool(
+            new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-rpc-%d").build());
+    NettyServerBuilder builder =
+        NettyServerBuilder.forAddress(new InetSocketAddress(config.bindAddress(), port))
+            .executor(handlers)
+            .intercept(new CallLimit())
+            .maxInboundMessageSize(Wire.MAX_MESSAGE_BYTES)
+            .maxInboundMetadataSize(Wire.MAX_METADATA_BYTES)
+            .permitKeepAliveTime(Wire.KEEPALIVE_SECONDS / 2, TimeUnit.SECONDS)
+            .permitKeepAliveWithoutCalls(true)
+            // Frees the scans and loads of a client that vanished without closing its socket.
+            .keepAliveTime(KEEPALIVE_TIMEOUT_SECONDS, TimeUnit.SECONDS)
+            .keepAliveTimeout(KEEPALIVE_TIMEOUT_SECONDS, TimeUnit.SECONDS);
+    for (BindableService service : services) {
+      builder.addService(service);
+    }
+    try {
+      return new RpcServer(builder.build().start(), handlers, config.advertisedHost());
+    } catch (IOException e) {
+      handlers.shutdown();
+      throw cannotListen(config.bindAddress().getHostAddress(), port, e);
+    }
+  }
+
+  /** Returns the failure for a port that could not be bound. */
+  public static Failure cannotListen(String host, int port, IOException error) {
+    return Failure.causedBy(
+        error,
+        ErrorCode.UNAVAILABLE,
+        "Cannot listen on %s: %s. Choose another port with --port.",
+        HostAndPort.fromParts(host, port),
+        Throwables.getRootCause(error).getMessage());
+  }
+
+  /** Returns the HOST:PORT by which others reach this server. */
+  public String address() {
+    return address;
+  }
+
+  /** Stops listening and cancels the calls that are still open. */
+  @Override
+  public void close() {
+    server.shutdownNow();
+    try {
+      if (!server.awaitTermination(STOP_SECONDS, TimeUnit.SECONDS)) {
+        log.warn("The server at {} is slow to stop", address);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    handlers.shutdown();
+  }
+}

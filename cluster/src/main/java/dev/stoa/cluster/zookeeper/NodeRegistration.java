@@ -1,0 +1,163 @@
+package dev.stoa.cluster.zookeeper;
+
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.control.NodeRecord;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.apache.curator.framework.state.ConnectionState;
+import org.apache.zookeeper.CreateMode;
+import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.ZooDefs;
+import org.apache.zookeeper.ZooKeeper;
+import org.apache.zookeeper.data.Stat;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Announces a storage node, and tells it whether it may serve. Thread-safe.
+ *
+ * <p>The leader gives a node's tablets away only once its registration has gone, and ZooKeeper
+ * keeps that for a session timeout after last hearing from the node. So each heartbeat grants a
+ * lease of somewhat less, counted on the node's own clock from before the heartbeat was sent.
+ */
+public final class NodeRegistration implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(NodeRegistration.class);
+
+  private static final Duration HEARTBEAT = Duration.ofMillis(500);
+
+  private final ZooKeeperClient zooKeeper;
+  private final String address;
+  private final Runnable dropTablets;
+  private final SecureRandom random = new SecureRandom();
+  private final ScheduledExecutorService heartbeats =
+      Executors.newSingleThreadScheduledExecutor(
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-heartbeat").build());
+
+  private volatile long incarnation;
+  private volatile long leaseEndNanos = System.nanoTime();
+  private volatile boolean closed;
+
+  private NodeRegistration(ZooKeeperClient zooKeeper, String address, Runnable dropTablets) {
+    this.zooKeeper = zooKeeper;
+    this.address = address;
+    this.dropTablets = dropTablets;
+  }
+
+  /**
+   * Registers a node that already listens at {@code address}. The leader may call it before this
+   * method returns, and repeats any call that is refused.
+   *
+   * @param dropTablets runs when the registration has been lost: after {@link #incarnation} has
+   *     changed, and before the node may serve or is registered again
+   */
+  public static NodeRegistration start(
+      ClusterConfig config, HdfsFileStore files, String address, Runnable dropTablets) {
+    NodeRegistration registration =
+        new NodeRegistration(ZooKeeperClient.connect(config, files), address, dropTablets);
+    try {
+      registration.begin();
+      return registration;
+    } catch (RuntimeException e) {
+      registration.close();
+      throw e;
+    }
+  }
+
+  public long incarnation() {
+    return incarnation;
+  }
+
+  /** Fails if the node's tablets may have another owner. Cheap enough for every request. */
+  public void checkServing() {
+    if (closed || System.nanoTime() - leaseEndNanos >= 0) {
+      throw Failure.of(
+          ErrorCode.STALE_ROUTE,
+          "Node %s is out of touch with ZooKeeper, and serves nothing until that ends.",
+          address);
+    }
+  }
+
+  /** Refuses a message for another registration. Call it under the lock that dropTablets takes. */
+  public void checkIncarnation(long addressed) {
+    if (addressed != incarnation) {
+      throw Failure.of(ErrorCode.STALE_ROUTE, "Node %s has registered anew.", address);
+    }
+  }
+
+  /** Stops serving, and then lets the leader give the tablets away at once. */
+  @Override
+  public void close() {
+    closed = true;
+    heartbeats.shutdownNow();
+    zooKeeper.close();
+  }
+
+  private void begin() {
+    incarnation = newIncarnation();
+    zooKeeper.run(this::register);
+    zooKeeper
+        .curator()
+        .getConnectionStateListenable()
+        .addListener((client, state) -> connectionChanged(state));
+    var unused =
+        heartbeats.scheduleWithFixedDelay(
+            this::heartbeat, HEARTBEAT.toMillis(), HEARTBEAT.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  private void connectionChanged(ConnectionState state) {
+    if (!state.isConnected()) {
+      leaseEndNanos = System.nanoTime();
+    }
+  }
+
+  private void heartbeat() {
+    try {
+      zooKeeper.run(this::renew);
+    } catch (Failure e) {
+      log.debug("Node {} missed a heartbeat", address, e);
+    }
+  }
+
+  private void renew(ZooKeeper client) throws KeeperException, InterruptedException {
+    long sentNanos = System.nanoTime();
+    String path = zooKeeper.znodes().node(incarnation);
+    client.sync(path); // A follower that is cut off would still answer a plain read.
+    Stat stat = client.exists(path, false);
+    if (stat != null && stat.getEphemeralOwner() == client.getSessionId()) {
+      extendLease(client, sentNanos);
+      return;
+    }
+    log.warn("Node {} lost its registration, so it drops its tablets and registers anew", address);
+    leaseEndNanos = sentNanos;
+    incarnation = newIncarnation();
+    dropTablets.run();
+    register(client);
+  }
+
+  /** Takes the lease first: the node gets tablets only if the registration then succeeds. */
+  private void register(ZooKeeper client) throws KeeperException, InterruptedException {
+    extendLease(client, System.nanoTime());
+    NodeRecord node =
+        NodeRecord.newBuilder().setIncarnation(incarnation).setAddress(address).build();
+    client.create(
+        zooKeeper.znodes().node(node.getIncarnation()),
+        node.toByteArray(),
+        ZooDefs.Ids.OPEN_ACL_UNSAFE,
+        CreateMode.EPHEMERAL);
+  }
+
+  private void extendLease(ZooKeeper client, long fromNanos) {
+    leaseEndNanos = fromNanos + TimeUnit.MILLISECONDS.toNanos(client.getSessionTimeout()) * 2 / 3;
+  }
+
+  private long newIncarnation() {
+    return random.nextLong() | 1;
+  }
+}

@@ -1,0 +1,49 @@
+package dev.stoa.cluster.zookeeper;
+
+import java.util.HexFormat;
+
+/** The paths of everything that a cluster keeps in ZooKeeper. */
+public record Znodes(String root) {
+  /** Holds a {@code ClusterIdentity}. */
+  public String identity() {
+    return root + "/identity";
+  }
+
+  /** The parent of the coordinators' ephemeral candidacies. */
+  public String election() {
+    return root + "/election";
+  }
+
+  /** Holds a {@code LeaderRecord}. Its version is what a {@link Fence} checks. */
+  public String leader() {
+    return root + "/leader";
+  }
+
+  /** Holds the {@code CatalogHead}. */
+  public String catalog() {
+    return root + "/catalog";
+  }
+
+  public String nodes() {
+    return root + "/nodes";
+  }
+
+  /** Ephemeral; holds a {@code NodeRecord}. */
+  public String node(long incarnation) {
+    return nodes() + "/" + HexFormat.of().toHexDigits(incarnation);
+  }
+
+  public String tablets() {
+    return root + "/tablets";
+  }
+
+  /** The parent of one table's tablets, which keeps every list of children short. */
+  public String tablets(long tableId) {
+    return tablets() + "/" + tableId;
+  }
+
+  /** Holds an {@code OwnerRecord}. */
+  public String tablet(long tableId, long tabletId) {
+    return tablets(tableId) + "/" + tabletId;
+  }
+}

@@ -1,0 +1,194 @@
+package dev.stoa.cluster.zookeeper;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Parser;
+import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.apache.curator.framework.CuratorFramework;
+import org.apache.curator.framework.CuratorFrameworkFactory;
+import org.apache.curator.framework.state.SessionConnectionStateErrorPolicy;
+import org.apache.curator.retry.RetryNTimes;
+import org.apache.zookeeper.CreateMode;
+import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.Op;
+import org.apache.zookeeper.ZooDefs;
+import org.apache.zookeeper.ZooKeeper;
+import org.apache.zookeeper.data.Stat;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A server's one connection to ZooKeeper. Curator keeps the session alive, and replaces it once it
+ * is lost. Calls go to the plain client, since Curator's own retries would hide a lost reply.
+ */
+public final class ZooKeeperClient implements AutoCloseable {
+  private final CuratorFramework curator;
+  private final String address;
+  private final Znodes znodes;
+  private final Duration sessionTimeout;
+
+  private ZooKeeperClient(ClusterConfig config) {
+    address = config.zooKeeperAddress();
+    znodes = new Znodes(config.zooKeeperRoot());
+    sessionTimeout = config.sessionTimeout();
+    curator =
+        CuratorFrameworkFactory.builder()
+            .connectString(address)
+            .ensembleTracker(false)
+            .sessionTimeoutMs((int) sessionTimeout.toMillis())
+            .connectionTimeoutMs((int) sessionTimeout.toMillis())
+            .retryPolicy(new RetryNTimes(3, 200))
+            .connectionStateErrorPolicy(new SessionConnectionStateErrorPolicy())
+            .defaultData(new byte[0])
+            .build();
+  }
+
+  /** Connects, and checks that this ZooKeeper belongs with these files. */
+  public static ZooKeeperClient connect(ClusterConfig config, HdfsFileStore files) {
+    ZooKeeperClient client = new ZooKeeperClient(config);
+    try {
+      client.curator.start();
+      client.awaitConnection();
+      new IdentityCheck(client, files).run();
+      return client;
+    } catch (RuntimeException e) {
+      client.close();
+      throw e;
+    }
+  }
+
+  /** Returns Curator's client, for its recipes. */
+  public CuratorFramework curator() {
+    return curator;
+  }
+
+  public Znodes znodes() {
+    return znodes;
+  }
+
+  public boolean isConnected() {
+    return curator.getZookeeperClient().isConnected();
+  }
+
+  /** Reads a znode, perhaps as it was a moment ago: see {@link #catchUp}. */
+  public <M> Optional<Versioned<M>> find(String path, Parser<M> parser) {
+    return call(
+        zooKeeper -> {
+          try {
+            Stat stat = new Stat();
+            byte[] data = zooKeeper.getData(path, false, stat);
+            return Optional.of(new Versioned<>(parse(path, data, parser), stat.getVersion()));
+          } catch (KeeperException.NoNodeException e) {
+            return Optional.empty();
+          }
+        });
+  }
+
+  /** Reads a znode that must exist. */
+  public <M> Versioned<M> read(String path, Parser<M> parser) {
+    return find(path, parser)
+        .orElseThrow(
+            () ->
+                Failure.of(
+                    ErrorCode.CORRUPT_DATA,
+                    "ZooKeeper at %s lacks %s. Restore its data from a copy.",
+                    address,
+                    path));
+  }
+
+  public List<String> children(String path) {
+    return call(zooKeeper -> zooKeeper.getChildren(path, false));
+  }
+
+  /** Makes later reads see every write that any client had completed before this call. */
+  public void catchUp() {
+    run(zooKeeper -> zooKeeper.sync(znodes.root()));
+  }
+
+  /** Returns the operation that creates a lasting znode. */
+  public static Op create(String path, ByteString data) {
+    return Op.create(path, data.toByteArray(), ZooDefs.Ids.OPEN_ACL_UNSAFE, CreateMode.PERSISTENT);
+  }
+
+  /** Ends the session, which removes its ephemeral znodes at once. */
+  @Override
+  public void close() {
+    curator.close();
+  }
+
+  String address() {
+    return address;
+  }
+
+  Duration sessionTimeout() {
+    return sessionTimeout;
+  }
+
+  /** Makes one attempt, and turns whatever goes wrong into a {@link Failure}. */
+  <T> T call(Query<T> query) {
+    try {
+      return query.run(curator.getZookeeperClient().getZooKeeper());
+    } catch (Failure e) {
+      throw e;
+    } catch (InterruptedException e) {
+      throw interrupted(e);
+    } catch (Exception e) { // Curator declares nothing narrower.
+      throw Failure.causedBy(
+          e,
+          ErrorCode.UNAVAILABLE,
+          "A call to ZooKeeper at %s failed: %s. Check that it is running.",
+          address,
+          e.getMessage());
+    }
+  }
+
+  void run(Action action) {
+    call(
+        zooKeeper -> {
+          action.run(zooKeeper);
+          return true;
+        });
+  }
+
+  private void awaitConnection() {
+    try {
+      if (!curator.blockUntilConnected((int) sessionTimeout.toMillis(), TimeUnit.MILLISECONDS)) {
+        throw Failure.of(
+            ErrorCode.UNAVAILABLE,
+            "Cannot reach ZooKeeper at %s. Start it, or correct the key '%s'.",
+            address,
+            ClusterConfig.ZOOKEEPER_ADDRESS);
+      }
+    } catch (InterruptedException e) {
+      throw interrupted(e);
+    }
+  }
+
+  private <M> M parse(String path, byte @Nullable [] data, Parser<M> parser) {
+    try {
+      return parser.parseFrom(data == null ? new byte[0] : data);
+    } catch (InvalidProtocolBufferException e) {
+      throw Failure.causedBy(
+          e, ErrorCode.CORRUPT_DATA, "Stoa did not write %s in ZooKeeper at %s.", path, address);
+    }
+  }
+
+  private static Failure interrupted(InterruptedException error) {
+    Thread.currentThread().interrupt();
+    return Failure.causedBy(error, ErrorCode.CANCELLED, "A call to ZooKeeper was cancelled.");
+  }
+
+  interface Query<T> {
+    T run(ZooKeeper zooKeeper) throws KeeperException, InterruptedException;
+  }
+
+  interface Action {
+    void run(ZooKeeper zooKeeper) throws KeeperException, InterruptedException;
+  }
+}
