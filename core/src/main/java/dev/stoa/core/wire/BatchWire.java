@@ -46,14 +46,16 @@ public final class BatchWire {
     int rows = vector.size();
     long[] nulls = vector.nulls();
     if (nulls != null) {
-      message.setNulls(wrap(Arrays.copyOf(BitSet.valueOf(nulls).toByteArray(), (rows + 7) / 8)));
+      message.setNulls(
+          UnsafeByteOperations.unsafeWrap(
+              Arrays.copyOf(BitSet.valueOf(nulls).toByteArray(), (rows + 7) / 8)));
     }
     if (vector instanceof IntegerVector integers) {
       message.setIntegers(writeIntegers(integers.unpacked()));
     } else if (vector instanceof DoubleVector doubles) {
       ByteBuffer bytes = allocate(8 * rows);
       bytes.asDoubleBuffer().put(doubles.values(), 0, rows);
-      message.setDoubles(wrap(bytes.array()));
+      message.setDoubles(UnsafeByteOperations.unsafeWrap(bytes));
     } else if (vector instanceof BytesVector strings) {
       message.setStrings(writeStrings(strings));
     } else {
@@ -77,7 +79,7 @@ public final class BatchWire {
     }
     ByteBuffer slots = allocate(8 * vector.size());
     slots.asLongBuffer().put(vector.values(), 0, vector.size());
-    return message.setWidth(8).setSlots(wrap(slots.array())).build();
+    return message.setWidth(8).setSlots(UnsafeByteOperations.unsafeWrap(slots)).build();
   }
 
   private static ColumnValues.Strings writeStrings(BytesVector vector) {
@@ -89,7 +91,7 @@ public final class BatchWire {
     ByteBuffer ends = allocate(4 * rows);
     ends.asIntBuffer().put(plain.offsets(), 1, rows);
     return ColumnValues.Strings.newBuilder()
-        .setEnds(wrap(ends.array()))
+        .setEnds(UnsafeByteOperations.unsafeWrap(ends))
         .setData(UnsafeByteOperations.unsafeWrap(plain.data(), 0, plain.offsets()[rows]))
         .build();
   }
@@ -189,10 +191,6 @@ public final class BatchWire {
 
   private static ByteBuffer allocate(int bytes) {
     return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
-  }
-
-  private static ByteString wrap(byte[] bytes) {
-    return UnsafeByteOperations.unsafeWrap(bytes);
   }
 
   private static void require(boolean condition, String problem) {
