@@ -63,6 +63,11 @@ public sealed interface Expression {
       return operands;
     }
 
+    /** Returns the same call on other operands, which must have the same types. */
+    public Call withOperands(List<Expression> others) {
+      return new Call(operator, others, type);
+    }
+
     public Expression operand(int position) {
       return operands.get(position);
     }

@@ -62,6 +62,19 @@ public enum Operator {
     return compareTo(GREATER_OR_EQUAL) <= 0;
   }
 
+  /** Returns whether this comparison holds for operands that compare with the given sign. */
+  public boolean accepts(int sign) {
+    return switch (this) {
+      case EQUAL -> sign == 0;
+      case NOT_EQUAL -> sign != 0;
+      case LESS -> sign < 0;
+      case LESS_OR_EQUAL -> sign <= 0;
+      case GREATER -> sign > 0;
+      case GREATER_OR_EQUAL -> sign >= 0;
+      default -> throw new IllegalStateException(this + " is not a comparison");
+    };
+  }
+
   /** Returns the comparison that gives the same answer with its operands swapped. */
   public Operator mirrored() {
     return switch (this) {

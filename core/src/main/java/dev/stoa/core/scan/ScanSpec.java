@@ -9,6 +9,7 @@ import dev.stoa.core.type.DataType;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -67,6 +68,23 @@ public record ScanSpec(
   /** Returns this scan with its order, which may be empty, and its limit replaced. */
   public ScanSpec top(List<SortKey> newOrder, long newLimit) {
     return new ScanSpec(filter, outputs, aggregated, aggregates, newOrder, newLimit);
+  }
+
+  /** Returns this scan with each of its expressions replaced by one of the same type. */
+  public ScanSpec map(UnaryOperator<Expression> change) {
+    return new ScanSpec(
+        filter == null ? null : change.apply(filter),
+        outputs.stream().map(change).toList(),
+        aggregated,
+        aggregates.stream()
+            .map(
+                call ->
+                    call.argument() == null
+                        ? call
+                        : new Aggregate(call.kind(), change.apply(call.argument())))
+            .toList(),
+        order,
+        limit);
   }
 
   public List<DataType> resultTypes() {

@@ -34,6 +34,45 @@ public record Batch(List<Vector> columns, int rows) {
     return from == 0 && to == rows ? this : take(IntStream.range(from, to).toArray(), to - from);
   }
 
+  /** Returns the size of the values: eight bytes a cell, plus the length of strings. */
+  public long valueBytes() {
+    long bytes = 8L * rows * columns.size();
+    for (Vector column : columns) {
+      if (column instanceof PlainBytesVector strings) {
+        bytes += strings.offsets()[rows];
+      } else if (column instanceof BytesVector strings) {
+        for (int row = 0; row < rows; row++) {
+          bytes += strings.length(row);
+        }
+      }
+    }
+    return bytes;
+  }
+
+  /** Cuts the rows into batches, none empty, of at most {@code maxBytes} or else one row. */
+  public List<Batch> split(long maxBytes) {
+    if (valueBytes() <= maxBytes) {
+      return rows == 0 ? List.of() : List.of(this);
+    }
+    List<Batch> parts = new ArrayList<>();
+    int start = 0;
+    long bytes = 0;
+    for (int row = 0; row < rows; row++) {
+      long rowBytes = 0;
+      for (Vector column : columns) {
+        rowBytes += 8 + (column instanceof BytesVector strings ? strings.length(row) : 0);
+      }
+      if (row > start && bytes + rowBytes > maxBytes) {
+        parts.add(slice(start, row));
+        start = row;
+        bytes = 0;
+      }
+      bytes += rowBytes;
+    }
+    parts.add(slice(start, rows));
+    return parts;
+  }
+
   public long heapBytes() {
     long bytes = 0;
     for (Vector column : columns) {

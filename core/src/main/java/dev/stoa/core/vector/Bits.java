@@ -54,6 +54,26 @@ public final class Bits {
     return true;
   }
 
+  /** Returns the first row of a set that is not empty. */
+  public static int first(long[] bits) {
+    int word = 0;
+    while (bits[word] == 0) {
+      word++;
+    }
+    return (word << 6) + Long.numberOfTrailingZeros(bits[word]);
+  }
+
+  /** Removes all but the first {@code count} rows. */
+  public static void keepFirst(long[] bits, long count) {
+    long room = count;
+    for (int word = 0; word < bits.length; word++) {
+      while (Long.bitCount(bits[word]) > room) {
+        bits[word] = room == 0 ? 0 : bits[word] ^ Long.highestOneBit(bits[word]);
+      }
+      room -= Long.bitCount(bits[word]);
+    }
+  }
+
   /** Keeps in {@code bits} only what {@code other} has too. */
   public static void and(long[] bits, long[] other) {
     for (int word = 0; word < bits.length; word++) {

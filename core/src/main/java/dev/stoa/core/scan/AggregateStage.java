@@ -1,0 +1,31 @@
+package dev.stoa.core.scan;
+
+import dev.stoa.core.aggregate.PartialAggregation;
+import dev.stoa.core.vector.Batch;
+import java.util.function.Consumer;
+
+/** Aggregates rows, and passes on partial groups whenever they fill its memory. */
+final class AggregateStage implements Stage {
+  private final PartialAggregation aggregation;
+  private final long memoryBytes;
+  private final Consumer<Batch> sink;
+
+  AggregateStage(ScanSpec spec, long memoryBytes, Consumer<Batch> sink) {
+    this.aggregation = new PartialAggregation(spec.outputs(), spec.aggregates());
+    this.memoryBytes = memoryBytes;
+    this.sink = sink;
+  }
+
+  @Override
+  public void add(PageGroup page, long[] mask) {
+    aggregation.add(page, mask);
+    if (aggregation.heapBytes() > memoryBytes) {
+      finish();
+    }
+  }
+
+  @Override
+  public void finish() {
+    aggregation.drain(sink);
+  }
+}
