@@ -34,6 +34,8 @@
     <!-- JUnit tags to leave out; `./verify` clears it for a long run. -->
     <test.excludedTags>long</test.excludedTags>
     <test.jvmFlags />
+    <!-- Set it to -Xlint:none to see all warnings at once instead of failing on the first. -->
+    <lint.onWarning>-Werror</lint.onWarning>
     <lint.errorProne>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-sources/.*</lint.errorProne>
     <lint.nullAway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.stoa -XepOpt:NullAway:UnannotatedSubPackages=dev.stoa.proto.(api|format|control) -XepOpt:NullAway:JSpecifyMode=true</lint.nullAway>
   </properties>
@@ -356,7 +358,7 @@
                 <id>default-compile</id>
                 <configuration>
                   <compilerArgs>
-                    <arg>-Werror</arg>
+                    <arg>${lint.onWarning}</arg>
                     <arg>-Xlint:rawtypes,unchecked</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
@@ -368,7 +370,7 @@
                 <id>default-testCompile</id>
                 <configuration>
                   <compilerArgs>
-                    <arg>-Werror</arg>
+                    <arg>${lint.onWarning}</arg>
                     <arg>-Xlint:rawtypes,unchecked</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
