@@ -73,7 +73,7 @@ final class CodeSlots {
                   Math.max(known.max(), domain.max()))
               : domain);
     }
-    if (!widened.equals(domains)) {
+    if (groups.length == 0 || !widened.equals(domains)) {
       List<Domain> chosen = slots(widened) <= MAX_SLOTS ? widened : own;
       if (slots(chosen) > MAX_SLOTS) {
         return false;

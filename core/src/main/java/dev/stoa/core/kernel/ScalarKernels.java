@@ -42,7 +42,7 @@ final class ScalarKernels implements Kernels {
         for (int part = 0; part < 8; part++) {
           long lanes = LittleEndian.getLong(codes, word * 64 + part * 8);
           long tops = ((lanes | BYTE_TOPS) - lows) & (highs - lanes) & BYTE_TOPS;
-          kept |= (tops * COLLECT_BYTES >>> 56) << (part * 8);
+          kept |= ((tops * COLLECT_BYTES) >>> 56) << (part * 8);
         }
         mask[word] &= kept;
       }
@@ -56,7 +56,7 @@ final class ScalarKernels implements Kernels {
         for (int part = 0; part < 16; part++) {
           long lanes = LittleEndian.getLong(codes, word * 128 + part * 8);
           long tops = ((lanes | SHORT_TOPS) - lows) & (highs - lanes) & SHORT_TOPS;
-          kept |= (tops * COLLECT_SHORTS >>> 60) << (part * 4);
+          kept |= ((tops * COLLECT_SHORTS) >>> 60) << (part * 4);
         }
         mask[word] &= kept;
       }
@@ -70,7 +70,7 @@ final class ScalarKernels implements Kernels {
         for (int part = 0; part < 32; part++) {
           long lanes = LittleEndian.getLong(codes, word * 256 + part * 8);
           long tops = ((lanes | INT_TOPS) - lows) & (highs - lanes) & INT_TOPS;
-          kept |= (tops * COLLECT_INTS >>> 62) << (part * 2);
+          kept |= ((tops * COLLECT_INTS) >>> 62) << (part * 2);
         }
         mask[word] &= kept;
       }
