@@ -1,0 +1,185 @@
+package dev.stoa.core.stripe;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.stoa.core.block.Directory;
+import dev.stoa.core.encoding.PageDecoder;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.file.Checksum;
+import dev.stoa.core.file.Damage;
+import dev.stoa.core.file.FileKind;
+import dev.stoa.core.file.FileStore;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.DictionaryVector;
+import dev.stoa.core.vector.PlainBytesVector;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.proto.format.ChunkDirectory;
+import dev.stoa.proto.format.ChunkPointer;
+import dev.stoa.proto.format.PageEntry;
+import java.util.BitSet;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the pages of one chunk through the cache, checking each. Thread-safe.
+ *
+ * <p>Pages read ahead stay here, still encoded, until they are asked for. A full cache would drop
+ * them unused, and a scan of a table larger than the cache would then read each many times.
+ */
+final class ChunkReader {
+  private final FileStore store;
+  private final PageCache cache;
+  private final ChunkPointer chunk;
+  private final ReadCounters counters;
+  private final int maxReadBytes;
+
+  private volatile @Nullable Directory directory;
+  private volatile @Nullable PlainBytesVector dictionary;
+  private volatile @Nullable Range ahead;
+
+  ChunkReader(
+      FileStore store,
+      PageCache cache,
+      ChunkPointer chunk,
+      ReadCounters counters,
+      int maxReadBytes) {
+    this.store = store;
+    this.cache = cache;
+    this.chunk = chunk;
+    this.counters = counters;
+    this.maxReadBytes = maxReadBytes;
+  }
+
+  Directory directory() {
+    Directory known = directory;
+    if (known == null) {
+      known = cache.directory(chunk);
+      if (known == null) {
+        known = readDirectory();
+        cache.putDirectory(chunk, known);
+      }
+      directory = known;
+    }
+    return known;
+  }
+
+  Vector page(DataType type, int page, @Nullable BitSet wanted) {
+    counters.countPage();
+    Vector vector = cache.page(chunk, page);
+    if (vector == null) {
+      vector = readPage(type, page, wanted);
+      cache.putPage(chunk, page, vector);
+    } else if (dictionary == null && vector instanceof DictionaryVector) {
+      dictionary = cache.dictionary(chunk); // Counts as a use, which keeps it cached.
+    }
+    return vector;
+  }
+
+  Failure damaged(String part, String problem, @Nullable Throwable cause) {
+    cache.blocks().forget(chunk.getBlock());
+    return Damage.in(
+        store.name(FileKind.BLOCK, chunk.getBlock()),
+        part + " of the chunk at byte " + chunk.getOffset() + " " + problem,
+        cause);
+  }
+
+  private Directory readDirectory() {
+    byte[] bytes = read(Directory.offsetOf(chunk), chunk.getDirectoryLength());
+    if (Checksum.of(bytes) != chunk.getDirectoryChecksum()) {
+      throw damaged("the directory", "fails its checksum", null);
+    }
+    try {
+      return new Directory(chunk, ChunkDirectory.parseFrom(bytes));
+    } catch (InvalidProtocolBufferException | IllegalArgumentException e) {
+      throw damaged("the directory", "is malformed", e);
+    }
+  }
+
+  private Vector readPage(DataType type, int page, @Nullable BitSet wanted) {
+    Directory pages = directory();
+    Range range = ahead;
+    if (range == null || page < range.first || page >= range.end) {
+      int end = page + 1;
+      while (wanted != null
+          && end < pages.pageCount()
+          && wanted.get(end)
+          && pages.offset(end + 1) - pages.offset(page) <= maxReadBytes
+          && !cache.hasPage(chunk, end)) {
+        end++;
+      }
+      range =
+          new Range(page, end, read(pages.offset(page), pages.offset(end) - pages.offset(page)));
+    }
+    ahead = page + 1 < range.end ? range : null;
+    int offset = pages.offset(page) - pages.offset(range.first);
+    return decode(
+        "page " + page, pages.page(page), range.bytes, offset, type, this::sharedDictionary);
+  }
+
+  private PlainBytesVector sharedDictionary() {
+    PlainBytesVector known = dictionary;
+    if (known == null) {
+      known = cache.dictionary(chunk);
+    }
+    known =
+        cache.shareDictionary(
+            chunk, known == null ? readDictionary() : known, directory().pageCount());
+    dictionary = known;
+    return known;
+  }
+
+  private PlainBytesVector readDictionary() {
+    PageEntry entry = directory().dictionary();
+    if (entry == null) {
+      throw damaged("the dictionary", "is missing", null);
+    }
+    Supplier<PlainBytesVector> none =
+        () -> {
+          throw damaged("the dictionary", "refers to itself", null);
+        };
+    byte[] bytes = read(chunk.getOffset(), entry.getLength());
+    return (PlainBytesVector) decode("the dictionary", entry, bytes, 0, DataType.VARBINARY, none);
+  }
+
+  private Vector decode(
+      String part,
+      PageEntry entry,
+      byte[] bytes,
+      int offset,
+      DataType type,
+      Supplier<PlainBytesVector> strings) {
+    if (Checksum.of(bytes, offset, entry.getLength()) != entry.getChecksum()) {
+      throw damaged(part, "fails its checksum", null);
+    }
+    Vector vector;
+    try {
+      vector = PageDecoder.decode(bytes, offset, entry.getLength(), type, strings);
+    } catch (Failure e) {
+      throw e;
+    } catch (RuntimeException e) {
+      throw damaged(part, "is malformed (" + e.getMessage() + ")", e);
+    }
+    if (vector.size() != entry.getRows()) {
+      throw damaged(part, "has the wrong number of rows", null);
+    }
+    return vector;
+  }
+
+  private byte[] read(int offset, int length) {
+    byte[] bytes = cache.blocks().read(store, chunk.getBlock(), offset, length);
+    counters.countBytes(length);
+    return bytes;
+  }
+
+  /** The encoded pages from {@code first} up to but not including {@code end}. */
+  private static final class Range {
+    private final int first;
+    private final int end;
+    private final byte[] bytes;
+
+    Range(int first, int end, byte[] bytes) {
+      this.first = first;
+      this.end = end;
+      this.bytes = bytes;
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package dev.stoa.core.stripe;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.key.OrderedForm;
+import dev.stoa.core.text.ValueText;
+import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Schema;
+import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.PlainBytesVector;
+import dev.stoa.core.vector.Values;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.core.wire.BatchWire;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ErrorDetail;
+import java.util.List;
+import java.util.Objects;
+import java.util.StringJoiner;
+
+/** The failures that refuse a key, given in ordered form, because it would not be unique. */
+public final class DuplicateKey {
+  /** The message abridges a longer value; the failure's detail has it whole. */
+  private static final int MAX_SHOWN_CHARACTERS = 100;
+
+  private DuplicateKey() {}
+
+  public static Failure amongNewRows(Schema schema, byte[] key) {
+    return failure(
+        schema,
+        key,
+        false,
+        "occurs more than once in the new rows. Remove the repeats, or choose a key that is unique.");
+  }
+
+  public static Failure inTable(Schema schema, String table, byte[] key) {
+    return failure(
+        schema,
+        key,
+        true,
+        "is already in table '" + table + "'. Leave out the rows that the table has.");
+  }
+
+  private static Failure failure(Schema schema, byte[] key, boolean inTable, String problem) {
+    List<Column> columns = schema.keyColumns();
+    Batch row =
+        OrderedForm.decode(
+            columns.stream().map(Column::type).toList(),
+            new PlainBytesVector(key, new int[] {0, key.length}, 1, null));
+    StringJoiner cells = new StringJoiner(", ", "Key (", ") ");
+    for (int i = 0; i < columns.size(); i++) {
+      cells.add(columns.get(i).name() + " = " + show(columns.get(i).type(), row.column(i)));
+    }
+    return new Failure(
+        ErrorDetail.newBuilder()
+            .setCode(ErrorCode.DUPLICATE_KEY)
+            .setMessage(cells + problem)
+            .setKey(BatchWire.write(row))
+            .setKeyInTable(inTable)
+            .build(),
+        null);
+  }
+
+  private static String show(DataType type, Vector value) {
+    String text = ValueText.format(type, Objects.requireNonNull(Values.get(type, value, 0)));
+    if (text.codePointCount(0, text.length()) > MAX_SHOWN_CHARACTERS) {
+      text = text.substring(0, text.offsetByCodePoints(0, MAX_SHOWN_CHARACTERS)) + "...";
+    }
+    return type.kind() == DataType.Kind.VARCHAR ? "'" + text + "'" : text;
+  }
+}

@@ -1,0 +1,126 @@
+package dev.stoa.core.stripe;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.stoa.core.block.Directory;
+import dev.stoa.core.block.OpenBlocks;
+import dev.stoa.core.vector.DictionaryVector;
+import dev.stoa.core.vector.PlainBytesVector;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.proto.format.ChunkPointer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node's decoded pages, dictionaries and chunk directories, bounded by their weight on the heap.
+ * Entries are found by their chunk's place in its block, so a shared chunk is cached once, and
+ * never go stale, since blocks never change. Thread-safe.
+ *
+ * <p>A page of codes keeps its dictionary alive without weighing it. So that the bound holds, such
+ * a page is cached only while its dictionary is.
+ */
+public final class PageCache {
+  private static final int DIRECTORY = -1;
+  private static final int DICTIONARY = -2;
+
+  /** The key and the cache's own node. */
+  private static final int ENTRY_BYTES = 128;
+
+  private final long maxBytes;
+  private final Cache<Key, Object> entries;
+  private final OpenBlocks blocks = new OpenBlocks();
+
+  public PageCache(long maxBytes) {
+    this.maxBytes = maxBytes;
+    this.entries =
+        Caffeine.newBuilder()
+            .maximumWeight(maxBytes)
+            .<Key, Object>weigher((key, value) -> weigh(value))
+            .executor(Runnable::run) // Readers evict, so they cannot outrun the bound.
+            .removalListener((key, value, cause) -> removed(key, value))
+            .build();
+  }
+
+  public long bytes() {
+    entries.cleanUp();
+    return entries.policy().eviction().orElseThrow().weightedSize().orElseThrow();
+  }
+
+  public long maxBytes() {
+    return maxBytes;
+  }
+
+  OpenBlocks blocks() {
+    return blocks;
+  }
+
+  @Nullable Vector page(ChunkPointer chunk, int page) {
+    return (Vector) entries.getIfPresent(Key.of(chunk, page));
+  }
+
+  /** Does not count as a use of the page. */
+  boolean hasPage(ChunkPointer chunk, int page) {
+    return entries.asMap().containsKey(Key.of(chunk, page));
+  }
+
+  void putPage(ChunkPointer chunk, int page, Vector vector) {
+    Key key = Key.of(chunk, page);
+    entries.put(key, vector);
+    // Checked after the put, so that an eviction of the dictionary at any time removes the page.
+    if (vector instanceof DictionaryVector codes && dictionary(chunk) != codes.dictionary()) {
+      entries.invalidate(key);
+    }
+  }
+
+  @Nullable Directory directory(ChunkPointer chunk) {
+    return (Directory) entries.getIfPresent(Key.of(chunk, DIRECTORY));
+  }
+
+  void putDirectory(ChunkPointer chunk, Directory directory) {
+    entries.put(Key.of(chunk, DIRECTORY), directory);
+  }
+
+  @Nullable PlainBytesVector dictionary(ChunkPointer chunk) {
+    return entries.getIfPresent(Key.of(chunk, DICTIONARY)) instanceof SharedDictionary shared
+        ? shared.strings()
+        : null;
+  }
+
+  /** Offers a chunk's dictionary, and returns the instance that its pages should share. */
+  PlainBytesVector shareDictionary(ChunkPointer chunk, PlainBytesVector strings, int pageCount) {
+    Object earlier =
+        entries
+            .asMap()
+            .putIfAbsent(Key.of(chunk, DICTIONARY), new SharedDictionary(strings, pageCount));
+    return earlier instanceof SharedDictionary shared ? shared.strings() : strings;
+  }
+
+  private void removed(@Nullable Key key, @Nullable Object value) {
+    if (key != null && value instanceof SharedDictionary shared) {
+      for (int page = 0; page < shared.pageCount(); page++) {
+        entries.invalidate(new Key(key.job(), key.serial(), key.offset(), page));
+      }
+    }
+  }
+
+  private static int weigh(Object value) {
+    long bytes;
+    if (value instanceof Vector page) {
+      bytes = page.heapBytes();
+    } else if (value instanceof Directory directory) {
+      bytes = directory.heapBytes();
+    } else {
+      bytes = ((SharedDictionary) value).strings().heapBytes();
+    }
+    return Math.toIntExact(ENTRY_BYTES + bytes);
+  }
+
+  private record SharedDictionary(PlainBytesVector strings, int pageCount) {}
+
+  /** The part is a page's number, or stands for the directory or the dictionary. */
+  private record Key(long job, long serial, int offset, int part) {
+    static Key of(ChunkPointer chunk, int part) {
+      return new Key(
+          chunk.getBlock().getJob(), chunk.getBlock().getSerial(), chunk.getOffset(), part);
+    }
+  }
+}

@@ -1,0 +1,166 @@
+package dev.stoa.core.stripe;
+
+import dev.stoa.core.encoding.PageDecoder;
+import dev.stoa.core.file.FileStore;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.Bits;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.proto.format.ChunkPointer;
+import dev.stoa.proto.format.Statistics;
+import dev.stoa.proto.format.Stripe;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.PeekableIntIterator;
+import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
+
+/**
+ * Reads one stripe. A column for which the stripe has no chunk reads as NULL.
+ *
+ * <p>Thread-safe and cheap to make. A reader holds, outside the cache, one run of pages read ahead
+ * and one dictionary for each column that it has read. Give each thread its own, and drop it when
+ * its pages are done.
+ */
+public final class StripeReader {
+  private static final int MAX_READ_BYTES = 1 << 20;
+
+  /** A bound on what is read ahead, were all columns read. */
+  private static final int MAX_AHEAD_BYTES = 32 << 20;
+
+  private final FileStore store;
+  private final PageCache cache;
+  private final Stripe stripe;
+  private final ReadCounters counters;
+  private final int[] firstRows;
+  private final AtomicReferenceArray<@Nullable ChunkReader> chunks;
+  private final @Nullable ImmutableRoaringBitmap live;
+
+  public StripeReader(FileStore store, PageCache cache, Stripe stripe, ReadCounters counters) {
+    this.store = store;
+    this.cache = cache;
+    this.stripe = stripe;
+    this.counters = counters;
+    this.firstRows = new int[stripe.getPageRowsCount() + 1];
+    for (int page = 0; page < stripe.getPageRowsCount(); page++) {
+      firstRows[page + 1] = firstRows[page] + stripe.getPageRows(page);
+    }
+    this.chunks = new AtomicReferenceArray<>(stripe.getColumnsCount());
+    this.live = Stripes.livePositions(stripe);
+  }
+
+  public Stripe stripe() {
+    return stripe;
+  }
+
+  /** Returns the number of positions, live or not. */
+  public int rows() {
+    return firstRows[pageCount()];
+  }
+
+  public int pageCount() {
+    return firstRows.length - 1;
+  }
+
+  public int pageRows(int page) {
+    return stripe.getPageRows(page);
+  }
+
+  /** Returns the position in the stripe of a page's first row. */
+  public int firstRow(int page) {
+    return firstRows[page];
+  }
+
+  /** Returns the page that holds a position. */
+  public int pageOf(int position) {
+    int found = Arrays.binarySearch(firstRows, position);
+    return found >= 0 ? found : -found - 2;
+  }
+
+  /** Returns the rows of a page that belong to the tablet, as {@link Bits}; or null if all do. */
+  public long @Nullable [] liveRows(int page) {
+    if (live == null) {
+      return null;
+    }
+    long[] bits = Bits.none(pageRows(page));
+    PeekableIntIterator positions = live.getIntIterator();
+    positions.advanceIfNeeded(firstRows[page]);
+    while (positions.hasNext() && positions.peekNext() < firstRows[page + 1]) {
+      Bits.set(bits, positions.next() - firstRows[page]);
+    }
+    return Bits.count(bits) == pageRows(page) ? null : bits;
+  }
+
+  /** Returns the statistics of a whole chunk, which cover dead rows too. Reads nothing. */
+  public Statistics statistics(int columnId) {
+    int index = indexOf(columnId);
+    return index < 0 ? allNull(rows()) : stripe.getColumns(index).getStatistics();
+  }
+
+  /** Returns the statistics of a page, reading the chunk's directory if need be. */
+  public Statistics statistics(int columnId, int page) {
+    int index = indexOf(columnId);
+    return index < 0
+        ? allNull(pageRows(page))
+        : chunk(index).directory().page(page).getStatistics();
+  }
+
+  /**
+   * Returns a page, dead rows included. If it is not cached, the same read from the store fetches
+   * the uncached pages that directly follow it in {@code wanted}, for this reader's later calls.
+   */
+  public Vector page(int columnId, DataType type, int page, @Nullable BitSet wanted) {
+    int index = indexOf(columnId);
+    if (index < 0) {
+      return PageDecoder.allNull(type, pageRows(page));
+    }
+    Vector vector = chunk(index).page(type, page, wanted);
+    if (vector.size() != pageRows(page)) {
+      throw chunk(index)
+          .damaged("page " + page, "does not have the rows that its stripe lists", null);
+    }
+    return vector;
+  }
+
+  /** Returns a page, and reads no other. */
+  public Vector page(int columnId, DataType type, int page) {
+    return page(columnId, type, page, null);
+  }
+
+  boolean isLive(int position) {
+    return live == null || live.contains(position);
+  }
+
+  ChunkReader open(ChunkPointer chunk) {
+    int share = MAX_AHEAD_BYTES / Math.max(1, stripe.getColumnsCount());
+    return new ChunkReader(store, cache, chunk, counters, Math.min(MAX_READ_BYTES, share));
+  }
+
+  private ChunkReader chunk(int index) {
+    ChunkReader chunk = chunks.get(index);
+    if (chunk == null) {
+      chunk = open(stripe.getColumns(index).getChunk());
+      chunks.set(index, chunk);
+    }
+    return chunk;
+  }
+
+  private int indexOf(int columnId) {
+    for (int low = 0, high = stripe.getColumnsCount() - 1; low <= high; ) {
+      int middle = (low + high) >>> 1;
+      int id = stripe.getColumns(middle).getColumnId();
+      if (id == columnId) {
+        return middle;
+      } else if (id < columnId) {
+        low = middle + 1;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return -1;
+  }
+
+  private static Statistics allNull(int rows) {
+    return Statistics.newBuilder().setNulls(rows).build();
+  }
+}
