@@ -4,6 +4,7 @@ import com.google.common.base.Throwables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.rpc.ErrorTrailers;
 import io.grpc.CallOptions;
 import io.grpc.MethodDescriptor;
@@ -50,7 +51,12 @@ final class Calls {
   }
 
   static Failure failure(Throwable error, String address) {
-    return new Failure(ErrorTrailers.fromStatus(error, address), error);
+    ErrorDetail detail = ErrorTrailers.fromStatus(error, address);
+    if (detail.getCode() == ErrorCode.CANCELLED && !ErrorTrailers.isFromServer(error)) {
+      // The client reports its own cancellations itself, so this is a server that is stopping.
+      detail = detail.toBuilder().setCode(ErrorCode.UNAVAILABLE).build();
+    }
+    return new Failure(detail, error);
   }
 
   /** Restores the thread's interrupt, and returns what to throw. */

@@ -149,6 +149,16 @@ public final class Connection implements AutoCloseable {
     return beginLoad(BeginLoadRequest.newBuilder().setTable(name).build());
   }
 
+  /** Begins a load into this very table; fails if another has taken its name. */
+  public Load beginLoad(TableHandle table) {
+    Load load = beginLoad(table.name());
+    if (load.tableId() != table.id()) {
+      load.close();
+      throw replaced(table);
+    }
+    return load;
+  }
+
   /** Begins a load that creates its table when it commits. */
   public Load beginLoad(String name, Schema schema, int tablets) {
     return beginLoad(
@@ -222,10 +232,7 @@ public final class Connection implements AutoCloseable {
   void refresh(TableHandle table) {
     TableDescription current = describe(table.name());
     if (current.getId() != table.id()) {
-      throw Failure.of(
-          ErrorCode.TABLE_NOT_FOUND,
-          "Table '%s' was dropped, and another has its name. Open it again.",
-          table.name());
+      throw replaced(table);
     }
     table.reroute(current);
   }
@@ -251,6 +258,13 @@ public final class Connection implements AutoCloseable {
   private TableDescription describe(String name) {
     return leader.ask(
         CoordinatorGrpc.getGetTableMethod(), GetTableRequest.newBuilder().setName(name).build());
+  }
+
+  private static Failure replaced(TableHandle table) {
+    return Failure.of(
+        ErrorCode.TABLE_NOT_FOUND,
+        "Table '%s' was dropped, and another has its name. Open it again.",
+        table.name());
   }
 
   private static TableDefinition definition(String name, Schema schema, int tablets) {

@@ -73,6 +73,10 @@ public final class Load implements AutoCloseable {
             this::renew, Duration.ofMillis(begun.getLeaseMillis()).dividedBy(RENEWALS_PER_LEASE));
   }
 
+  long tableId() {
+    return table.id();
+  }
+
   public Schema schema() {
     return table.schema();
   }

@@ -1,6 +1,7 @@
 package dev.stoa.client.internal;
 
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.scan.ScanMerger;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;

@@ -31,6 +31,7 @@ public final class SqlResult implements BatchStream {
     this.types = first.getColumnsList().stream().map(c -> SchemaWire.read(c.getType())).toList();
     this.changed = first.hasChanged() ? OptionalLong.of(first.getChanged()) : OptionalLong.empty();
     this.unread = first;
+    this.ended = first.hasChanged();
   }
 
   /** Sends the statement and waits for the first response. */
@@ -41,6 +42,9 @@ public final class SqlResult implements BatchStream {
       ExecuteResponse first = inbox.take();
       if (first == null) {
         throw Failure.of(ErrorCode.INTERNAL, "%s ended a statement without an answer.", address);
+      }
+      if (first.hasChanged()) {
+        inbox.close(); // The statement is done, and its caller need not close the result.
       }
       return new SqlResult(inbox, first);
     } catch (RuntimeException e) {

@@ -1,0 +1,132 @@
+package dev.stoa.client;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.SqlResult;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A connection to one cluster. Thread-safe: an application needs only one.
+ *
+ * <pre>{@code
+ * try (StoaClient stoa = StoaClient.connect("localhost:7862")) {
+ *   Optional<Row> trip = stoa.table("trips").get(42L);
+ * }
+ * }</pre>
+ */
+public final class StoaClient implements AutoCloseable {
+  private final Connection connection;
+
+  private StoaClient(Connection connection) {
+    this.connection = connection;
+  }
+
+  /**
+   * Connects to a cluster.
+   *
+   * @param addresses its coordinators, as {@code HOST:PORT[,HOST:PORT]}
+   * @throws UnavailableException if none of them answers as the leader
+   */
+  public static StoaClient connect(String addresses) {
+    StoaClient client = new StoaClient(Errors.call(() -> Connection.open(addresses)));
+    try {
+      List<String> unused = client.listTables(); // A wrong address fails here, not at first use.
+      return client;
+    } catch (RuntimeException e) {
+      client.close();
+      throw e;
+    }
+  }
+
+  /**
+   * Creates an empty table.
+   *
+   * @throws TableExistsException if the name is taken
+   */
+  @CanIgnoreReturnValue
+  public Table createTable(TableDefinition definition) {
+    return create(definition, false);
+  }
+
+  /** Creates an empty table, or returns the one with that name, whatever its columns are. */
+  @CanIgnoreReturnValue
+  public Table createTableIfNotExists(TableDefinition definition) {
+    return create(definition, true);
+  }
+
+  /** Begins a load that creates its table: the table appears with its rows, or not at all. */
+  public BulkLoad beginLoad(TableDefinition newTable) {
+    return Errors.call(
+        () ->
+            new BulkLoad(
+                connection.beginLoad(newTable.name(), newTable.schema(), newTable.tabletCount())));
+  }
+
+  /**
+   * Opens a table.
+   *
+   * @throws TableNotFoundException if there is none of that name
+   */
+  public Table table(String name) {
+    return Errors.call(() -> new Table(connection, connection.table(name)));
+  }
+
+  /** Opens a table, if there is one of that name. */
+  public Optional<Table> findTable(String name) {
+    return Errors.call(() -> connection.findTable(name).map(table -> new Table(connection, table)));
+  }
+
+  /** Returns the names of all tables. */
+  public List<String> listTables() {
+    return Errors.call(connection::listTables);
+  }
+
+  /**
+   * Drops a table and its rows.
+   *
+   * @throws TableNotFoundException if there is none of that name
+   */
+  public void dropTable(String name) {
+    Errors.run(() -> connection.dropTable(name, false));
+  }
+
+  /** Drops a table and its rows, if there is one of that name. */
+  public void dropTableIfExists(String name) {
+    Errors.run(() -> connection.dropTable(name, true));
+  }
+
+  /**
+   * Runs one SQL statement. A statement that is not a query has taken effect on return, and its
+   * result needs no closing. Never build a statement from untrusted text: a {@link Scan} keeps
+   * values apart from the query.
+   */
+  @CanIgnoreReturnValue
+  public Result sql(String statement) {
+    SqlResult result = Errors.call(() -> connection.sql(statement));
+    List<Column> columns = new ArrayList<>();
+    for (int i = 0; i < result.names().size(); i++) {
+      columns.add(new Column(result.names().get(i), result.types().get(i), true));
+    }
+    return new Result(new Header(columns), result, result.changed());
+  }
+
+  /** Cancels every open result and load, and closes the connections. */
+  @Override
+  public void close() {
+    connection.close();
+  }
+
+  private Table create(TableDefinition definition, boolean ifNotExists) {
+    return Errors.call(
+        () ->
+            new Table(
+                connection,
+                connection.createTable(
+                    definition.name(),
+                    definition.schema(),
+                    definition.tabletCount(),
+                    ifNotExists)));
+  }
+}

@@ -1,0 +1,77 @@
+package dev.stoa.client;
+
+import dev.stoa.core.type.Schema;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/**
+ * Describes a table to create. Immutable: each method returns a changed copy.
+ *
+ * <pre>{@code
+ * TableDefinition.named("trips")
+ *     .column("id", ColumnType.BIGINT)
+ *     .notNullColumn("fare", ColumnType.decimal(9, 2))
+ *     .primaryKey("id");
+ * }</pre>
+ */
+public final class TableDefinition {
+  private final String name;
+  private final List<Column> columns;
+  private final List<String> key;
+  private final int tablets;
+
+  private TableDefinition(String name, List<Column> columns, List<String> key, int tablets) {
+    this.name = name;
+    this.columns = columns;
+    this.key = key;
+    this.tablets = tablets;
+  }
+
+  /** Starts a definition with no columns. */
+  public static TableDefinition named(String name) {
+    return new TableDefinition(Objects.requireNonNull(name, "name"), List.of(), List.of(), 0);
+  }
+
+  /** Adds a column that may be NULL, unless it is part of the primary key. */
+  public TableDefinition column(String columnName, ColumnType type) {
+    return with(new Column(columnName, type.dataType(), true));
+  }
+
+  /** Adds a column that refuses NULL. */
+  public TableDefinition notNullColumn(String columnName, ColumnType type) {
+    return with(new Column(columnName, type.dataType(), false));
+  }
+
+  /** Sets the columns whose values identify a row. A table needs no key. */
+  public TableDefinition primaryKey(String... columnNames) {
+    return new TableDefinition(name, columns, List.of(columnNames), tablets);
+  }
+
+  /** Sets among how many tablets the rows are divided. By default the cluster chooses. */
+  public TableDefinition tablets(int count) {
+    if (count < 1) {
+      throw Errors.invalidRequest("A table needs at least one tablet, not " + count + ".");
+    }
+    return new TableDefinition(name, columns, key, count);
+  }
+
+  private TableDefinition with(Column column) {
+    return new TableDefinition(
+        name, Stream.concat(columns.stream(), Stream.of(column)).toList(), key, tablets);
+  }
+
+  String name() {
+    return name;
+  }
+
+  int tabletCount() {
+    return tablets;
+  }
+
+  Schema schema() {
+    Schema.Builder schema = Schema.builder();
+    columns.forEach(c -> schema.column(c.name(), c.type().dataType(), c.isNullable()));
+    return schema.build(key);
+  }
+}
