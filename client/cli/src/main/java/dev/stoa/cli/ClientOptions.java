@@ -1,6 +1,9 @@
 package dev.stoa.cli;
 
 import dev.stoa.cli.output.Format;
+import dev.stoa.cli.output.ResultPrinter;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.core.error.Failure;
 import dev.stoa.proto.rpc.Wire;
 import java.util.List;
 import java.util.Objects;
@@ -54,7 +57,20 @@ final class ClientOptions {
     return lastGiven(options -> Optional.ofNullable(options.format)).orElse(Format.TABLE);
   }
 
-  String address() {
+  /** Returns a connection, which reaches the cluster on its first use. */
+  Connection connect() {
+    try {
+      return Connection.open(address());
+    } catch (Failure malformed) {
+      throw wrongUsage(malformed.getMessage());
+    }
+  }
+
+  ResultPrinter printer() {
+    return format().printer(terminal().out());
+  }
+
+  private String address() {
     String variable = terminal().environment().getOrDefault(ADDRESS_VARIABLE, "");
     return lastGiven(options -> Optional.ofNullable(options.address))
         .orElse(variable.isBlank() ? DEFAULT_ADDRESS : variable);

@@ -27,7 +27,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
     description = "A distributed column store on HDFS.",
     mixinStandardHelpOptions = true,
     versionProvider = StoaCommand.Version.class,
-    scope = ScopeType.INHERIT)
+    scope = ScopeType.INHERIT,
+    subcommands = {SqlCommand.class, LoadCommand.class, AdminCommand.class})
 public final class StoaCommand {
   @Mixin ClientOptions options = new ClientOptions();
 
@@ -50,6 +51,9 @@ public final class StoaCommand {
   /** As {@link #run(String[], Object...)}, on the given streams. */
   public static int run(Terminal terminal, String[] args, Object... moreSubcommands) {
     CommandLine root = new CommandLine(new StoaCommand(terminal));
+    // A statement may start with "--", so SqlCommand tells statements from options itself.
+    Objects.requireNonNull(root.getSubcommands().get("sql"))
+        .setUnmatchedOptionsArePositionalParams(true);
     for (Object subcommand : moreSubcommands) {
       root.addSubcommand(subcommand);
     }

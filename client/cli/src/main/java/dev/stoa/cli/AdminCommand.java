@@ -1,0 +1,106 @@
+package dev.stoa.cli;
+
+import dev.stoa.cli.output.Report;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.proto.api.ClusterStatus;
+import dev.stoa.proto.api.NodeStatus;
+import dev.stoa.proto.api.TableStatus;
+import dev.stoa.proto.api.TabletRoute;
+import dev.stoa.proto.api.TabletSize;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "admin", description = "Shows the state of the cluster and its tables.")
+final class AdminCommand {
+  private record Tablet(TabletRoute route, TabletSize size) {}
+
+  @Mixin ClientOptions commonOptions = new ClientOptions();
+
+  @Command(description = "Shows the leader, and counts nodes, tables and stored bytes.")
+  void status(@Mixin ClientOptions options) throws IOException {
+    Report report =
+        Report.of(List.of(ask(options, Connection::clusterStatus)))
+            .text("leader", ClusterStatus::getLeader)
+            .number("leaderEpoch", ClusterStatus::getLeaderEpoch)
+            .number("liveNodes", ClusterStatus::getLiveNodes)
+            .number("tables", ClusterStatus::getTables)
+            .number("tablets", ClusterStatus::getTablets)
+            .number("unservedTablets", ClusterStatus::getUnservedTablets)
+            .number("storedBytes", ClusterStatus::getStoredBytes)
+            .text("root", ClusterStatus::getRoot)
+            .build();
+    options.printer().object(report);
+  }
+
+  @Command(description = "Lists the live storage nodes.")
+  void nodes(@Mixin ClientOptions options) throws IOException {
+    Report report =
+        Report.of(ask(options, Connection::listNodes).getNodesList())
+            .text("address", NodeStatus::getAddress)
+            .number("tablets", NodeStatus::getTablets)
+            .number("cacheBytes", NodeStatus::getCacheBytes)
+            .number("cacheLimitBytes", NodeStatus::getCacheLimitBytes)
+            .text("kernels", NodeStatus::getKernels)
+            .build();
+    options.printer().list("nodes", report);
+  }
+
+  @Command(description = "Lists a table's tablets, with their owners and sizes.")
+  void tablets(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
+      throws IOException {
+    TableStatus status = ask(options, connection -> connection.tableStatus(table));
+    List<Tablet> tablets =
+        IntStream.range(0, status.getTabletsCount())
+            .mapToObj(i -> new Tablet(status.getTable().getTablets(i), status.getTablets(i)))
+            .toList();
+    Report.Builder<Tablet> report =
+        Report.of(tablets)
+            .number("id", tablet -> tablet.route().getId())
+            .number("firstHash", tablet -> Integer.toUnsignedLong(tablet.route().getFirstHash()))
+            .number("lastHash", tablet -> Integer.toUnsignedLong(tablet.route().getLastHash()))
+            .text("node", tablet -> tablet.route().getNode())
+            .number("epoch", tablet -> tablet.route().getEpoch());
+    options.printer().list("tablets", withSizes(report, tablet -> List.of(tablet.size())));
+  }
+
+  @Command(description = "Shows a table's size.")
+  void table(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
+      throws IOException {
+    TableStatus answer = ask(options, connection -> connection.tableStatus(table));
+    Report.Builder<TableStatus> report =
+        Report.of(List.of(answer))
+            .text("name", status -> status.getTable().getName())
+            .number("columns", status -> status.getTable().getSchema().getColumnsCount())
+            .number("tablets", TableStatus::getTabletsCount);
+    options.printer().object(withSizes(report, TableStatus::getTabletsList));
+  }
+
+  private static <T> Report withSizes(
+      Report.Builder<T> report, Function<T, List<TabletSize>> sizes) {
+    return report
+        .number("rows", sum(sizes, TabletSize::getRows))
+        .number("stripes", sum(sizes, TabletSize::getStripes))
+        .number("blocks", sum(sizes, TabletSize::getBlocks))
+        .number("bytes", sum(sizes, TabletSize::getBytes))
+        .number("appendixEntries", sum(sizes, TabletSize::getAppendixEntries))
+        .number("segments", sum(sizes, TabletSize::getSegments))
+        .build();
+  }
+
+  private static <T> ToLongFunction<T> sum(
+      Function<T, List<TabletSize>> sizes, ToLongFunction<TabletSize> measure) {
+    return source -> sizes.apply(source).stream().mapToLong(measure).sum();
+  }
+
+  private static <T> T ask(ClientOptions options, Function<Connection, T> question) {
+    try (Connection connection = options.connect()) {
+      return question.apply(connection);
+    }
+  }
+}

@@ -1,0 +1,17 @@
+package dev.stoa.cli.load;
+
+/** Hears how a load is going, on the thread that runs it. */
+public interface LoadProgress {
+  /** Hears nothing. */
+  LoadProgress NONE = (phase, doneBytes, totalBytes) -> {};
+
+  /** What a load is doing. Each phase but the last is one pass over the input. */
+  enum Phase {
+    INFERRING,
+    LOADING,
+    FINDING_DUPLICATE,
+    COMMITTING
+  }
+
+  void update(Phase phase, long doneBytes, long totalBytes);
+}

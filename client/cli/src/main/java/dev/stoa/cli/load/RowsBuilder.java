@@ -1,0 +1,87 @@
+package dev.stoa.cli.load;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.text.ValueText;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Schema;
+import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.core.vector.VectorBuilder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the fields of one piece into vectors. */
+final class RowsBuilder implements FieldSink {
+  private final Schema schema;
+  private final int[] columnOfField;
+  private final String file;
+  private final @Nullable Inference inference;
+  private final VectorBuilder[] builders;
+  private final long[] lines;
+  private int rows;
+
+  /** Held until the record ends, because a wrong number of fields would explain it better. */
+  private @Nullable Failure badValue;
+
+  private int badColumn;
+
+  /** {@code inference}, if given, sees every value too. */
+  RowsBuilder(
+      Schema schema, int[] columnOfField, String file, int maxRows, @Nullable Inference inference) {
+    this.schema = schema;
+    this.columnOfField = columnOfField;
+    this.file = file;
+    this.inference = inference;
+    this.builders =
+        schema.types().stream()
+            .map(type -> new VectorBuilder(type, maxRows))
+            .toArray(VectorBuilder[]::new);
+    this.lines = new long[maxRows];
+  }
+
+  @Override
+  public void field(int field, char[] text, int start, int length, boolean quoted) {
+    int column = columnOfField[field];
+    VectorBuilder out = builders[column];
+    if (length == 0 && !(quoted && out.type().kind() == DataType.Kind.VARCHAR)) {
+      out.appendNull();
+      return;
+    }
+    if (inference != null) {
+      inference.observe(column, text, start, length);
+    }
+    try {
+      ValueText.parse(text, start, length, out);
+    } catch (Failure e) {
+      if (badValue == null) {
+        badValue = e;
+        badColumn = column;
+      }
+    }
+  }
+
+  @Override
+  public void endRecord(long line) {
+    if (badValue != null) {
+      throw new Place(file, line)
+          .badValue(badValue.code(), schema.columns().get(badColumn).name(), badValue.getMessage());
+    }
+    lines[rows++] = line;
+  }
+
+  /** Returns the records that ended well, with NULL in the columns that the file lacks. */
+  Rows build() {
+    List<Vector> columns = new ArrayList<>();
+    for (VectorBuilder builder : builders) {
+      while (builder.size() < rows) {
+        builder.appendNull();
+      }
+      Vector vector = builder.build();
+      columns.add(
+          vector.size() == rows ? vector : vector.take(IntStream.range(0, rows).toArray(), rows));
+    }
+    return new Rows(new Batch(columns, rows), file, lines);
+  }
+}

@@ -1,0 +1,46 @@
+package dev.stoa.cli.output;
+
+import de.siegmar.fastcsv.writer.CsvWriter;
+import de.siegmar.fastcsv.writer.LineDelimiter;
+import de.siegmar.fastcsv.writer.QuoteStrategies;
+import dev.stoa.core.text.ValueText;
+import dev.stoa.core.type.DataType;
+import java.io.IOException;
+import java.io.Writer;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Prints CSV as {@code stoa load} reads it: NULL is an empty field, and the empty string is quoted.
+ */
+final class CsvPrinter extends ResultPrinter {
+  private final CsvWriter csv;
+
+  CsvPrinter(Writer out) {
+    this.csv =
+        CsvWriter.builder()
+            .lineDelimiter(LineDelimiter.LF)
+            .quoteStrategy(QuoteStrategies.EMPTY)
+            .build(out);
+  }
+
+  @Override
+  void begin(List<String> names, List<DataType> types) {
+    csv.writeRecord(names);
+  }
+
+  @Override
+  void row(List<DataType> types, List<@Nullable Object> values) {
+    CsvWriter.CsvWriterRecord record = csv.writeRecord();
+    for (int column = 0; column < values.size(); column++) {
+      Object value = values.get(column);
+      record.writeField(value == null ? null : ValueText.format(types.get(column), value));
+    }
+    record.endRecord();
+  }
+
+  @Override
+  void flush() throws IOException {
+    csv.flush();
+  }
+}
