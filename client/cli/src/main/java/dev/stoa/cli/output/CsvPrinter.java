@@ -30,7 +30,7 @@ final class CsvPrinter extends ResultPrinter {
   }
 
   @Override
-  void row(List<DataType> types, List<@Nullable Object> values) {
+  void row(List<DataType> types, List<? extends @Nullable Object> values) {
     CsvWriter.CsvWriterRecord record = csv.writeRecord();
     for (int column = 0; column < values.size(); column++) {
       Object value = values.get(column);

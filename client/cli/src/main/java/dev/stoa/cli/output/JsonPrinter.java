@@ -70,7 +70,7 @@ final class JsonPrinter extends ResultPrinter {
   }
 
   @Override
-  void row(List<DataType> types, List<@Nullable Object> values) throws IOException {
+  void row(List<DataType> types, List<? extends @Nullable Object> values) throws IOException {
     json.writeStartArray();
     for (int column = 0; column < values.size(); column++) {
       value(types.get(column), values.get(column));

@@ -81,7 +81,8 @@ public abstract sealed class ResultPrinter permits TablePrinter, CsvPrinter, Jso
 
   abstract void begin(List<String> names, List<DataType> types) throws IOException;
 
-  abstract void row(List<DataType> types, List<@Nullable Object> values) throws IOException;
+  abstract void row(List<DataType> types, List<? extends @Nullable Object> values)
+      throws IOException;
 
   void end(Duration elapsed) throws IOException {}
 

@@ -55,7 +55,7 @@ final class TablePrinter extends ResultPrinter {
   }
 
   @Override
-  void row(List<DataType> columnTypes, List<@Nullable Object> values) throws IOException {
+  void row(List<DataType> columnTypes, List<? extends @Nullable Object> values) throws IOException {
     List<String> cells = cells(columnTypes, values);
     if (held.isEmpty()) {
       line(cells);
@@ -118,7 +118,7 @@ final class TablePrinter extends ResultPrinter {
     out.append(line.append('\n'));
   }
 
-  private static List<String> cells(List<DataType> types, List<@Nullable Object> values) {
+  private static List<String> cells(List<DataType> types, List<? extends @Nullable Object> values) {
     List<String> cells = new ArrayList<>(values.size());
     for (Object value : values) {
       DataType type = types.get(cells.size());
