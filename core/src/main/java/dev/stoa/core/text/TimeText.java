@@ -19,6 +19,11 @@ final class TimeText {
   private static final int SECONDS_LENGTH = "HH:MM:SS".length();
   private static final int FRACTION_DIGITS = 6;
   private static final long DAYS_BEFORE_1970 = -LocalDate.of(1, 1, 1).toEpochDay();
+
+  // Tables, because the switches of java.time.Month are mispredicted on dates in no order.
+  private static final int[] DAYS_BEFORE_MONTH = daysBeforeEachMonth(false);
+  private static final int[] DAYS_BEFORE_LEAP_MONTH = daysBeforeEachMonth(true);
+
   private static final DateTimeFormatter TIMESTAMP =
       new DateTimeFormatterBuilder()
           .append(DateTimeFormatter.ISO_LOCAL_DATE)
@@ -40,19 +45,18 @@ final class TimeText {
     int century = twoDigits(text, start);
     int yearOfCentury = twoDigits(text, start + 2);
     int year = century * 100 + yearOfCentury;
-    int monthNumber = twoDigits(text, start + 5);
+    int month = twoDigits(text, start + 5);
     int day = twoDigits(text, start + 8);
-    if ((century | yearOfCentury) < 0 || year == 0 || monthNumber < 1 || monthNumber > 12) {
+    if ((century | yearOfCentury) < 0 || year == 0 || month < 1 || month > 12) {
       return INVALID;
     }
-    boolean leap = Year.isLeap(year);
-    Month month = Month.of(monthNumber);
-    if (day < 1 || day > month.length(leap)) {
+    int[] daysBefore = Year.isLeap(year) ? DAYS_BEFORE_LEAP_MONTH : DAYS_BEFORE_MONTH;
+    int pastDaysOfYear = daysBefore[month - 1] + day - 1;
+    if (day < 1 || pastDaysOfYear >= daysBefore[month]) {
       return INVALID;
     }
     int pastYears = year - 1;
     int pastLeapDays = pastYears / 4 - pastYears / 100 + pastYears / 400;
-    int pastDaysOfYear = (month.firstDayOfYear(leap) - 1) + (day - 1);
     return 365L * pastYears + pastLeapDays + pastDaysOfYear - DAYS_BEFORE_1970;
   }
 
@@ -103,6 +107,15 @@ final class TimeText {
       }
     }
     return micros;
+  }
+
+  /** The thirteenth entry is the length of the year. */
+  private static int[] daysBeforeEachMonth(boolean leap) {
+    int[] days = new int[13];
+    for (int month = 1; month < days.length; month++) {
+      days[month] = days[month - 1] + Month.of(month).length(leap);
+    }
+    return days;
   }
 
   /** Returns -1 unless both characters are digits. */

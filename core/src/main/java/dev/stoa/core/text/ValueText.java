@@ -23,9 +23,7 @@ public final class ValueText {
   /** Appends a value of the builder's type, or fails with INVALID_VALUE and appends nothing. */
   public static void parse(char[] text, int start, int length, VectorBuilder out) {
     if (!tryParse(text, start, length, out)) {
-      throw Failure.invalidValue(
-          "%s is not a value of type %s: expected %s.",
-          quote(new String(text, start, length)), out.type(), expected(out.type()));
+      throw refusal(out.type(), new String(text, start, length));
     }
   }
 
@@ -51,6 +49,12 @@ public final class ValueText {
       case DATE -> appendIfValid(TimeText.parseDate(text, start, end), out);
       case TIMESTAMP -> appendIfValid(TimeText.parseTimestamp(text, start, end), out);
     };
+  }
+
+  /** Says why {@link #tryParse} returned false. */
+  public static Failure refusal(DataType type, String text) {
+    return Failure.invalidValue(
+        "%s is not a value of type %s: expected %s.", quote(text), type, expected(type));
   }
 
   /** Formats an object of {@link Values}. */

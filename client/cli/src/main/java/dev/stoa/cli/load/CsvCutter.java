@@ -81,7 +81,9 @@ final class CsvCutter {
               "the record is over the limit of 32 MiB. Look for a quote that is never closed.");
     }
     int size = Math.min(MAX_RECORD_BYTES, Math.max(pieceBytes, 2 * kept));
-    buffer = Arrays.copyOfRange(buffer, position, position + size);
+    byte[] fresh = new byte[size];
+    System.arraycopy(buffer, position, fresh, 0, kept);
+    buffer = fresh;
     position = 0;
     limit = kept + in.readNBytes(buffer, kept, size - kept);
     exhausted = limit < size;

@@ -27,7 +27,7 @@ final class RowsBuilder implements FieldSink {
 
   private int badColumn;
 
-  /** {@code inference}, if given, sees every value too. */
+  /** {@code inference}, if given, sees every value that could change a type. */
   RowsBuilder(
       Schema schema, int[] columnOfField, String file, int maxRows, @Nullable Inference inference) {
     this.schema = schema;
@@ -49,16 +49,14 @@ final class RowsBuilder implements FieldSink {
       out.appendNull();
       return;
     }
-    if (inference != null) {
+    boolean parsed = ValueText.tryParse(text, start, length, out);
+    // A time that parses confirms its guessed type, but a number may be 042, and a text may be 42.
+    if (inference != null && !(parsed && out.type().isTemporal())) {
       inference.observe(column, text, start, length);
     }
-    try {
-      ValueText.parse(text, start, length, out);
-    } catch (Failure e) {
-      if (badValue == null) {
-        badValue = e;
-        badColumn = column;
-      }
+    if (!parsed && badValue == null) {
+      badValue = ValueText.refusal(out.type(), new String(text, start, length));
+      badColumn = column;
     }
   }
 

@@ -53,9 +53,7 @@ final class TypeEvidence {
     if (length == 0 || kinds >= TEXT) {
       return;
     }
-    if (kinds == DATE && parses(DataType.DATE, text, start, length)) {
-      return;
-    }
+
     if (observeNumber(text, start, start + length)) {
       kinds |= NUMBER;
     } else if (parses(DataType.DATE, text, start, length)) {
