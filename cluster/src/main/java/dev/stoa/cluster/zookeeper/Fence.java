@@ -46,6 +46,10 @@ public final class Fence {
     return new Fence(zooKeeper, new Versioned<>(next, version));
   }
 
+  public LeaderRecord leader() {
+    return leader.value();
+  }
+
   public long epoch() {
     return leader.value().getEpoch();
   }

@@ -18,6 +18,7 @@ import org.apache.curator.retry.RetryNTimes;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
+import org.apache.zookeeper.Watcher;
 import org.apache.zookeeper.ZooDefs;
 import org.apache.zookeeper.ZooKeeper;
 import org.apache.zookeeper.data.Stat;
@@ -104,6 +105,11 @@ public final class ZooKeeperClient implements AutoCloseable {
 
   public List<String> children(String path) {
     return call(zooKeeper -> zooKeeper.getChildren(path, false));
+  }
+
+  /** Lists children, and tells the watcher once when they next change. */
+  public List<String> watchChildren(String path, Watcher watcher) {
+    return call(zooKeeper -> zooKeeper.getChildren(path, watcher));
   }
 
   /** Makes later reads see every write that any client had completed before this call. */

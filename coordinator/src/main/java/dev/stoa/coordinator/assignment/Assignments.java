@@ -1,0 +1,380 @@
+package dev.stoa.coordinator.assignment;
+
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.cluster.clock.HybridClock;
+import dev.stoa.cluster.zookeeper.Fence;
+import dev.stoa.coordinator.catalog.Catalog;
+import dev.stoa.coordinator.catalog.CatalogState;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.TableDescription;
+import dev.stoa.proto.api.TabletRoute;
+import dev.stoa.proto.control.NodeRecord;
+import dev.stoa.proto.control.OwnedTablet;
+import dev.stoa.proto.control.Stamp;
+import dev.stoa.proto.control.SyncTabletsRequest;
+import dev.stoa.proto.format.TableEntry;
+import dev.stoa.proto.format.TabletEntry;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** One leader's knowledge of who serves what. Thread-safe. */
+public final class Assignments {
+  private static final int MAX_SYNCS_PER_NODE = 16;
+
+  private final Catalog catalog;
+  private final Fence fence;
+  private final HybridClock clock;
+
+  /** Has a permit when the reconciler has new work. */
+  private final Semaphore work = new Semaphore(0);
+
+  @GuardedBy("this")
+  private final Map<Long, TablePlacement> tables = new TreeMap<>();
+
+  @GuardedBy("this")
+  private final Multiset<Long> pinnedTables = HashMultiset.create();
+
+  @GuardedBy("this")
+  private final Multiset<Long> syncsByNode = HashMultiset.create();
+
+  /** By incarnation, in order of address. */
+  @GuardedBy("this")
+  private Map<Long, NodeRecord> nodes = Map.of();
+
+  @GuardedBy("this")
+  private boolean needsBalancing = true;
+
+  @GuardedBy("this")
+  private long sequence;
+
+  Assignments(Catalog catalog, Fence fence, HybridClock clock, List<TablePlacement> stored) {
+    this.catalog = catalog;
+    this.fence = fence;
+    this.clock = clock;
+    stored.forEach(table -> tables.put(table.tableId(), table));
+  }
+
+  public synchronized List<NodeRecord> liveNodes() {
+    return List.copyOf(nodes.values());
+  }
+
+  /** Returns the tablets for a new table: enough that each node has two. */
+  public synchronized int defaultTablets() {
+    return 2 * Math.max(1, nodes.size());
+  }
+
+  /** Returns a table with its routes as they are now. */
+  public synchronized TableDescription describe(TableEntry table) {
+    TableDescription.Builder description =
+        TableDescription.newBuilder()
+            .setId(table.getId())
+            .setName(table.getName())
+            .setSchema(table.getSchema());
+    TablePlacement placements = tables.get(table.getId());
+    for (TabletEntry tablet : table.getTabletsList()) {
+      TabletRoute.Builder route =
+          TabletRoute.newBuilder()
+              .setId(tablet.getId())
+              .setFirstHash(tablet.getFirstHash())
+              .setLastHash(tablet.getLastHash());
+      if (placements != null) {
+        Placement placement = placements.tablet(tablet.getId());
+        route.setEpoch(placement.epoch());
+        if (placement.phase() == Placement.Phase.OPEN) {
+          route.setNode(node(placement.owner()).getAddress());
+        }
+      }
+      description.addTablets(route).setRows(description.getRows() + tablet.getTotals().getRows());
+    }
+    return description.build();
+  }
+
+  /** Has the owners told of tables that were created or dropped. */
+  public void catalogChanged() {
+    work.release();
+  }
+
+  /** Waits until the nodes are in step with a table, unless there are none or time runs out. */
+  public synchronized void awaitInStep(long tableId, Duration patience) {
+    catalogChanged();
+    await(patience, () -> nodes.isEmpty() || isInStep(tableId));
+  }
+
+  /** As {@link #awaitInStep}, for all tables. */
+  public synchronized void awaitAllInStep(Duration patience) {
+    long deadline = System.nanoTime() + patience.toNanos();
+    for (TableEntry table : catalog.state().allTables()) {
+      awaitInStep(table.getId(), Duration.ofNanos(deadline - System.nanoTime()));
+    }
+  }
+
+  /** Waits until every tablet's owner has the table's latest commit, or fails with the reason. */
+  public synchronized List<ServedTablet> awaitServed(long tableId, Duration patience) {
+    catalogChanged();
+    await(patience, () -> isInStep(tableId) || catalog.state().find(tableId).isEmpty());
+    return served(tableId);
+  }
+
+  /** Keeps a table's tablets from being moved for balance, until a matching {@link #unpin}. */
+  public synchronized void pin(long tableId) {
+    pinnedTables.add(tableId);
+  }
+
+  public synchronized void unpin(long tableId) {
+    pinnedTables.remove(tableId);
+    needsBalancing = true;
+    work.release();
+  }
+
+  /**
+   * Stops all syncs and changes of owner in a table until {@link #release}, and returns the stamp
+   * for holding its reads. Fails unless the tablets still have these owners, epochs and manifests.
+   */
+  public synchronized Stamp hold(long tableId, List<ServedTablet> expected) {
+    if (!served(tableId).containsAll(expected)) {
+      throw Failure.of(ErrorCode.UNAVAILABLE, "A tablet has moved to another node.");
+    }
+    placement(tableId).hold();
+    return nextStamp();
+  }
+
+  /** Has the owners told what the catalog now says, which ends their holds. */
+  public synchronized void release(long tableId) {
+    placement(tableId).release();
+    work.release();
+  }
+
+  /** Waits until there may be work for the reconciler. */
+  void awaitWork(Duration patience) throws InterruptedException {
+    if (work.tryAcquire(patience.toNanos(), TimeUnit.NANOSECONDS)) {
+      work.drainPermits();
+    }
+  }
+
+  void nodesChanged() {
+    work.release();
+  }
+
+  /** Follows the live nodes and the catalog, and returns the changes of owner, by table. */
+  synchronized Map<Long, List<Handover>> plan(List<NodeRecord> liveNodes) {
+    followNodes(liveNodes);
+    followCatalog();
+    if (needsBalancing) {
+      balance();
+      needsBalancing = false;
+    }
+    notifyAll();
+    Map<Long, List<Handover>> handovers = new TreeMap<>();
+    tables.forEach((tableId, table) -> handovers.put(tableId, table.handovers()));
+    handovers.values().removeIf(List::isEmpty);
+    return handovers;
+  }
+
+  synchronized void recorded(long tableId, List<Handover> handovers) {
+    handovers.forEach(next -> placement(tableId).tablet(next.tabletId()).recorded(next.next()));
+  }
+
+  synchronized List<Long> goneTables() {
+    return tables.values().stream()
+        .filter(table -> table.isGone() && !table.isHeld())
+        .map(TablePlacement::tableId)
+        .toList();
+  }
+
+  synchronized void forget(long tableId) {
+    tables.remove(tableId);
+    notifyAll();
+  }
+
+  /** Returns the calls to make now. Each must be answered by {@link #endSync}. */
+  synchronized List<Sync> beginSyncs() {
+    List<Sync> syncs = new ArrayList<>();
+    if (fence.isBroken()) { // A commit may be in doubt, and a sync would deny it.
+      return syncs;
+    }
+    for (TablePlacement table : tables.values()) {
+      Optional<TableEntry> entry = catalog.state().find(table.tableId());
+      if (entry.isEmpty() && !table.isDropped()) {
+        continue; // Dropped just now. The next plan will close it.
+      }
+      for (long node : table.nodesToSync()) {
+        if (syncsByNode.count(node) < MAX_SYNCS_PER_NODE) {
+          syncsByNode.add(node);
+          SyncTabletsRequest.Builder request =
+              SyncTabletsRequest.newBuilder()
+                  .setStamp(nextStamp())
+                  .setOptime(clock.now())
+                  .setIncarnation(node);
+          syncs.add(table.beginSync(node(node), entry, request));
+        }
+      }
+    }
+    return syncs;
+  }
+
+  /** Notes how a call ended, and returns whether it failed where its table had been well. */
+  synchronized boolean endSync(Sync sync, @Nullable Failure failure) {
+    syncsByNode.remove(sync.node().getIncarnation());
+    work.release();
+    notifyAll();
+    TablePlacement table = tables.get(sync.tableId());
+    if (table == null) {
+      return false;
+    }
+    if (failure == null) {
+      table.acknowledged(sync);
+      return false;
+    }
+    boolean wasWell = table.lastFailure().isEmpty();
+    table.failed(sync, failure);
+    return wasWell;
+  }
+
+  /** Lets waiting threads see that the fence has broken. */
+  synchronized void wakeWaiters() {
+    notifyAll();
+  }
+
+  @GuardedBy("this")
+  private void followNodes(List<NodeRecord> liveNodes) {
+    Map<Long, NodeRecord> live = new LinkedHashMap<>();
+    liveNodes.forEach(node -> live.put(node.getIncarnation(), node));
+    needsBalancing |= !live.equals(nodes);
+    nodes = live;
+    if (needsBalancing) {
+      tables.values().forEach(table -> table.keepOnly(live.keySet()));
+    }
+  }
+
+  @GuardedBy("this")
+  private void followCatalog() {
+    CatalogState state = catalog.state();
+    for (TableEntry entry : state.allTables()) {
+      TablePlacement table = tables.computeIfAbsent(entry.getId(), TablePlacement::new);
+      if (table.tablets().size() < entry.getTabletsCount()) {
+        entry.getTabletsList().forEach(tablet -> table.tablet(tablet.getId()));
+        needsBalancing = true;
+      }
+    }
+    for (TablePlacement table : tables.values()) {
+      if (!table.isDropped() && state.find(table.tableId()).isEmpty()) {
+        table.drop();
+        needsBalancing = true;
+      }
+    }
+  }
+
+  @GuardedBy("this")
+  private void balance() {
+    List<Long> nodeIds = List.copyOf(nodes.keySet());
+    if (nodeIds.isEmpty()) {
+      return;
+    }
+    Map<TablePlacement, Balancer.Table> layouts = new LinkedHashMap<>();
+    for (TablePlacement table : tables.values()) {
+      if (!table.isDropped()) {
+        int[] targets =
+            table.tablets().stream().mapToInt(tablet -> nodeIds.indexOf(tablet.target())).toArray();
+        layouts.put(table, new Balancer.Table(targets, !pinnedTables.contains(table.tableId())));
+      }
+    }
+    Balancer.balance(List.copyOf(layouts.values()), nodeIds.size());
+    layouts.forEach(
+        (table, layout) -> {
+          int position = 0;
+          for (Placement tablet : table.tablets()) {
+            tablet.moveTo(nodeIds.get(layout.nodeOf(position++)));
+          }
+        });
+  }
+
+  /** Returns whether a table is served as committed, or is dropped and closed. */
+  private synchronized boolean isInStep(long tableId) {
+    TablePlacement table = tables.get(tableId);
+    return catalog.state().find(tableId).isPresent()
+        ? table != null && table.isServed()
+        : table == null;
+  }
+
+  @GuardedBy("this")
+  private List<ServedTablet> served(long tableId) {
+    TableEntry entry =
+        catalog
+            .state()
+            .find(tableId)
+            .orElseThrow(() -> Failure.of(ErrorCode.UNAVAILABLE, "The table was dropped."));
+    if (!isInStep(tableId)) {
+      throw unserved(entry);
+    }
+    List<ServedTablet> served = new ArrayList<>();
+    for (TabletEntry tablet : entry.getTabletsList()) {
+      Placement placement = placement(tableId).tablet(tablet.getId());
+      OwnedTablet owned =
+          OwnedTablet.newBuilder().setEntry(tablet).setEpoch(placement.epoch()).build();
+      served.add(new ServedTablet(node(placement.owner()), owned));
+    }
+    return served;
+  }
+
+  @GuardedBy("this")
+  private Failure unserved(TableEntry table) {
+    if (fence.isBroken()) {
+      return Failure.of(ErrorCode.NOT_LEADER, "The coordinator stopped leading.");
+    }
+    if (nodes.isEmpty()) {
+      return Failure.of(
+          ErrorCode.UNAVAILABLE,
+          "The cluster has no live storage node. Start one with `stoa node`.");
+    }
+    Optional<Failure> cause =
+        Optional.ofNullable(tables.get(table.getId())).flatMap(TablePlacement::lastFailure);
+    if (cause.isPresent() && cause.get().code() == ErrorCode.CORRUPT_DATA) {
+      return cause.get();
+    }
+    return Failure.of(
+        ErrorCode.UNAVAILABLE,
+        "Some tablets of '%s' have no owner that answers%s. See `stoa admin nodes`.",
+        table.getName(),
+        cause.map(failure -> " (" + failure.getMessage() + ")").orElse(""));
+  }
+
+  @GuardedBy("this")
+  private void await(Duration patience, BooleanSupplier condition) {
+    long deadline = System.nanoTime() + patience.toNanos();
+    try {
+      while (!fence.isBroken() && !condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  @GuardedBy("this")
+  private Stamp nextStamp() {
+    return Stamp.newBuilder().setLeaderEpoch(fence.epoch()).setSequence(++sequence).build();
+  }
+
+  @GuardedBy("this")
+  private TablePlacement placement(long tableId) {
+    return Objects.requireNonNull(tables.get(tableId));
+  }
+
+  @GuardedBy("this")
+  private NodeRecord node(long incarnation) {
+    return Objects.requireNonNull(nodes.get(incarnation));
+  }
+}

@@ -1,0 +1,89 @@
+package dev.stoa.coordinator.assignment;
+
+import com.google.protobuf.ByteString;
+import dev.stoa.cluster.zookeeper.Fence;
+import dev.stoa.cluster.zookeeper.Versioned;
+import dev.stoa.cluster.zookeeper.Znodes;
+import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import dev.stoa.proto.control.OwnerRecord;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.zookeeper.Op;
+
+/** The znodes that name each tablet's owner. For one thread. */
+final class OwnerStore {
+  private final ZooKeeperClient zooKeeper;
+  private final Znodes znodes;
+  private final Fence fence;
+  private final Set<Long> storedTables = new HashSet<>();
+
+  OwnerStore(ZooKeeperClient zooKeeper, Fence fence) {
+    this.zooKeeper = zooKeeper;
+    this.znodes = zooKeeper.znodes();
+    this.fence = fence;
+  }
+
+  /** Reads all owners, also those of dropped tables that an earlier leader had yet to close. */
+  List<TablePlacement> readAll() {
+    List<TablePlacement> tables = new ArrayList<>();
+    for (String tableName : zooKeeper.children(znodes.tablets())) {
+      long tableId = Long.parseLong(tableName);
+      TablePlacement table = new TablePlacement(tableId);
+      for (String tabletName : zooKeeper.children(znodes.tablets(tableId))) {
+        long tabletId = Long.parseLong(tabletName);
+        table.tablet(tabletId).recorded(read(tableId, tabletId).orElseThrow());
+      }
+      storedTables.add(tableId);
+      tables.add(table);
+    }
+    return tables;
+  }
+
+  /** Records one or more changes of owner in one table, all or none. */
+  void record(long tableId, List<Handover> handovers) {
+    List<Op> operations = new ArrayList<>();
+    if (!storedTables.contains(tableId)) {
+      operations.add(ZooKeeperClient.create(znodes.tablets(tableId), ByteString.EMPTY));
+    }
+    for (Handover handover : handovers) {
+      String path = znodes.tablet(tableId, handover.tabletId());
+      OwnerRecord owner = handover.next().value();
+      Versioned<OwnerRecord> previous = handover.previous();
+      operations.add(
+          previous == null
+              ? ZooKeeperClient.create(path, owner.toByteString())
+              : Op.setData(path, owner.toByteArray(), previous.version()));
+    }
+    Handover first = handovers.get(0);
+    fence
+        .commit(operations, () -> read(tableId, first.tabletId()).equals(Optional.of(first.next())))
+        .requireDone();
+    storedTables.add(tableId);
+  }
+
+  /** Removes the znodes of a dropped table. */
+  void remove(long tableId) {
+    if (!storedTables.contains(tableId)) {
+      return;
+    }
+    String parent = znodes.tablets(tableId);
+    List<Op> operations = new ArrayList<>();
+    for (String tablet : zooKeeper.children(parent)) {
+      operations.add(Op.delete(parent + "/" + tablet, -1));
+    }
+    operations.add(Op.delete(parent, -1));
+    fence
+        .commit(
+            operations,
+            () -> !zooKeeper.children(znodes.tablets()).contains(Long.toString(tableId)))
+        .requireDone();
+    storedTables.remove(tableId);
+  }
+
+  private Optional<Versioned<OwnerRecord>> read(long tableId, long tabletId) {
+    return zooKeeper.find(znodes.tablet(tableId, tabletId), OwnerRecord.parser());
+  }
+}

@@ -1,0 +1,99 @@
+package dev.stoa.coordinator.assignment;
+
+import dev.stoa.cluster.zookeeper.Versioned;
+import dev.stoa.proto.control.OwnerRecord;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Where one tablet is, and where it should be. Guarded by {@link Assignments}. */
+final class Placement {
+  /** A tablet goes round these in order, or straight to FREE when its owner leaves the cluster. */
+  enum Phase {
+    /** No node serves it, so it may be given to any. */
+    FREE,
+    /** ZooKeeper names its owner, which has not acknowledged it to this leader. */
+    OPENING,
+    OPEN,
+    /** Its owner may be serving it, and is being told to stop. */
+    CLOSING
+  }
+
+  /** An incarnation that no node has. */
+  static final long NOBODY = 0;
+
+  private final long tabletId;
+  private @Nullable Versioned<OwnerRecord> stored;
+  private Phase phase = Phase.FREE;
+  private long target = NOBODY;
+  private long syncedRevision;
+
+  Placement(long tabletId) {
+    this.tabletId = tabletId;
+  }
+
+  long tabletId() {
+    return tabletId;
+  }
+
+  Phase phase() {
+    return phase;
+  }
+
+  /** Returns what ZooKeeper holds, if the tablet ever had an owner. */
+  @Nullable Versioned<OwnerRecord> stored() {
+    return stored;
+  }
+
+  long owner() {
+    return stored == null ? NOBODY : stored.value().getIncarnation();
+  }
+
+  long epoch() {
+    return stored == null ? 0 : stored.value().getEpoch();
+  }
+
+  /** Returns the node that should own the tablet. */
+  long target() {
+    return target;
+  }
+
+  /** Returns whether the owner serves the tablet as of this revision of its table. */
+  boolean isServed(long revision) {
+    return phase == Phase.OPEN && syncedRevision == revision;
+  }
+
+  void recorded(Versioned<OwnerRecord> owner) {
+    stored = owner;
+    target = owner.value().getIncarnation();
+    phase = Phase.OPENING;
+  }
+
+  void moveTo(long node) {
+    target = node;
+    if (phase != Phase.FREE && node != owner()) {
+      phase = Phase.CLOSING;
+    }
+  }
+
+  void opened(long epoch, long revision) {
+    if (epoch == epoch() && (phase == Phase.OPENING || phase == Phase.OPEN)) {
+      phase = Phase.OPEN;
+      syncedRevision = revision;
+    }
+  }
+
+  void closed(long epoch) {
+    if (epoch == epoch() && phase == Phase.CLOSING) {
+      phase = Phase.FREE;
+    }
+  }
+
+  void keepOnly(Set<Long> liveNodes) {
+    if (!liveNodes.contains(owner())) {
+      phase = Phase.FREE;
+    }
+    if (!liveNodes.contains(target)) {
+      target = NOBODY;
+    }
+  }
+}

@@ -1,0 +1,11 @@
+package dev.stoa.coordinator.assignment;
+
+import dev.stoa.proto.control.NodeRecord;
+import dev.stoa.proto.control.OwnedTablet;
+
+/** A tablet's committed state and epoch, with the owner that has acknowledged them. */
+public record ServedTablet(NodeRecord node, OwnedTablet tablet) {
+  public long id() {
+    return tablet.getEntry().getId();
+  }
+}

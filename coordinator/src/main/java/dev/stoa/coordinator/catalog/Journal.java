@@ -1,0 +1,99 @@
+package dev.stoa.coordinator.catalog;
+
+import dev.stoa.cluster.zookeeper.CommitOutcome;
+import dev.stoa.cluster.zookeeper.Fence;
+import dev.stoa.cluster.zookeeper.Versioned;
+import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import dev.stoa.core.file.Damage;
+import dev.stoa.core.file.FileKind;
+import dev.stoa.core.file.FileStore;
+import dev.stoa.proto.control.CatalogHead;
+import dev.stoa.proto.format.CatalogCommit;
+import dev.stoa.proto.format.FileId;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import org.apache.zookeeper.Op;
+
+/** Reads and extends the chain of commits. Only {@link #state} is thread-safe. */
+final class Journal {
+  private static final int COMMITS_PER_CHECKPOINT = 64;
+
+  private final FileStore files;
+  private final ZooKeeperClient zooKeeper;
+  private final Fence fence;
+  private Versioned<CatalogHead> head;
+  private volatile CatalogState state;
+
+  /** Zero at first, so that each leader begins with a checkpoint. */
+  private int deltasUntilCheckpoint;
+
+  Journal(FileStore files, ZooKeeperClient zooKeeper, Fence fence) {
+    this.files = files;
+    this.zooKeeper = zooKeeper;
+    this.fence = fence;
+    this.head = readHead(zooKeeper);
+    this.state = replay(files, head.value());
+  }
+
+  CatalogState state() {
+    return state;
+  }
+
+  /** Commits a change that has its optime. Fails with nothing changed if HDFS refuses the file. */
+  CommitOutcome append(CatalogCommit.Builder change) {
+    change
+        .setVersion(state.version() + 1)
+        .setLeaderEpoch(fence.epoch())
+        .setNextId(Math.max(change.getNextId(), state.nextId()));
+    if (head.value().hasFile()) {
+      change.setParent(head.value().getFile());
+    }
+    CatalogCommit delta = change.build();
+    CatalogState next = state.apply(delta);
+    boolean checkpoint = deltasUntilCheckpoint == 0;
+    FileId file = files.newId(delta.getOptime());
+    files.writeMetadata(FileKind.CATALOG, file, checkpoint ? next.asCheckpoint(delta) : delta);
+
+    CatalogHead newHead = CatalogHead.newBuilder().setFile(file).setVersion(next.version()).build();
+    CommitOutcome outcome =
+        fence.commit(
+            List.of(
+                Op.setData(zooKeeper.znodes().catalog(), newHead.toByteArray(), head.version())),
+            () -> readHead(zooKeeper).value().equals(newHead));
+    if (outcome instanceof CommitOutcome.Done) {
+      head = new Versioned<>(newHead, head.version() + 1);
+      deltasUntilCheckpoint = (checkpoint ? COMMITS_PER_CHECKPOINT : deltasUntilCheckpoint) - 1;
+      state = next;
+    }
+    return outcome;
+  }
+
+  private static Versioned<CatalogHead> readHead(ZooKeeperClient zooKeeper) {
+    return zooKeeper.read(zooKeeper.znodes().catalog(), CatalogHead.parser());
+  }
+
+  private static CatalogState replay(FileStore files, CatalogHead head) {
+    if (!head.hasFile()) {
+      return CatalogState.EMPTY;
+    }
+    Deque<CatalogCommit> oldestFirst = new ArrayDeque<>();
+    FileId file = head.getFile();
+    do {
+      CatalogCommit commit = files.readMetadata(FileKind.CATALOG, file, CatalogCommit.parser());
+      long expected = head.getVersion() - oldestFirst.size();
+      if (commit.getVersion() != expected) {
+        throw Damage.in(
+            files.name(FileKind.CATALOG, file),
+            "it holds version " + commit.getVersion() + " in place of " + expected);
+      }
+      oldestFirst.addFirst(commit);
+      file = commit.getParent();
+    } while (!oldestFirst.getFirst().getCheckpoint());
+    CatalogState state = CatalogState.EMPTY;
+    for (CatalogCommit commit : oldestFirst) {
+      state = state.apply(commit);
+    }
+    return state;
+  }
+}

@@ -1,0 +1,122 @@
+package dev.stoa.coordinator.load;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.format.TableEntry;
+import io.grpc.Context;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+
+/** One load from its beginning to its outcome. Thread-safe. */
+final class OpenLoad {
+  private enum Phase {
+    /** Lives as long as its lease is renewed. */
+    WRITING,
+    /** Needs no lease, and can still be aborted. */
+    STAGING,
+    /** Only the commit itself can end it. */
+    PUBLISHING,
+    ENDED
+  }
+
+  private final long id;
+  private final TableEntry table;
+  private final CompletableFuture<Long> outcome = new CompletableFuture<>();
+
+  /** Outlives the request that commits, so that a retry of it finds the work still going. */
+  private final Context.CancellableContext context = Context.ROOT.withCancellation();
+
+  @GuardedBy("this")
+  private Phase phase = Phase.WRITING;
+
+  private volatile long leaseEndNanos;
+
+  OpenLoad(long id, TableEntry table, Duration lease) {
+    this.id = id;
+    this.table = table;
+    renew(lease);
+  }
+
+  long id() {
+    return id;
+  }
+
+  /** Returns the table as it was when the load began. */
+  TableEntry table() {
+    return table;
+  }
+
+  /** Returns the context for calls to nodes, which is cancelled when the load ends. */
+  Context context() {
+    return context;
+  }
+
+  /** Returns the commit time, or the {@link Failure} that ended the load. */
+  CompletableFuture<Long> outcome() {
+    return outcome;
+  }
+
+  void renew(Duration lease) {
+    leaseEndNanos = System.nanoTime() + lease.toNanos();
+  }
+
+  /** Returns true to the one caller that is to commit. */
+  synchronized boolean tryStage() {
+    return advance(Phase.WRITING, Phase.STAGING);
+  }
+
+  /** Passes the point after which the load cannot be aborted, unless it has been. */
+  synchronized boolean tryPublish() {
+    return advance(Phase.STAGING, Phase.PUBLISHING);
+  }
+
+  /** Aborts the load unless that is too late, and returns whether it did. */
+  @CanIgnoreReturnValue
+  boolean tryAbort(String reason) {
+    boolean aborted;
+    synchronized (this) {
+      aborted = advance(Phase.WRITING, Phase.ENDED) || advance(Phase.STAGING, Phase.ENDED);
+    }
+    if (aborted) {
+      fail(aborted(reason));
+    }
+    return aborted;
+  }
+
+  void abortIfExpired() {
+    boolean expired;
+    synchronized (this) {
+      expired = System.nanoTime() - leaseEndNanos > 0 && advance(Phase.WRITING, Phase.ENDED);
+    }
+    if (expired) {
+      fail(aborted("Its client did not renew its lease."));
+    }
+  }
+
+  void succeed(long optime) {
+    outcome.complete(optime);
+    context.cancel(null);
+  }
+
+  /** Only the first outcome counts. */
+  void fail(Failure failure) {
+    outcome.completeExceptionally(failure);
+    context.cancel(null);
+  }
+
+  Failure aborted(String reason) {
+    return Failure.of(
+        ErrorCode.ABORTED, "No row was loaded into '%s'. %s", table.getName(), reason);
+  }
+
+  @GuardedBy("this")
+  private boolean advance(Phase from, Phase to) {
+    if (phase != from) {
+      return false;
+    }
+    phase = to;
+    return true;
+  }
+}

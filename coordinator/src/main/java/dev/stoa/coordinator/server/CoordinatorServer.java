@@ -1,0 +1,76 @@
+package dev.stoa.coordinator.server;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.lifecycle.Resources;
+import dev.stoa.cluster.rpc.RpcServer;
+import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import java.time.Duration;
+import java.util.Optional;
+
+/** A running coordinator, which is the leader or a standby. */
+public final class CoordinatorServer implements AutoCloseable {
+  private static final Duration READY_POLL = Duration.ofMillis(10);
+
+  private final Resources resources = new Resources();
+  private final Election election;
+  private final String address;
+
+  private CoordinatorServer(ClusterConfig config, int port) {
+    try {
+      HdfsFileStore files = resources.add(HdfsFileStore.open(config));
+      ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, files));
+      election = resources.add(new Election(config, files, zooKeeper));
+      address =
+          resources
+              .add(RpcServer.start(config, port, new CoordinatorService(election, files)))
+              .address();
+      election.start(address);
+    } catch (RuntimeException e) {
+      resources.close();
+      throw e;
+    }
+  }
+
+  /** Listens and stands for election. Port 0 picks a free port. */
+  public static CoordinatorServer start(ClusterConfig config, int port) {
+    return new CoordinatorServer(config, port);
+  }
+
+  public String address() {
+    return address;
+  }
+
+  public boolean isLeader() {
+    return election.findTerm().isPresent();
+  }
+
+  /**
+   * Waits, for at most the given time, until this is a standby or leads with all tablets served.
+   * Fails if the catalog is damaged.
+   */
+  public void awaitReady(Duration patience) {
+    long deadline = System.nanoTime() + patience.toNanos();
+    while (deadline - System.nanoTime() > 0) {
+      Optional<Term> term = election.findTerm();
+      if (term.isPresent()) {
+        term.get().assignments().awaitAllInStep(Duration.ofNanos(deadline - System.nanoTime()));
+        return;
+      }
+      if (election.lastingFailure().isPresent()) {
+        throw election.lastingFailure().get();
+      }
+      if (election.winner().filter(winner -> !winner.equals(address)).isPresent()) {
+        return;
+      }
+      Uninterruptibles.sleepUninterruptibly(READY_POLL);
+    }
+  }
+
+  /** Stops, and lets a standby take over at once. */
+  @Override
+  public void close() {
+    resources.close();
+  }
+}

@@ -1,0 +1,127 @@
+package dev.stoa.coordinator.server;
+
+import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.proto.api.AbortLoadRequest;
+import dev.stoa.proto.api.AbortLoadResponse;
+import dev.stoa.proto.api.BeginLoadRequest;
+import dev.stoa.proto.api.BeginLoadResponse;
+import dev.stoa.proto.api.ClusterStatus;
+import dev.stoa.proto.api.CommitLoadRequest;
+import dev.stoa.proto.api.CommitLoadResponse;
+import dev.stoa.proto.api.CoordinatorGrpc;
+import dev.stoa.proto.api.CreateTableRequest;
+import dev.stoa.proto.api.DropTableRequest;
+import dev.stoa.proto.api.DropTableResponse;
+import dev.stoa.proto.api.GetClusterStatusRequest;
+import dev.stoa.proto.api.GetTableRequest;
+import dev.stoa.proto.api.GetTableStatusRequest;
+import dev.stoa.proto.api.ListNodesRequest;
+import dev.stoa.proto.api.ListNodesResponse;
+import dev.stoa.proto.api.ListTablesRequest;
+import dev.stoa.proto.api.ListTablesResponse;
+import dev.stoa.proto.api.RenewLoadRequest;
+import dev.stoa.proto.api.RenewLoadResponse;
+import dev.stoa.proto.api.TableDescription;
+import dev.stoa.proto.api.TableStatus;
+import dev.stoa.proto.format.TableEntry;
+import io.grpc.stub.StreamObserver;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Hands each call to the present term. */
+final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
+  private final Election election;
+  private final HdfsFileStore files;
+
+  CoordinatorService(Election election, HdfsFileStore files) {
+    this.election = election;
+    this.files = files;
+  }
+
+  @Override
+  public void createTable(CreateTableRequest request, StreamObserver<TableDescription> observer) {
+    answer(observer, term -> term.createTable(request));
+  }
+
+  @Override
+  public void dropTable(DropTableRequest request, StreamObserver<DropTableResponse> observer) {
+    confirm(observer, DropTableResponse.getDefaultInstance(), term -> term.dropTable(request));
+  }
+
+  @Override
+  public void getTable(GetTableRequest request, StreamObserver<TableDescription> observer) {
+    answer(observer, term -> term.assignments().describe(term.catalog().table(request.getName())));
+  }
+
+  @Override
+  public void listTables(ListTablesRequest request, StreamObserver<ListTablesResponse> observer) {
+    answer(
+        observer,
+        term ->
+            ListTablesResponse.newBuilder()
+                .addAllNames(
+                    term.catalog().visibleTables().stream().map(TableEntry::getName).toList())
+                .build());
+  }
+
+  @Override
+  public void beginLoad(BeginLoadRequest request, StreamObserver<BeginLoadResponse> observer) {
+    answer(observer, term -> term.loads().begin(request));
+  }
+
+  @Override
+  public void renewLoad(RenewLoadRequest request, StreamObserver<RenewLoadResponse> observer) {
+    confirm(
+        observer,
+        RenewLoadResponse.getDefaultInstance(),
+        term -> term.loads().renew(request.getLoadId()));
+  }
+
+  @Override
+  public void commitLoad(CommitLoadRequest request, StreamObserver<CommitLoadResponse> observer) {
+    answer(
+        observer,
+        term ->
+            CommitLoadResponse.newBuilder()
+                .setOptime(term.loads().commit(request.getLoadId(), request.getPartsList()))
+                .build());
+  }
+
+  @Override
+  public void abortLoad(AbortLoadRequest request, StreamObserver<AbortLoadResponse> observer) {
+    confirm(
+        observer,
+        AbortLoadResponse.getDefaultInstance(),
+        term -> term.loads().abort(request.getLoadId()));
+  }
+
+  @Override
+  public void getClusterStatus(
+      GetClusterStatusRequest request, StreamObserver<ClusterStatus> observer) {
+    answer(observer, term -> StatusReports.cluster(term, files));
+  }
+
+  @Override
+  public void listNodes(ListNodesRequest request, StreamObserver<ListNodesResponse> observer) {
+    answer(observer, StatusReports::nodes);
+  }
+
+  @Override
+  public void getTableStatus(GetTableStatusRequest request, StreamObserver<TableStatus> observer) {
+    answer(observer, term -> StatusReports.table(term, request.getName()));
+  }
+
+  private <T> void answer(StreamObserver<T> observer, Function<Term, T> handler) {
+    Calls.unary(observer, () -> handler.apply(election.term()));
+  }
+
+  private <T> void confirm(StreamObserver<T> observer, T response, Consumer<Term> handler) {
+    answer(
+        observer,
+        term -> {
+          handler.accept(term);
+          return response;
+        });
+  }
+}

@@ -1,0 +1,192 @@
+package dev.stoa.coordinator.server;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.file.FileStore;
+import dev.stoa.proto.api.ErrorCode;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.apache.curator.framework.recipes.leader.LeaderLatch;
+import org.apache.curator.framework.recipes.leader.LeaderLatchListener;
+import org.apache.curator.framework.recipes.leader.Participant;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Stands for election, and begins and ends terms on a thread of its own. The election only keeps
+ * coordinators from deposing each other without end: safety comes from the {@link Fence}.
+ */
+final class Election implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Election.class);
+
+  private static final Duration TICK = Duration.ofMillis(500);
+  private static final Duration PAUSE_AFTER_FAILURE = Duration.ofSeconds(2);
+  private static final Duration STOP_PATIENCE = Duration.ofSeconds(5);
+
+  private final ClusterConfig config;
+  private final FileStore files;
+  private final ZooKeeperClient zooKeeper;
+  private final Semaphore changes = new Semaphore(0);
+
+  private volatile @Nullable Thread thread;
+  private volatile @Nullable LeaderLatch latch;
+  private volatile @Nullable Term term;
+  private volatile @Nullable Failure takeOverFailure;
+  private volatile boolean closed;
+
+  Election(ClusterConfig config, FileStore files, ZooKeeperClient zooKeeper) {
+    this.config = config;
+    this.files = files;
+    this.zooKeeper = zooKeeper;
+  }
+
+  void start(String address) {
+    Thread candidate = new Thread(() -> run(address), "stoa-election");
+    candidate.setDaemon(true);
+    thread = candidate;
+    candidate.start();
+  }
+
+  /** Returns the present term, unless this coordinator is a standby or cannot be sure. */
+  Optional<Term> findTerm() {
+    LeaderLatch candidacy = latch;
+    boolean elected = candidacy != null && candidacy.hasLeadership() && zooKeeper.isConnected();
+    return Optional.ofNullable(term).filter(current -> elected && !current.isOver());
+  }
+
+  Term term() {
+    return findTerm()
+        .orElseThrow(
+            () ->
+                lastingFailure()
+                    .orElseGet(
+                        () ->
+                            Failure.of(
+                                ErrorCode.NOT_LEADER,
+                                "This coordinator is not the leader. Try another.")));
+  }
+
+  /** Returns why this coordinator cannot lead, if no other could either. */
+  Optional<Failure> lastingFailure() {
+    return Optional.ofNullable(takeOverFailure).filter(f -> f.code() == ErrorCode.CORRUPT_DATA);
+  }
+
+  /** Returns the address of the coordinator that has won, if ZooKeeper can tell. */
+  Optional<String> winner() {
+    LeaderLatch candidacy = latch;
+    if (candidacy == null || !zooKeeper.isConnected()) {
+      return Optional.empty();
+    }
+    try {
+      return Optional.of(candidacy.getLeader())
+          .filter(Participant::isLeader)
+          .map(Participant::getId);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (Exception e) { // Curator declares nothing narrower.
+      log.debug("Cannot read the election", e);
+    }
+    return Optional.empty();
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    Thread candidate = thread;
+    if (candidate != null) {
+      candidate.interrupt();
+      Uninterruptibles.joinUninterruptibly(candidate, STOP_PATIENCE);
+    }
+  }
+
+  private void run(String address) {
+    while (!closed) {
+      try (LeaderLatch candidacy = newLatch(address)) {
+        latch = candidacy;
+        candidacy.start();
+        stand(candidacy, address);
+      } catch (Exception | Error e) { // Leaves the election, since another may fare better.
+        if (!closed) {
+          noteFailure(Calls.toFailure(e));
+          pause();
+        }
+      }
+    }
+  }
+
+  private void stand(LeaderLatch candidacy, String address) throws InterruptedException {
+    while (!closed) {
+      if (candidacy.hasLeadership()) {
+        lead(candidacy, address);
+      } else {
+        awaitChange();
+      }
+    }
+  }
+
+  private void lead(LeaderLatch candidacy, String address) throws InterruptedException {
+    try (Term current = new Term(config, files, zooKeeper, address)) {
+      term = current;
+      takeOverFailure = null;
+      log.info("Coordinator {} leads in epoch {}", address, current.leader().getEpoch());
+      while (!closed && candidacy.hasLeadership() && !current.isOver()) {
+        try {
+          current.maintain();
+        } catch (Failure e) {
+          log.debug("Periodic work failed, and will be tried again", e);
+        }
+        awaitChange();
+      }
+      log.info("Coordinator {} no longer leads", address);
+    } finally {
+      term = null;
+    }
+  }
+
+  private void noteFailure(Failure failure) {
+    Failure previous = takeOverFailure;
+    if (previous == null || previous.code() != failure.code()) {
+      log.error(
+          "This coordinator cannot take over, and will keep trying: {}", failure.getMessage());
+    }
+    takeOverFailure = failure;
+  }
+
+  private void awaitChange() throws InterruptedException {
+    if (changes.tryAcquire(TICK.toMillis(), TimeUnit.MILLISECONDS)) {
+      changes.drainPermits();
+    }
+  }
+
+  private void pause() {
+    try {
+      Thread.sleep(PAUSE_AFTER_FAILURE.toMillis());
+    } catch (InterruptedException e) {
+      log.debug("The election was stopped");
+    }
+  }
+
+  private LeaderLatch newLatch(String address) {
+    LeaderLatch candidacy =
+        new LeaderLatch(zooKeeper.curator(), zooKeeper.znodes().election(), address);
+    candidacy.addListener(
+        new LeaderLatchListener() {
+          @Override
+          public void isLeader() {
+            changes.release();
+          }
+
+          @Override
+          public void notLeader() {
+            changes.release();
+          }
+        });
+    return candidacy;
+  }
+}
