@@ -1,4 +1,5 @@
 package dev.stoa.core.scan;
+import java.util.function.LongSupplier;
 
 import dev.stoa.core.aggregate.PartialAggregation;
 import dev.stoa.core.vector.Batch;
@@ -7,10 +8,10 @@ import java.util.function.Consumer;
 /** Aggregates rows, and passes on partial groups whenever they fill its memory. */
 final class AggregateStage implements Stage {
   private final PartialAggregation aggregation;
-  private final long memoryBytes;
+  private final LongSupplier memoryBytes;
   private final Consumer<Batch> sink;
 
-  AggregateStage(ScanSpec spec, long memoryBytes, Consumer<Batch> sink) {
+  AggregateStage(ScanSpec spec, LongSupplier memoryBytes, Consumer<Batch> sink) {
     this.aggregation = new PartialAggregation(spec.outputs(), spec.aggregates());
     this.memoryBytes = memoryBytes;
     this.sink = sink;
@@ -19,7 +20,7 @@ final class AggregateStage implements Stage {
   @Override
   public void add(PageGroup page, long[] mask) {
     aggregation.add(page, mask);
-    if (aggregation.heapBytes() > memoryBytes) {
+    if (aggregation.heapBytes() > memoryBytes.getAsLong()) {
       finish();
     }
   }

@@ -15,7 +15,7 @@ public final class LocalScan {
     List<Batch> result = new ArrayList<>();
     ScanMerger merger = new ScanMerger(spec, Long.MAX_VALUE);
     ScanWorker worker =
-        new ScanWorker(spec, Long.MAX_VALUE, partial -> result.addAll(merger.add(partial)));
+        new ScanWorker(spec, () -> Long.MAX_VALUE, partial -> result.addAll(merger.add(partial)));
     for (Batch batch : input) {
       PageGroup page = new BatchPage(batch);
       long[] mask = Bits.all(batch.rows());

@@ -27,7 +27,7 @@ public final class ScanMerger {
     this.top =
         spec.order().isEmpty()
             ? null
-            : new TopRows(spec.resultTypes(), spec.order(), spec.limit(), memoryBytes);
+            : new TopRows(spec.resultTypes(), spec.order(), spec.limit(), () -> memoryBytes);
     this.wanted = spec.limit();
   }
 

@@ -93,9 +93,12 @@ public record ScanSpec(
         .toList();
   }
 
-  /** Returns the columns that the outputs and aggregates read. */
-  public Set<Expression.ColumnValue> projectedColumns() {
+  /** Returns the columns that the scan reads. */
+  public Set<Expression.ColumnValue> columns() {
     Set<Expression.ColumnValue> columns = new LinkedHashSet<>();
+    if (filter != null) {
+      columns.addAll(Expressions.columnsOf(filter));
+    }
     outputs.forEach(output -> columns.addAll(Expressions.columnsOf(output)));
     for (Aggregate aggregate : aggregates) {
       if (aggregate.argument() != null) {

@@ -1,4 +1,5 @@
 package dev.stoa.core.scan;
+import java.util.function.LongSupplier;
 
 import dev.stoa.core.eval.Constants;
 import dev.stoa.core.filter.Filter;
@@ -20,10 +21,10 @@ public final class ScanWorker {
   private final Stage stage;
 
   /**
-   * @param memoryBytes how much it may hold before passing on partial results
+   * @param memoryBytes how much it may hold just now before passing on partial results
    * @param sink receives partial results for a {@link ScanMerger}
    */
-  public ScanWorker(ScanSpec spec, long memoryBytes, Consumer<Batch> sink) {
+  public ScanWorker(ScanSpec spec, LongSupplier memoryBytes, Consumer<Batch> sink) {
     ScanSpec folded = spec.map(Constants::fold);
     Consumer<Batch> bounded = batch -> batch.split(BATCH_BYTES).forEach(sink);
     this.filter = Filters.compile(folded.filter());

@@ -1,4 +1,5 @@
 package dev.stoa.core.scan;
+import java.util.function.LongSupplier;
 
 import dev.stoa.core.key.BytesSort;
 import dev.stoa.core.key.OrderedForm;
@@ -17,12 +18,12 @@ final class TopRows {
 
   private final List<SortKey> order;
   private final long limit;
-  private final long memoryBytes;
+  private final LongSupplier memoryBytes;
   private final BatchBuilder candidates;
   private @Nullable Batch last;
   private byte[] lastKey = {};
 
-  TopRows(List<DataType> types, List<SortKey> order, long limit, long memoryBytes) {
+  TopRows(List<DataType> types, List<SortKey> order, long limit, LongSupplier memoryBytes) {
     this.order = order;
     this.limit = limit;
     this.memoryBytes = memoryBytes;
@@ -62,7 +63,7 @@ final class TopRows {
 
   /** Sorting needs room for the sort keys and a copy beside the rows. */
   boolean isFull() {
-    return 3 * candidates.valueBytes() > memoryBytes;
+    return 3 * candidates.valueBytes() > memoryBytes.getAsLong();
   }
 
   /** Returns the best rows so far, in order, and forgets them. */

@@ -1,4 +1,5 @@
 package dev.stoa.core.scan;
+import java.util.function.LongSupplier;
 
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
@@ -24,7 +25,7 @@ final class TopStage implements Stage {
   private Filter filter = Filters.compile(null);
   private @Nullable Batch filteredBy;
 
-  TopStage(ScanSpec spec, long memoryBytes, Consumer<Batch> sink) {
+  TopStage(ScanSpec spec, LongSupplier memoryBytes, Consumer<Batch> sink) {
     this.spec = spec;
     this.projection = new Projection(spec.outputs());
     this.top = new TopRows(spec.resultTypes(), spec.order(), spec.limit(), memoryBytes);

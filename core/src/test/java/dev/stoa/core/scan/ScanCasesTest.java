@@ -184,7 +184,7 @@ class ScanCasesTest {
     ScanMerger merger = new ScanMerger(spec, Long.MAX_VALUE);
     List<Batch> batches = new ArrayList<>();
     ScanWorker worker =
-        new ScanWorker(spec, Long.MAX_VALUE, partial -> batches.addAll(merger.add(partial)));
+        new ScanWorker(spec, () -> Long.MAX_VALUE, partial -> batches.addAll(merger.add(partial)));
     long[] mask = Bits.all(page.rows());
     worker.filter(page, mask);
     worker.add(page, mask);

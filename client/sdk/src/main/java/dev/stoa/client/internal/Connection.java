@@ -37,6 +37,8 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.HashMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Future;
@@ -126,9 +128,11 @@ public final class Connection implements AutoCloseable {
         .retry(
             tables,
             () -> {
-              Set<String> nodes = new HashSet<>();
-              tables.forEach(table -> nodes.addAll(table.routing().tabletsByOwner().keySet()));
-              return latestTime(nodes);
+              Map<String, List<Long>> tablets = new HashMap<>();
+              for (TableHandle table : tables) {
+                table.routing().tabletsByOwner().forEach((node, ids) -> tablets.computeIfAbsent(node, unused -> new ArrayList<>()).addAll(ids));
+              }
+              return latestTime(tablets);
             });
   }
 
@@ -237,15 +241,15 @@ public final class Connection implements AutoCloseable {
     table.reroute(current);
   }
 
-  long latestTime(Collection<String> nodes) {
-    List<Calls.Pending<ReadClockResponse>> clocks = new ArrayList<>(nodes.size());
-    for (String node : nodes) {
+  long latestTime(Map<String, List<Long>> tabletsByOwner) {
+    List<Calls.Pending<ReadClockResponse>> clocks = new ArrayList<>(tabletsByOwner.size());
+    for (String node : tabletsByOwner.keySet()) {
       clocks.add(
           Calls.start(
               channels,
               node,
               StorageNodeGrpc.getReadClockMethod(),
-              ReadClockRequest.getDefaultInstance(),
+              ReadClockRequest.newBuilder().addAllTabletIds(tabletsByOwner.get(node)).build(),
               Calls.DEADLINE));
     }
     long latest = 0;

@@ -61,7 +61,7 @@ public final class ScanStream implements BatchStream {
               .setPlan(ScanWire.write(spec))
               .setSnapshot(
                   snapshot == 0 && tablets.size() > 1
-                      ? connection.latestTime(tablets.keySet())
+                      ? connection.latestTime(tablets)
                       : snapshot)
               .build();
       tablets.forEach(

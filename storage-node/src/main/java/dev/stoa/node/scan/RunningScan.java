@@ -1,0 +1,163 @@
+package dev.stoa.node.scan;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.stripe.ReadCounters;
+import dev.stoa.core.vector.Batch;
+import dev.stoa.core.wire.BatchWire;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RowBatch;
+import dev.stoa.proto.api.ScanCounters;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+
+/** A scan in progress. Thread-safe. */
+public final class RunningScan {
+  /** After this long a lane goes to the back of the queue, so that long scans share the threads. */
+  private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+
+  private final Executor threads;
+  private final ScanOutput output;
+  private final ReadCounters reads;
+  private final Runnable onEnd;
+
+  /** Taken by lanes and by the transport's callbacks. The output is called only under it. */
+  private final Object lock = new Object();
+
+  @GuardedBy("lock")
+  private final List<Lane> parked = new ArrayList<>();
+
+  @GuardedBy("lock")
+  private final ScanCounters.Builder counters = ScanCounters.newBuilder();
+
+  @GuardedBy("lock")
+  private int unfinishedLanes;
+
+  /** How many more rows could be of use to the client. */
+  @GuardedBy("lock")
+  private long rowsWanted;
+
+  @GuardedBy("lock")
+  private boolean ended;
+
+  RunningScan(Executor threads, ScanOutput output, ReadCounters reads, long rowsWanted, Runnable onEnd) {
+    this.threads = threads;
+    this.output = output;
+    this.reads = reads;
+    this.rowsWanted = rowsWanted;
+    this.onEnd = onEnd;
+  }
+
+  /** Adds a lane, which waits for {@link #resume}. */
+  void add(Lane lane) {
+    synchronized (lock) {
+      parked.add(lane);
+      unfinishedLanes++;
+    }
+  }
+
+  /** Starts the scan, or carries on after the output has become ready. Harmless at any time. */
+  public void resume() {
+    synchronized (lock) {
+      List<Lane> waiting = List.copyOf(parked);
+      parked.clear();
+      waiting.forEach(this::schedule);
+    }
+  }
+
+  /** Stops the scan after the step that each lane is in, with no further call to the output. */
+  public void cancel() {
+    synchronized (lock) {
+      end();
+    }
+  }
+
+  boolean wantsRows() {
+    synchronized (lock) {
+      return rowsWanted > 0;
+    }
+  }
+
+  void send(Batch batch) {
+    RowBatch message = BatchWire.write(batch);
+    synchronized (lock) {
+      if (!ended && rowsWanted > 0) {
+        rowsWanted -= batch.rows();
+        output.send(message);
+      }
+    }
+  }
+
+  private void schedule(Lane lane) {
+    try {
+      threads.execute(() -> run(lane));
+    } catch (RejectedExecutionException e) {
+      fail(Failure.causedBy(e, ErrorCode.UNAVAILABLE, "The node is stopping."));
+    }
+  }
+
+  private void run(Lane lane) {
+    try {
+      long start = System.nanoTime();
+      while (proceedOrPark(lane)) {
+        if (!lane.step()) {
+          finished(lane);
+          return;
+        }
+        if (System.nanoTime() - start > SLICE_NANOS) {
+          schedule(lane);
+          return;
+        }
+      }
+    } catch (Throwable e) {
+      fail(e);
+    }
+  }
+
+  private boolean proceedOrPark(Lane lane) {
+    synchronized (lock) {
+      if (ended) {
+        return false;
+      }
+      if (!output.isReady()) {
+        parked.add(lane);
+        return false;
+      }
+      return true;
+    }
+  }
+
+  private void finished(Lane lane) {
+    synchronized (lock) {
+      counters.setRowsExamined(counters.getRowsExamined() + lane.rowsExamined()).setRowsMatched(counters.getRowsMatched() + lane.rowsMatched());
+      if (--unfinishedLanes == 0 && end()) {
+        output.complete(counters.setPagesRead(reads.pagesRead()).setHdfsBytesRead(reads.bytesRead()).build());
+      }
+    }
+  }
+
+  private void fail(Throwable error) {
+    synchronized (lock) {
+      if (end()) {
+        output.fail(error);
+      }
+    }
+  }
+
+  /** Returns whether this call was the one that ended the scan. */
+  @CanIgnoreReturnValue
+  @GuardedBy("lock")
+  private boolean end() {
+    if (ended) {
+      return false;
+    }
+    ended = true;
+    parked.clear();
+    onEnd.run();
+    return true;
+  }
+}
