@@ -103,6 +103,13 @@
       </dependency>
       <dependency>
         <groupId>dev.stoa</groupId>
+        <artifactId>stoa-core</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+        <scope>test</scope>
+      </dependency>
+      <dependency>
+        <groupId>dev.stoa</groupId>
         <artifactId>stoa-cluster</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -17,5 +17,10 @@
       <groupId>dev.stoa</groupId>
       <artifactId>stoa-cluster</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-core</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 </project>
