@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** Finds the leading coordinator among some addresses, and calls it. Thread-safe. */
 final class Leader {
@@ -23,12 +24,13 @@ final class Leader {
   }
 
   private final Channels channels;
-  private final List<String> addresses;
-  private volatile int lastLeader;
+  private final Supplier<List<String>> coordinators;
+  private volatile String lastLeader;
 
-  Leader(Channels channels, List<String> addresses) {
+  Leader(Channels channels, Supplier<List<String>> coordinators) {
     this.channels = channels;
-    this.addresses = List.copyOf(addresses);
+    this.coordinators = coordinators;
+    this.lastLeader = coordinators.get().get(0);
   }
 
   @CanIgnoreReturnValue
@@ -46,7 +48,7 @@ final class Leader {
   <Q, R> void tell(MethodDescriptor<Q, R> method, Q request, Duration deadline) {
     boolean interrupted = Thread.interrupted(); // Callers tell most often when they are stopping.
     try {
-      Calls.start(channels, addresses.get(lastLeader), method, request, deadline).await();
+      Calls.start(channels, lastLeader, method, request, deadline).await();
     } catch (Failure harmless) {
       // The caller has its own outcome to report, which this must not hide.
     } finally {
@@ -66,11 +68,12 @@ final class Leader {
     while (true) {
       Failure last = null;
       boolean standbyAnswered = false;
-      int first = lastLeader;
+      List<String> addresses = coordinators.get();
+      int first = Math.max(0, addresses.indexOf(lastLeader));
       for (int i = 0; i < addresses.size(); i++) {
-        int candidate = (first + i) % addresses.size();
+        String candidate = addresses.get((first + i) % addresses.size());
         try {
-          R result = attempt.apply(addresses.get(candidate));
+          R result = attempt.apply(candidate);
           lastLeader = candidate;
           return result;
         } catch (Failure failure) {
@@ -121,7 +124,7 @@ final class Leader {
         cause,
         ErrorCode.UNAVAILABLE,
         "Cannot reach Stoa at %s (%s). Check the address, or start a cluster with `stoa start`.",
-        String.join(",", addresses),
+        String.join(",", coordinators.get()),
         Throwables.getRootCause(cause).getMessage());
   }
 
@@ -130,7 +133,7 @@ final class Leader {
         cause,
         ErrorCode.UNAVAILABLE,
         "No coordinator at %s is the leader. Name every coordinator, and check that they can reach ZooKeeper.",
-        String.join(",", addresses));
+        String.join(",", coordinators.get()));
   }
 
   private static Failure outcomeUnknown(Failure cause) {
