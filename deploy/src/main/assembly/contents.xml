@@ -1,0 +1,57 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<component xmlns="http://maven.apache.org/ASSEMBLY-COMPONENT/2.2.0">
+  <fileSets>
+    <fileSet>
+      <directory>${project.basedir}/src/main/dist</directory>
+      <outputDirectory>.</outputDirectory>
+      <fileMode>0755</fileMode>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/..</directory>
+      <outputDirectory>.</outputDirectory>
+      <includes>
+        <include>README.md</include>
+        <include>docs/**</include>
+      </includes>
+    </fileSet>
+  </fileSets>
+
+  <!-- Client commands start faster without lib/server on their class path. The two lists match. -->
+  <dependencySets>
+    <dependencySet>
+      <outputDirectory>lib/server</outputDirectory>
+      <useProjectArtifact>false</useProjectArtifact>
+      <includes>
+        <include>dev.stoa:stoa-cluster</include>
+        <include>dev.stoa:stoa-coordinator</include>
+        <include>dev.stoa:stoa-sql</include>
+        <include>dev.stoa:stoa-storage-node</include>
+        <include>ch.qos.logback:*</include>
+        <include>io.trino.tpch:*</include>
+        <include>org.apache.calcite*:*</include>
+        <include>org.apache.curator:*</include>
+        <include>org.apache.hadoop:*</include>
+        <include>org.apache.zookeeper:*</include>
+        <include>org.codehaus.janino:*</include>
+        <include>org.xerial.snappy:*</include>
+      </includes>
+    </dependencySet>
+    <dependencySet>
+      <outputDirectory>lib</outputDirectory>
+      <excludes>
+        <exclude>dev.stoa:stoa-cluster</exclude>
+        <exclude>dev.stoa:stoa-coordinator</exclude>
+        <exclude>dev.stoa:stoa-sql</exclude>
+        <exclude>dev.stoa:stoa-storage-node</exclude>
+        <exclude>ch.qos.logback:*</exclude>
+        <exclude>io.trino.tpch:*</exclude>
+        <exclude>org.apache.calcite*:*</exclude>
+        <exclude>org.apache.curator:*</exclude>
+        <exclude>org.apache.hadoop:*</exclude>
+        <exclude>org.apache.zookeeper:*</exclude>
+        <exclude>org.codehaus.janino:*</exclude>
+        <exclude>org.xerial.snappy:*</exclude>
+      </excludes>
+    </dependencySet>
+  </dependencySets>
+</component>

@@ -1,0 +1,59 @@
+# Builds Stoa in a checkout. Sourced by bash, with $root set to the top of the checkout.
+
+source "$root/deploy/src/main/dist/libexec/jdk.sh"
+
+distribution=$root/deploy/target/distribution
+# Exists only after a whole build, and is as old as that build's start.
+build_stamp=$root/deploy/target/build.stamp
+
+# Returns whether the distribution is newer than all that it is made from. A directory's time
+# shows that a file was removed from it.
+is_built() {
+  [[ -e $build_stamp && -x $distribution/bin/stoa ]] &&
+    [[ -z $(find "$root"/{.,*,client/*}/{pom.xml,src/main} -newer "$build_stamp" 2>/dev/null) ]]
+}
+
+# Waits for any other build in this checkout. The lock lasts until the calling shell exits.
+lock_checkout() {
+  exec 9<"$root"
+  if type -P flock >/dev/null; then
+    flock -n 9 || { echo "Waiting for another build..." >&2 && flock 9; }
+  else
+    perl -e 'flock STDIN, 2' <&9
+  fi
+}
+
+# Runs Maven with goals that build the distribution, and marks that as fresh if they succeed.
+build_with_maven() {
+  local started
+  type -P mvn >/dev/null || fail "Building Stoa needs Maven 3.8 or newer. Install it."
+  select_java javac
+  use_utf8_locale
+  started=$(mktemp) || return
+  rm -f "$build_stamp"
+  (cd "$root" && MAVEN_OPTS="${java_flags[*]} ${MAVEN_OPTS:-}" mvn -B "$@" </dev/null) &&
+    touch -r "$started" "$build_stamp"
+  local status=$?
+  rm -f "$started"
+  return $status
+}
+
+# Builds the distribution if it is missing or stale, with progress on standard error.
+ensure_built() (
+  is_built && exit
+  lock_checkout
+  is_built && exit
+  set -o pipefail
+  select_java javac
+  log=$root/target/stoa-build.log
+  mkdir -p "$root/target" || fail "Cannot build in $root. Make it writable."
+  echo "Building Stoa with Java $java_major. The first build also downloads libraries." >&2
+  build_with_maven -ntp -Dmaven.test.skip=true -pl deploy -am package | tee "$log" |
+    while IFS= read -r line; do
+      if [[ $line =~ Building\ (stoa-[a-z-]+).*(\[[0-9]+/[0-9]+\]) ]]; then
+        echo "  ${BASH_REMATCH[2]} ${BASH_REMATCH[1]}"
+      fi
+    done >&2 && exit
+  grep -m 10 '^\[ERROR\]' "$log" >&2
+  fail "The build failed. See $log."
+)
