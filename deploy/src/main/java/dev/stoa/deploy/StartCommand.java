@@ -49,6 +49,7 @@ final class StartCommand implements Runnable {
     DataDirectory directory = DataDirectory.lock(data);
     Logs.toFile(directory.logFile());
     EmbeddedCluster cluster = EmbeddedCluster.start(directory, port, nodes);
-    Foreground.serve("Stoa", cluster.address(), cluster::close);
+    // All that matters is already synced, and HDFS cannot be stopped from a shutdown hook.
+    Foreground.serve("Stoa", cluster.address(), cluster::stopCoordinator);
   }
 }

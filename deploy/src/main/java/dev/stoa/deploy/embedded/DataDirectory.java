@@ -24,8 +24,8 @@ public final class DataDirectory implements AutoCloseable {
   /** The first file to be created, so it also marks the directory as Stoa's. */
   private static final String LOCK_FILE = "stoa.lock";
 
-  /** Hadoop splits paths at commas, and hands them to a shell between single quotes. */
-  private static final String UNUSABLE_CHARACTERS = ",'";
+  /** Hadoop splits paths at commas, quotes them for a shell, and uses them as format strings. */
+  private static final String UNUSABLE_CHARACTERS = ",'%";
 
   /** A process that closes any channel to a file loses its lock, so it must not open a second. */
   private static final Set<Path> heldHere = ConcurrentHashMap.newKeySet();
@@ -128,7 +128,7 @@ public final class DataDirectory implements AutoCloseable {
     String name = directory.toString();
     if (name.chars().anyMatch(c -> UNUSABLE_CHARACTERS.indexOf(c) >= 0) || name.contains("${")) {
       throw Failure.invalidRequest(
-          "HDFS cannot use %s, since the path has a comma, an apostrophe or \"${\". "
+          "HDFS cannot use %s, since the path has a comma, an apostrophe, %% or ${. "
               + "Name another directory with --data.",
           directory);
     }
