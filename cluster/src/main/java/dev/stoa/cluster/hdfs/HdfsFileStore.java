@@ -125,6 +125,11 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     }
   }
 
+  @Override
+  public void forget(FileKind kind, FileId id) {
+    streams.invalidate(path(kind, id));
+  }
+
   public boolean exists(FileKind kind, FileId id) {
     return exists(path(kind, id));
   }

@@ -2,6 +2,7 @@ package dev.stoa.core.file;
 
 import com.google.protobuf.Message;
 import com.google.protobuf.Parser;
+import dev.stoa.core.error.Failure;
 import dev.stoa.proto.format.FileId;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -19,7 +20,11 @@ public interface FileStore {
   /** Writes a new file from the buffers, which have arrays, and returns once it is durable. */
   void write(FileKind kind, FileId id, List<ByteBuffer> contents);
 
+  /** Is called for each read, so a store for which opening is costly keeps files open itself. */
   OpenFile open(FileKind kind, FileId id);
+
+  /** Lets go of a file that proved damaged, so that a restored copy is seen without a restart. */
+  default void forget(FileKind kind, FileId id) {}
 
   /** Returns the name by which an operator can find the file. */
   String name(FileKind kind, FileId id);
@@ -43,7 +48,12 @@ public interface FileStore {
 
   /** Reads and checks a file that has no body. */
   default <M> M readMetadata(FileKind kind, FileId id, Parser<M> parser) {
-    return FileEnvelope.unwrap(kind, id, readAll(kind, id), parser, name(kind, id));
+    try {
+      return FileEnvelope.unwrap(kind, id, readAll(kind, id), parser, name(kind, id));
+    } catch (Failure e) {
+      forget(kind, id);
+      throw e;
+    }
   }
 
   /** A file open for reading. Any number of threads may read it at once. */

@@ -75,7 +75,7 @@ final class ChunkReader {
   }
 
   Failure damaged(String part, String problem, @Nullable Throwable cause) {
-    cache.blocks().forget(chunk.getBlock());
+    store.forget(FileKind.BLOCK, chunk.getBlock());
     return Damage.in(
         store.name(FileKind.BLOCK, chunk.getBlock()),
         part + " of the chunk at byte " + chunk.getOffset() + " " + problem,

@@ -2,8 +2,8 @@ package dev.stoa.core.stripe;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.stoa.core.block.BlockReader;
 import dev.stoa.core.block.Directory;
-import dev.stoa.core.block.OpenBlocks;
 import dev.stoa.core.vector.DictionaryVector;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.Vector;
@@ -27,7 +27,7 @@ public final class PageCache {
 
   private final long maxBytes;
   private final Cache<Key, Object> entries;
-  private final OpenBlocks blocks = new OpenBlocks();
+  private final BlockReader blocks = new BlockReader();
 
   public PageCache(long maxBytes) {
     this.maxBytes = maxBytes;
@@ -49,7 +49,7 @@ public final class PageCache {
     return maxBytes;
   }
 
-  OpenBlocks blocks() {
+  BlockReader blocks() {
     return blocks;
   }
 
