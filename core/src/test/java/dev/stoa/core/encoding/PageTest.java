@@ -85,6 +85,22 @@ class PageTest {
   }
 
   @Test
+  void aDraftThatIsNotKeptLeavesNoStringsBehind() {
+    ChunkDictionary dictionary = new ChunkDictionary();
+    Vector kept = Samples.of(DataType.VARCHAR, 10, row -> "z" + row % 2);
+    ChunkDictionary.Draft draft = dictionary.draft((BytesVector) kept);
+    dictionary.keep(draft);
+    assertThat(dictionary.draft((BytesVector) Values.single(DataType.VARCHAR, "a"))).isNotNull();
+
+    ChunkDictionary.Sorted sorted = dictionary.sort();
+
+    PlainBytesVector strings = (PlainBytesVector) decode(sorted.page(), DataType.VARCHAR, null);
+    assertThat(Samples.cells(DataType.VARCHAR, strings)).containsExactly("z0", "z1");
+    Page page = sorted.finish(draft);
+    assertFaithful(DataType.VARCHAR, kept, page, decode(page, DataType.VARCHAR, strings));
+  }
+
+  @Test
   void aFewCommonStringsDoNotEarnUniqueOnesADictionary() {
     Vector strings =
         Samples.of(DataType.VARCHAR, ROWS, row -> row % 2 == 0 ? "n/a" : "id-" + random.nextLong());
