@@ -1,0 +1,33 @@
+package dev.stoa.sql.catalog;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.Schema;
+import dev.stoa.proto.api.ErrorCode;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+
+/** The tables that statements work on. Thread-safe. Names match without their case. */
+public interface Catalog {
+  Optional<Table> find(String name);
+
+  List<String> tableNames();
+
+  /** Creates a table. With zero tablets the cluster chooses how many. */
+  void create(String name, Schema schema, int tablets, boolean ifNotExists);
+
+  void drop(String name, boolean ifExists);
+
+  /** Returns a time at which tables from {@link #find} hold every acknowledged commit. */
+  long snapshot(Collection<Table> tables);
+
+  /** As {@link #find}, but fails with TABLE_NOT_FOUND. */
+  default Table table(String name) {
+    return find(name).orElseThrow(() -> notFound(name));
+  }
+
+  static Failure notFound(String name) {
+    return Failure.of(
+        ErrorCode.TABLE_NOT_FOUND, "There is no table '%s'. SHOW TABLES lists them.", name);
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * All that SQL needs from a cluster: tables by name, snapshots and scans. {@link ClusterCatalog}
+ * provides it through the client.
+ */
+@NullMarked
+package dev.stoa.sql.catalog;
+
+import org.jspecify.annotations.NullMarked;

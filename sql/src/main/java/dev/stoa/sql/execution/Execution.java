@@ -1,0 +1,87 @@
+package dev.stoa.sql.execution;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.scan.ScanSpec;
+import dev.stoa.core.vector.BatchStream;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.sql.catalog.Table;
+import java.util.IdentityHashMap;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Supplier;
+
+/**
+ * What one statement holds while it runs: its snapshot, its scans and its memory. Any thread may
+ * cancel it; all else belongs to the thread that runs the statement.
+ */
+public final class Execution implements AutoCloseable {
+  private final MemoryPool memory;
+  private final Queue<BatchStream> scans = new ConcurrentLinkedQueue<>();
+  private final IdentityHashMap<Step, Supplier<String>> reports = new IdentityHashMap<>();
+  private volatile boolean cancelled;
+  private long snapshot = Table.NOW;
+  private long heldBytes;
+
+  public Execution(MemoryPool memory) {
+    this.memory = memory;
+  }
+
+  /** Makes all scans read at this time. */
+  public void readAt(long time) {
+    snapshot = time;
+  }
+
+  /** Counts memory against the budget until it is released or the statement ends. */
+  public void reserve(long bytes, String purpose) {
+    memory.take(heldBytes, bytes, purpose);
+    heldBytes += bytes;
+  }
+
+  void release(long bytes) {
+    heldBytes -= bytes;
+    memory.giveBack(bytes);
+  }
+
+  long budgetBytes() {
+    return memory.statementBytes();
+  }
+
+  Table.RunningScan scan(Table table, ScanSpec spec) {
+    Table.RunningScan scan = table.scan(spec, snapshot);
+    scans.add(scan.rows());
+    if (cancelled) { // The canceller may have missed this scan.
+      cancel();
+    }
+    return scan;
+  }
+
+  /** Gives EXPLAIN ANALYZE something to say of a step. */
+  void report(Step step, Supplier<String> line) {
+    reports.put(step, line);
+  }
+
+  Optional<String> report(Step step) {
+    return Optional.ofNullable(reports.get(step)).map(Supplier::get);
+  }
+
+  public void checkNotCancelled() {
+    if (cancelled) {
+      throw Failure.of(ErrorCode.CANCELLED, "The statement was cancelled.");
+    }
+  }
+
+  /** Stops the scans, and makes the statement fail soon. */
+  public void cancel() {
+    cancelled = true;
+    for (BatchStream scan = scans.poll(); scan != null; scan = scans.poll()) {
+      scan.close();
+    }
+  }
+
+  @Override
+  public void close() {
+    cancel();
+    release(heldBytes);
+  }
+}

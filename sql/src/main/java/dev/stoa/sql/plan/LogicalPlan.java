@@ -1,0 +1,26 @@
+package dev.stoa.sql.plan;
+
+import dev.stoa.core.type.Schema;
+import java.util.List;
+import org.apache.calcite.rel.RelNode;
+
+/**
+ * Calcite's plan for a query template. Statements on many threads read it at once, so nothing may
+ * ask it for metadata, which Calcite computes into shared state.
+ */
+record LogicalPlan(RelNode root, List<String> columnNames, List<TableVersion> tables) {
+  /** A table as the plan knows it. */
+  record TableVersion(String name, long id, Schema schema) {}
+
+  /** Returns whether each name still means the same table with the same columns. */
+  boolean suits(Tables current) {
+    return tables.stream()
+        .allMatch(
+            known ->
+                current
+                    .find(known.name())
+                    .filter(
+                        table -> table.id() == known.id() && table.schema().equals(known.schema()))
+                    .isPresent());
+  }
+}

@@ -1,0 +1,139 @@
+package dev.stoa.sql.statement;
+
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Limits;
+import dev.stoa.core.type.Names;
+import dev.stoa.core.type.Schema;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.sql.syntax.Token;
+import dev.stoa.sql.syntax.Tokens;
+import dev.stoa.sql.syntax.TypeSyntax;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** {@code CREATE TABLE [IF NOT EXISTS] name (columns and key) [WITH (tablets = n)]}. */
+record CreateTable(String name, Schema schema, int tablets, boolean ifNotExists)
+    implements Statement {
+  private static final int ANY_TABLETS = 0;
+
+  static CreateTable parse(Tokens tokens) {
+    boolean ifNotExists = tokens.accept("IF", "NOT", "EXISTS");
+    Token start = tokens.peek();
+    String name = tokens.name("a table's name");
+    if (tokens.sees("AS") || tokens.sees("LIKE")) {
+      throw tokens.unsupported(tokens.peek(), "CREATE TABLE " + tokens.peek().key());
+    }
+    Definition definition = new Definition(tokens);
+    tokens.list(definition::readElement);
+    if (tokens.accept("WITH")) {
+      tokens.list(definition::readOption);
+    }
+    Schema schema =
+        tokens.at(
+            start,
+            () -> {
+              Names.check("table", name);
+              return definition.columns.build(definition.key);
+            });
+    return new CreateTable(name, schema, definition.tablets, ifNotExists);
+  }
+
+  @Override
+  public Result run(Context context) {
+    context.catalog().create(name, schema, tablets, ifNotExists);
+    return new Result.Changed(0);
+  }
+
+  /** What has been read so far. */
+  private static final class Definition {
+    private final Tokens tokens;
+    final Schema.Builder columns = Schema.builder();
+    final List<String> key = new ArrayList<>();
+    int tablets = ANY_TABLETS;
+
+    Definition(Tokens tokens) {
+      this.tokens = tokens;
+    }
+
+    void readElement() {
+      Token first = tokens.peek();
+      if (first.is("CONSTRAINT") && tokens.peek(2).is("PRIMARY") && tokens.peek(4).is("(")) {
+        tokens.next();
+        tokens.next();
+      }
+      if (acceptPrimaryKey()) {
+        tokens.list(() -> key.add(tokens.name("a column's name")));
+      } else if (tokens.sees("FOREIGN", "KEY")
+          || tokens.sees("UNIQUE", "(")
+          || tokens.sees("CHECK", "(")
+          || (first.is("CONSTRAINT")
+              && Stream.of("FOREIGN", "UNIQUE", "CHECK").anyMatch(tokens.peek(2)::is))) {
+        throw tokens.unsupported(first, "constraints other than PRIMARY KEY and NOT NULL");
+      } else {
+        readColumn();
+      }
+    }
+
+    private void readColumn() {
+      Token first = tokens.peek();
+      String column = tokens.name("a column's name");
+      DataType type = TypeSyntax.read(tokens);
+      boolean required = false;
+      while (true) {
+        if (acceptPrimaryKey()) {
+          key.add(column);
+        } else if (tokens.accept("NOT", "NULL")) {
+          required = true;
+        } else if (!tokens.accept("NULL")) {
+          break;
+        }
+      }
+      if (Stream.of(
+              "DEFAULT",
+              "UNIQUE",
+              "CHECK",
+              "REFERENCES",
+              "GENERATED",
+              "COLLATE",
+              "AUTO_INCREMENT",
+              "CONSTRAINT")
+          .anyMatch(tokens::sees)) {
+        throw tokens.unsupported(tokens.peek(), tokens.peek().key() + " on a column");
+      }
+      boolean nullable = !required;
+      tokens.at(first, () -> columns.column(column, type, nullable));
+    }
+
+    private boolean acceptPrimaryKey() {
+      if (tokens.sees("PRIMARY", "KEY") && !key.isEmpty()) {
+        throw tokens.failure(
+            tokens.peek(),
+            ErrorCode.INVALID_REQUEST,
+            "A table has one primary key. For a key of several columns, write PRIMARY KEY (a, b).");
+      }
+      return tokens.accept("PRIMARY", "KEY");
+    }
+
+    void readOption() {
+      Token option = tokens.peek();
+      String optionName = tokens.name("an option");
+      if (!option.is("TABLETS")) {
+        throw tokens.unsupported(
+            option, "the table option '" + optionName + "'; it has only 'tablets'");
+      }
+      if (tablets != ANY_TABLETS) {
+        throw tokens.failure(
+            option, ErrorCode.INVALID_REQUEST, "The option 'tablets' is given twice.");
+      }
+      tokens.expect("=");
+      tablets = tokens.integer("a number of tablets");
+      if (tablets < 1 || tablets > Limits.INITIAL_TABLETS) {
+        throw tokens.failure(
+            option,
+            ErrorCode.INVALID_REQUEST,
+            "A new table has 1 to " + Limits.INITIAL_TABLETS + " tablets, not " + tablets + ".");
+      }
+    }
+  }
+}

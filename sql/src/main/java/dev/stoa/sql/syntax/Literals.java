@@ -1,0 +1,62 @@
+package dev.stoa.sql.syntax;
+
+import com.google.common.primitives.Longs;
+import dev.stoa.core.expression.Expression.Literal;
+import dev.stoa.core.text.ValueText;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Limits;
+import java.math.BigDecimal;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Reads literals, each with the narrowest type that holds it as written. */
+final class Literals {
+  private Literals() {}
+
+  /** Reads the literal at the cursor, or returns null and stays if there is none. */
+  static @Nullable Literal read(Tokens tokens) {
+    Token first = tokens.peek();
+    if (first.isAnyOf("DATE", "TIMESTAMP") && tokens.peek(1).kind() == Token.Kind.STRING) {
+      DataType type = TypeSyntax.read(tokens);
+      Token text = tokens.next();
+      return tokens.at(text, () -> parse(type, text.text()));
+    }
+    Literal literal =
+        tokens
+            .at(
+                first,
+                () ->
+                    switch (first.kind()) {
+                      case STRING -> Optional.of(new Literal(DataType.VARCHAR, first.text()));
+                      case HEX_STRING ->
+                          Optional.of(parse(DataType.VARBINARY, "\\x" + first.text()));
+                      case NUMBER -> Optional.of(number(first.text()));
+                      case WORD, QUOTED_NAME, SYMBOL, END -> Optional.<Literal>empty();
+                    })
+            .orElse(null);
+    if (literal != null) {
+      tokens.next();
+    }
+    return literal;
+  }
+
+  private static Literal number(String text) {
+    Long whole = Longs.tryParse(text);
+    if (whole != null) {
+      return new Literal(DataType.INT.holds(whole) ? DataType.INT : DataType.BIGINT, whole);
+    }
+    boolean plain = text.indexOf('e') < 0 && text.indexOf('E') < 0;
+    if (plain && text.length() <= 2 * Limits.DECIMAL_DIGITS) {
+      BigDecimal exact = new BigDecimal(text);
+      int precision = Math.max(exact.precision(), exact.scale());
+      if (precision <= Limits.DECIMAL_DIGITS) {
+        return new Literal(DataType.decimal(precision, exact.scale()), exact);
+      }
+    }
+    return parse(DataType.DOUBLE, text);
+  }
+
+  private static Literal parse(DataType type, String text) {
+    return new Literal(type, ValueText.parse(type, text));
+  }
+}

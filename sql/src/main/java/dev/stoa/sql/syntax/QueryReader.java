@@ -1,0 +1,196 @@
+package dev.stoa.sql.syntax;
+
+import dev.stoa.core.expression.Expression.Literal;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Limits;
+import dev.stoa.core.type.Names;
+import dev.stoa.sql.syntax.QueryText.Piece;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a {@link QueryText} in one pass over the tokens. */
+final class QueryReader {
+  /** What is known of the text inside one pair of parentheses. */
+  private static final class Level {
+    /** The word before the opening parenthesis. */
+    final String opener;
+
+    /** Whether a whole number here may shape the plan. */
+    boolean shaping;
+
+    Level(String opener, boolean shaping) {
+      this.opener = opener;
+      this.shaping = shaping;
+    }
+  }
+
+  private final Tokens tokens;
+  private final List<Piece> pieces = new ArrayList<>();
+  private final Map<Integer, Literal> literalsByPiece = new LinkedHashMap<>();
+  private final Set<Literal> shapingLiterals = new HashSet<>();
+  private final Deque<Level> outerLevels = new ArrayDeque<>();
+  private Level level = new Level("", false);
+  private boolean afterOperand;
+  private @Nullable LocalDateTime now;
+
+  QueryReader(Tokens tokens) {
+    this.tokens = tokens;
+  }
+
+  QueryText read() {
+    while (!tokens.atEnd()) {
+      Keywords.checkSupported(tokens, afterOperand);
+      Token token = tokens.peek();
+      Literal literal = Literals.read(tokens);
+      if (literal != null) {
+        addLiteral(literal, token);
+        if (level.shaping
+            && (literal.value() instanceof Integer || literal.value() instanceof Long)) {
+          shapingLiterals.add(literal);
+        }
+      } else if (token.kind() == Token.Kind.SYMBOL) {
+        readSymbol(tokens.next());
+      } else if (token.kind() == Token.Kind.WORD && Keywords.isKeyword(tokens, afterOperand)) {
+        readKeyword(tokens.next());
+      } else if (tokens.peek(-1).isAnyOf(".", "AS") || !readSpecialForm(token)) {
+        addName(tokens.next().text(), token);
+      }
+    }
+    // Calcite blames the last line for a missing token, so the end gets a line that it can see.
+    pieces.add(new Piece(";", tokens.peek(), tokens.peek().end()));
+    return numberLiterals();
+  }
+
+  private QueryText numberLiterals() {
+    Map<Literal, Integer> numbers = new LinkedHashMap<>();
+    literalsByPiece.forEach(
+        (index, literal) -> {
+          String sql =
+              shapingLiterals.contains(literal)
+                  ? String.valueOf(literal.value())
+                  : '"'
+                      + QueryText.MARK
+                      + numbers.computeIfAbsent(literal, unused -> numbers.size())
+                      + "\"()";
+          Piece piece = pieces.get(index);
+          pieces.set(index, new Piece(sql, piece.first(), piece.end()));
+        });
+    return new QueryText(tokens, pieces, List.copyOf(numbers.keySet()));
+  }
+
+  private void readSymbol(Token symbol) {
+    if (symbol.is("::")) { // Calcite's subscript binds as tightly as this cast must.
+      add("[", symbol);
+      addType();
+      add("]", symbol);
+      return;
+    }
+    if (symbol.is("(")) {
+      open(tokens.peek(-2).key());
+    } else if (symbol.is(")") && !outerLevels.isEmpty()) {
+      level = outerLevels.pop();
+    }
+    add(symbol.text(), symbol);
+    afterOperand = symbol.is(")");
+  }
+
+  private void open(String opener) {
+    outerLevels.push(level);
+    // The digits that ROUND keeps are part of its type.
+    level = new Level(opener, level.shaping || opener.equals("ROUND"));
+  }
+
+  private void readKeyword(Token keyword) {
+    String key = keyword.key();
+    if (key.equals("AS") && level.opener.equals("CAST")) {
+      add(",", keyword);
+      addType();
+      return;
+    }
+    switch (key) {
+      case "BY", "LIMIT", "OFFSET", "FETCH" -> level.shaping = true;
+      case "SELECT", "HAVING" -> level.shaping = false;
+      default -> {}
+    }
+    add(key, keyword);
+    afterOperand = Keywords.closesOperand(key);
+  }
+
+  /** Reads what only looks like a name, if that is at the cursor. */
+  private boolean readSpecialForm(Token word) {
+    Token.Kind following = tokens.peek(1).kind();
+    if (word.is("INTERVAL") && (following == Token.Kind.STRING || following == Token.Kind.NUMBER)) {
+      tokens.next();
+      Interval interval = Interval.read(tokens);
+      addName(QueryText.MARK + interval.addition(), word);
+      add("(", word);
+      addLiteral(new Literal(DataType.BIGINT, interval.amount()), word);
+      add(")", word);
+    } else if (tokens.sees("EXTRACT", "(") && tokens.peek(3).is("FROM")) {
+      addName(tokens.peek(2).text(), word);
+      tokens.next();
+      readSymbol(tokens.next());
+      tokens.next();
+      tokens.next();
+    } else if (tokens.accept("CURRENT_DATE")) {
+      addLiteral(new Literal(DataType.DATE, now().toLocalDate()), word);
+    } else if (tokens.accept("CURRENT_TIMESTAMP") || tokens.accept("NOW", "(", ")")) {
+      addLiteral(new Literal(DataType.TIMESTAMP, now()), word);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private LocalDateTime now() {
+    if (now == null) {
+      now = LocalDateTime.now(ZoneOffset.UTC).truncatedTo(ChronoUnit.MICROS);
+    }
+    return now;
+  }
+
+  /** A cast becomes a function whose second argument is a NULL of the wanted type. */
+  private void addType() {
+    Token first = tokens.peek();
+    DataType type = TypeSyntax.read(tokens);
+    addLiteral(new Literal(type, null), first);
+  }
+
+  private void addLiteral(Literal literal, Token first) {
+    literalsByPiece.put(pieces.size(), literal);
+    add("", first);
+    afterOperand = true;
+  }
+
+  private void addName(String name, Token token) {
+    if (name.length() > Limits.NAME_CHARACTERS) {
+      tokens.at(
+          token,
+          () -> {
+            Names.check("table or column", name);
+            return name;
+          });
+    }
+    String quoted = SqlText.quoted(name);
+    if (name.indexOf('\n') >= 0 || name.indexOf('\r') >= 0) {
+      quoted =
+          "U&" + quoted.replace("\\", "\\005C").replace("\n", "\\000A").replace("\r", "\\000D");
+    }
+    add(quoted, token);
+    afterOperand = true;
+  }
+
+  private void add(String sql, Token first) {
+    pieces.add(new Piece(sql, first, Math.max(first.end(), tokens.consumed())));
+  }
+}

@@ -1,0 +1,150 @@
+package dev.stoa.sql.syntax;
+
+import com.google.common.primitives.Ints;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.text.ValueText;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.sql.syntax.Token.Kind;
+import java.util.List;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+
+/** A cursor over the tokens of one statement. Its failures say where in the text they are. */
+public final class Tokens {
+  private final String sql;
+  private final List<Token> tokens;
+  private int position;
+
+  /** Splits a statement, telling {@code reserveMemory} the bytes that a very long one will need. */
+  public Tokens(String sql, LongConsumer reserveMemory) {
+    this.sql = sql;
+    this.tokens = Lexer.split(sql, reserveMemory);
+  }
+
+  public Token peek() {
+    return peek(0);
+  }
+
+  /** Returns a token ahead of the cursor, or behind it; outside the statement, END. */
+  public Token peek(int distance) {
+    int index = position + distance;
+    return tokens.get(index < 0 || index >= tokens.size() ? tokens.size() - 1 : index);
+  }
+
+  @CanIgnoreReturnValue
+  public Token next() {
+    Token token = peek();
+    position = Math.min(position + 1, tokens.size() - 1);
+    return token;
+  }
+
+  public boolean atEnd() {
+    return peek().kind() == Kind.END;
+  }
+
+  /** Returns whether these words or symbols come next. */
+  public boolean sees(String... keys) {
+    for (int i = 0; i < keys.length; i++) {
+      if (!peek(i).is(keys[i])) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Moves past these words or symbols if they all come next. */
+  @CanIgnoreReturnValue
+  public boolean accept(String... keys) {
+    boolean seen = sees(keys);
+    position += seen ? keys.length : 0;
+    return seen;
+  }
+
+  public void expect(String key) {
+    if (!accept(key)) {
+      throw expected("'" + key + "'");
+    }
+  }
+
+  public void expectEnd() {
+    if (!atEnd()) {
+      throw expected("the end of the statement");
+    }
+  }
+
+  /** Reads a name; {@code what} is for the message if there is none. */
+  public String name(String what) {
+    if (peek().kind() != Kind.WORD && peek().kind() != Kind.QUOTED_NAME) {
+      throw expected(what);
+    }
+    return next().text();
+  }
+
+  /** Reads a whole number that fits an {@code int}. */
+  @CanIgnoreReturnValue
+  public int integer(String what) {
+    Integer value = peek().kind() == Kind.NUMBER ? Ints.tryParse(peek().text()) : null;
+    if (value == null) {
+      throw expected(what);
+    }
+    next();
+    return value;
+  }
+
+  /** Reads one or more items, between parentheses and separated by commas. */
+  public void list(Runnable item) {
+    expect("(");
+    do {
+      item.run();
+    } while (accept(","));
+    if (!accept(")")) {
+      throw expected("',' or ')'");
+    }
+  }
+
+  /** Runs {@code action}, and gives its failure the position of a token. */
+  @CanIgnoreReturnValue
+  public <T> T at(Token token, Supplier<T> action) {
+    try {
+      return action.get();
+    } catch (Failure failure) {
+      throw failure(token, failure.code(), failure.getMessage());
+    }
+  }
+
+  public Failure expected(String what) {
+    return failure(
+        peek(),
+        ErrorCode.INVALID_REQUEST,
+        "Expected " + what + ", but found " + describe(peek()) + ".");
+  }
+
+  public Failure unsupported(Token token, String feature) {
+    return failure(token, ErrorCode.UNSUPPORTED, "Stoa does not support " + feature + ".");
+  }
+
+  public Failure failure(Token token, ErrorCode code, String message) {
+    return failure(sql, token.start(), code, message);
+  }
+
+  static Failure failure(String sql, int offset, ErrorCode code, String message) {
+    int lineStart = sql.lastIndexOf('\n', offset - 1) + 1;
+    long line = 1 + sql.chars().limit(lineStart).filter(c -> c == '\n').count();
+    return Failure.of(
+        code, "Line %d, column %d: %s", line, 1 + sql.codePointCount(lineStart, offset), message);
+  }
+
+  String describe(Token token) {
+    return token.kind() == Kind.END ? "the end of the statement" : ValueText.quote(token.text());
+  }
+
+  /** Returns the offset after the last token that was read. */
+  int consumed() {
+    return position == 0 ? 0 : tokens.get(position - 1).end();
+  }
+
+  String source(int start, int end) {
+    return sql.substring(start, end);
+  }
+}
