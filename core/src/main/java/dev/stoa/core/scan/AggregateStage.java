@@ -1,9 +1,9 @@
 package dev.stoa.core.scan;
-import java.util.function.LongSupplier;
 
 import dev.stoa.core.aggregate.PartialAggregation;
 import dev.stoa.core.vector.Batch;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 
 /** Aggregates rows, and passes on partial groups whenever they fill its memory. */
 final class AggregateStage implements Stage {

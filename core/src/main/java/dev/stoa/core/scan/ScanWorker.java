@@ -1,5 +1,4 @@
 package dev.stoa.core.scan;
-import java.util.function.LongSupplier;
 
 import dev.stoa.core.eval.Constants;
 import dev.stoa.core.filter.Filter;
@@ -8,6 +7,7 @@ import dev.stoa.core.filter.Verdict;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 
 /**
  * One thread's share of a scan. Its caller filters pages and then hands them in, as two steps, so

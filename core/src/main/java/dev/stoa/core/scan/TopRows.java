@@ -1,5 +1,4 @@
 package dev.stoa.core.scan;
-import java.util.function.LongSupplier;
 
 import dev.stoa.core.key.BytesSort;
 import dev.stoa.core.key.OrderedForm;
@@ -10,6 +9,7 @@ import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.core.vector.PlainBytesVector;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the first rows of an order, in memory proportional to their number. One thread. */

@@ -1,5 +1,4 @@
 package dev.stoa.core.scan;
-import java.util.function.LongSupplier;
 
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
@@ -11,6 +10,7 @@ import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -116,7 +116,8 @@ class ScanModelTest {
     ScanSpec received = ScanWire.read(ScanWire.write(spec));
     List<ScanWorker> workers =
         List.of(
-            new ScanWorker(received, () -> Long.MAX_VALUE, sink), new ScanWorker(received, () -> 1000, sink));
+            new ScanWorker(received, () -> Long.MAX_VALUE, sink),
+            new ScanWorker(received, () -> 1000, sink));
     for (TestPage page : pages) {
       ScanWorker worker = workers.get(random.nextInt(3) / 2);
       if (worker.mayMatch(page)) {

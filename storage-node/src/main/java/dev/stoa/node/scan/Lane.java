@@ -43,7 +43,11 @@ final class Lane {
   private long rowsMatched;
 
   /** {@code morsels} gives null when there are no more. */
-  Lane(ScanWorker worker, Map<Integer, DataType> types, Supplier<@Nullable Morsel> morsels, Function<Stripe, StripeReader> readers) {
+  Lane(
+      ScanWorker worker,
+      Map<Integer, DataType> types,
+      Supplier<@Nullable Morsel> morsels,
+      Function<Stripe, StripeReader> readers) {
     this.worker = worker;
     this.types = types;
     this.morsels = morsels;

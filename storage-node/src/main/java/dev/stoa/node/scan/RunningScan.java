@@ -44,7 +44,8 @@ public final class RunningScan {
   @GuardedBy("lock")
   private boolean ended;
 
-  RunningScan(Executor threads, ScanOutput output, ReadCounters reads, long rowsWanted, Runnable onEnd) {
+  RunningScan(
+      Executor threads, ScanOutput output, ReadCounters reads, long rowsWanted, Runnable onEnd) {
     this.threads = threads;
     this.output = output;
     this.reads = reads;
@@ -133,9 +134,12 @@ public final class RunningScan {
 
   private void finished(Lane lane) {
     synchronized (lock) {
-      counters.setRowsExamined(counters.getRowsExamined() + lane.rowsExamined()).setRowsMatched(counters.getRowsMatched() + lane.rowsMatched());
+      counters
+          .setRowsExamined(counters.getRowsExamined() + lane.rowsExamined())
+          .setRowsMatched(counters.getRowsMatched() + lane.rowsMatched());
       if (--unfinishedLanes == 0 && end()) {
-        output.complete(counters.setPagesRead(reads.pagesRead()).setHdfsBytesRead(reads.bytesRead()).build());
+        output.complete(
+            counters.setPagesRead(reads.pagesRead()).setHdfsBytesRead(reads.bytesRead()).build());
       }
     }
   }

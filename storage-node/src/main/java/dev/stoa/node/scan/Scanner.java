@@ -42,28 +42,42 @@ public final class Scanner implements AutoCloseable {
     this.cache = cache;
     this.threadCount = threadCount;
     this.memoryBytes = memoryBytes;
-    this.threads = Executors.newFixedThreadPool(threadCount, new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-scan-%d").build());
+    this.threads =
+        Executors.newFixedThreadPool(
+            threadCount,
+            new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-scan-%d").build());
   }
 
   /** Prepares a scan of some stripes of a table. The caller must resume or cancel it. */
   public RunningScan open(ScanSpec spec, Schema schema, List<Stripe> stripes, ScanOutput output) {
     Map<Integer, DataType> types = checkedTypes(spec, schema);
-    boolean plainLimit = !spec.aggregated() && spec.order().isEmpty() && spec.limit() != ScanSpec.NO_LIMIT;
+    boolean plainLimit =
+        !spec.aggregated() && spec.order().isEmpty() && spec.limit() != ScanSpec.NO_LIMIT;
     boolean fewRows = plainLimit && spec.filter() == null && spec.limit() <= PageGroup.MAX_ROWS;
     Queue<Morsel> morsels = morsels(stripes, plainLimit ? 1 : MORSEL_PAGES);
     int lanes = fewRows ? 1 : Math.max(1, Math.min(threadCount, morsels.size()));
     ReadCounters reads = new ReadCounters();
-    RunningScan scan = new RunningScan(threads, output, reads, plainLimit ? spec.limit() : ScanSpec.NO_LIMIT, openScans::decrementAndGet);
+    RunningScan scan =
+        new RunningScan(
+            threads,
+            output,
+            reads,
+            plainLimit ? spec.limit() : ScanSpec.NO_LIMIT,
+            openScans::decrementAndGet);
     for (int lane = 0; lane < lanes; lane++) {
-      scan.add(new Lane(
-          new ScanWorker(spec, this::laneMemoryBytes, scan::send),
-          types,
-          () -> scan.wantsRows() ? morsels.poll() : null,
-          stripe -> new StripeReader(store, cache, stripe, reads)));
+      scan.add(
+          new Lane(
+              new ScanWorker(spec, this::laneMemoryBytes, scan::send),
+              types,
+              () -> scan.wantsRows() ? morsels.poll() : null,
+              stripe -> new StripeReader(store, cache, stripe, reads)));
     }
     if (openScans.incrementAndGet() > MAX_OPEN_SCANS) {
       scan.cancel();
-      throw Failure.of(ErrorCode.UNAVAILABLE, "The node is at its limit of %d open scans. Try again later.", MAX_OPEN_SCANS);
+      throw Failure.of(
+          ErrorCode.UNAVAILABLE,
+          "The node is at its limit of %d open scans. Try again later.",
+          MAX_OPEN_SCANS);
     }
     return scan;
   }
@@ -93,7 +107,8 @@ public final class Scanner implements AutoCloseable {
     schema.columns().forEach(column -> types.put(column.id(), column.type()));
     for (Expression.ColumnValue column : spec.columns()) {
       if (!column.type().equals(types.get(column.columnId()))) {
-        throw Failure.invalidRequest("The table has no %s column with id %d.", column.type(), column.columnId());
+        throw Failure.invalidRequest(
+            "The table has no %s column with id %d.", column.type(), column.columnId());
       }
     }
     return types;

@@ -36,34 +36,58 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
   }
 
   @Override
-  public void syncTablets(SyncTabletsRequest request, StreamObserver<SyncTabletsResponse> response) {
-    Calls.unary(response, () -> {
-      tablets.sync(request);
-      return SyncTabletsResponse.getDefaultInstance();
-    });
+  public void syncTablets(
+      SyncTabletsRequest request, StreamObserver<SyncTabletsResponse> response) {
+    Calls.unary(
+        response,
+        () -> {
+          tablets.sync(request);
+          return SyncTabletsResponse.getDefaultInstance();
+        });
   }
 
   @Override
   public void stageLoad(StageLoadRequest request, StreamObserver<StageLoadResponse> response) {
-    Calls.unary(response, () -> {
-      Tablet tablet = tablets.get(request.getTablet());
-      TabletState state = tablet.state();
-      ManifestPointer current = request.getTablet().getEntry().getManifest();
-      LoadStager.Staged staged = stager.stage(
-          state.schema(), state.tableName(), state.entry().getId(), state.epoch(), tablet.manifest(current), current,
-          request.getLoadId(), request.getPartsList(), clock.now(), Context.current()::isCancelled);
-      return StageLoadResponse.newBuilder().setManifest(staged.id()).setTotals(staged.totals()).build();
-    });
+    Calls.unary(
+        response,
+        () -> {
+          Tablet tablet = tablets.get(request.getTablet());
+          TabletState state = tablet.state();
+          ManifestPointer current = request.getTablet().getEntry().getManifest();
+          LoadStager.Staged staged =
+              stager.stage(
+                  state.schema(),
+                  state.tableName(),
+                  state.entry().getId(),
+                  state.epoch(),
+                  tablet.manifest(current),
+                  current,
+                  request.getLoadId(),
+                  request.getPartsList(),
+                  clock.now(),
+                  Context.current()::isCancelled);
+          return StageLoadResponse.newBuilder()
+              .setManifest(staged.id())
+              .setTotals(staged.totals())
+              .build();
+        });
   }
 
   @Override
   public void holdReads(HoldReadsRequest request, StreamObserver<HoldReadsResponse> response) {
-    Calls.unary(response, () -> HoldReadsResponse.newBuilder().setOptime(tablets.hold(request)).build());
+    Calls.unary(
+        response, () -> HoldReadsResponse.newBuilder().setOptime(tablets.hold(request)).build());
   }
 
   @Override
   public void getNodeState(GetNodeStateRequest request, StreamObserver<NodeState> response) {
-    Calls.unary(response, () -> NodeState.newBuilder()
-        .setCacheBytes(cache.bytes()).setCacheLimitBytes(cache.maxBytes()).setKernels(Kernels.best().name()).build());
+    Calls.unary(
+        response,
+        () ->
+            NodeState.newBuilder()
+                .setCacheBytes(cache.bytes())
+                .setCacheLimitBytes(cache.maxBytes())
+                .setKernels(Kernels.best().name())
+                .build());
   }
 }

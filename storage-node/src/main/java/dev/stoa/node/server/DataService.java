@@ -40,7 +40,8 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   private final FileStore store;
   private final LoadMemory loadMemory;
 
-  DataService(Tablets tablets, Scanner scanner, KeyLookup lookup, FileStore store, LoadMemory loadMemory) {
+  DataService(
+      Tablets tablets, Scanner scanner, KeyLookup lookup, FileStore store, LoadMemory loadMemory) {
     this.tablets = tablets;
     this.scanner = scanner;
     this.lookup = lookup;
@@ -50,7 +51,12 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
 
   @Override
   public void readClock(ReadClockRequest request, StreamObserver<ReadClockResponse> response) {
-    Calls.unary(response, () -> ReadClockResponse.newBuilder().setOptime(tablets.latestSnapshot(request.getTabletIdsList())).build());
+    Calls.unary(
+        response,
+        () ->
+            ReadClockResponse.newBuilder()
+                .setOptime(tablets.latestSnapshot(request.getTabletIdsList()))
+                .build());
   }
 
   @Override
@@ -88,14 +94,22 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
 
   @Override
   public void get(GetRequest request, StreamObserver<GetResponse> response) {
-    Calls.unary(response, () -> {
-      long snapshot = tablets.latestSnapshot(List.of(request.getTabletId()));
-      Tablet tablet = tablets.get(request.getTabletId());
-      Schema schema = tablet.state().schema();
-      Batch keys = BatchWire.read(request.getKeys(), schema.keyColumns().stream().map(Column::type).toList());
-      KeyLookup.Found found = lookup.get(tablet.manifestAt(snapshot), schema, keys, request.getColumnIdsList());
-      return GetResponse.newBuilder().setRows(BatchWire.write(found.rows())).addAllKeyPositions(found.keyPositions()).build();
-    });
+    Calls.unary(
+        response,
+        () -> {
+          long snapshot = tablets.latestSnapshot(List.of(request.getTabletId()));
+          Tablet tablet = tablets.get(request.getTabletId());
+          Schema schema = tablet.state().schema();
+          Batch keys =
+              BatchWire.read(
+                  request.getKeys(), schema.keyColumns().stream().map(Column::type).toList());
+          KeyLookup.Found found =
+              lookup.get(tablet.manifestAt(snapshot), schema, keys, request.getColumnIdsList());
+          return GetResponse.newBuilder()
+              .setRows(BatchWire.write(found.rows()))
+              .addAllKeyPositions(found.keyPositions())
+              .build();
+        });
   }
 
   @Override

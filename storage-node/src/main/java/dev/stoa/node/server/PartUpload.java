@@ -25,7 +25,11 @@ final class PartUpload implements StreamObserver<WritePartRequest> {
   private @Nullable PartWriter writer;
   private boolean ended;
 
-  PartUpload(Tablets tablets, FileStore store, LoadMemory memory, StreamObserver<WritePartResponse> response) {
+  PartUpload(
+      Tablets tablets,
+      FileStore store,
+      LoadMemory memory,
+      StreamObserver<WritePartResponse> response) {
     this.tablets = tablets;
     this.store = store;
     this.memory = memory;
@@ -41,7 +45,14 @@ final class PartUpload implements StreamObserver<WritePartRequest> {
       if (writer == null) {
         TabletState tablet = tablets.get(request.getTabletId()).state();
         types = tablet.schema().types();
-        writer = new PartWriter(store, memory, tablet.schema(), tablet.entry(), tablet.epoch(), request.getLoadId());
+        writer =
+            new PartWriter(
+                store,
+                memory,
+                tablet.schema(),
+                tablet.entry(),
+                tablet.epoch(),
+                request.getLoadId());
       }
       if (request.hasRows()) {
         writer.append(BatchWire.read(request.getRows(), types));
@@ -67,7 +78,8 @@ final class PartUpload implements StreamObserver<WritePartRequest> {
 
   private WritePartResponse finish() {
     if (writer == null) {
-      throw Failure.invalidRequest("A part needs at least one request, to name its load and tablet.");
+      throw Failure.invalidRequest(
+          "A part needs at least one request, to name its load and tablet.");
     }
     return WritePartResponse.newBuilder().setPart(writer.finish()).build();
   }

@@ -6,7 +6,9 @@ import dev.stoa.node.tablet.Lease;
 import dev.stoa.proto.api.ErrorCode;
 import org.jspecify.annotations.Nullable;
 
-/** The lease of a node's registration. A node listens before it registers, and has none till then. */
+/**
+ * The lease of a node's registration. A node listens before it registers, and has none till then.
+ */
 final class RegisteredLease implements Lease, AutoCloseable {
   private volatile @Nullable NodeRegistration registration;
 

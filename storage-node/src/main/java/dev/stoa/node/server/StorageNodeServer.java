@@ -32,9 +32,12 @@ public final class StorageNodeServer implements AutoCloseable {
     this.store = store;
     this.tablets = new Tablets(clock, new Manifests(store, manifestBytes), lease);
     this.scanner = new Scanner(store, cache, config.scanThreads(), config.queryMemoryBytes());
-    this.server = RpcServer.start(config, port,
-        new DataService(tablets, scanner, new KeyLookup(store, cache), store, loadMemory),
-        new ControlService(tablets, new LoadStager(store, cache, loadMemory), clock, cache));
+    this.server =
+        RpcServer.start(
+            config,
+            port,
+            new DataService(tablets, scanner, new KeyLookup(store, cache), store, loadMemory),
+            new ControlService(tablets, new LoadStager(store, cache, loadMemory), clock, cache));
   }
 
   /** Returns once the node listens and is registered. Port 0 picks a free port. */
@@ -43,7 +46,8 @@ public final class StorageNodeServer implements AutoCloseable {
     StorageNodeServer node = null;
     try {
       node = new StorageNodeServer(config, port, store);
-      node.lease.begin(NodeRegistration.start(config, store, node.address(), node.tablets::closeAll));
+      node.lease.begin(
+          NodeRegistration.start(config, store, node.address(), node.tablets::closeAll));
       return node;
     } catch (RuntimeException e) {
       if (node == null) {

@@ -1,6 +1,5 @@
 package dev.stoa.node.tablet;
 
-
 /** A node's right to serve. Both methods fail with STALE_ROUTE. */
 public interface Lease {
   /** Fails if the node's tablets may have another owner. */

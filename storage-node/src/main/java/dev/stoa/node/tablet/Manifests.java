@@ -16,11 +16,12 @@ public final class Manifests {
   private final LoadingCache<FileId, Manifest> cache;
 
   public Manifests(FileStore store, long maxBytes) {
-    this.cache = Caffeine.newBuilder()
-        .executor(Runnable::run)
-        .maximumWeight(maxBytes / HEAP_FACTOR)
-        .weigher((FileId id, Manifest manifest) -> manifest.getSerializedSize())
-        .build(id -> store.readMetadata(FileKind.MANIFEST, id, Manifest.parser()));
+    this.cache =
+        Caffeine.newBuilder()
+            .executor(Runnable::run)
+            .maximumWeight(maxBytes / HEAP_FACTOR)
+            .weigher((FileId id, Manifest manifest) -> manifest.getSerializedSize())
+            .build(id -> store.readMetadata(FileKind.MANIFEST, id, Manifest.parser()));
   }
 
   /** Returns the manifest that was current at a snapshot, going back from the newest. */

@@ -1,12 +1,12 @@
 package dev.stoa.node.tablet;
 
-import dev.stoa.proto.format.ManifestPointer;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.ManifestPointer;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
@@ -61,8 +61,10 @@ public final class Tablet {
       while (heldSince < snapshot && !closed) {
         long remaining = deadline - System.nanoTime();
         if (remaining <= 0) {
-          throw Failure.of(ErrorCode.UNAVAILABLE,
-              "A commit to table '%s' is still undecided. Check that a coordinator is running.", state.tableName());
+          throw Failure.of(
+              ErrorCode.UNAVAILABLE,
+              "A commit to table '%s' is still undecided. Check that a coordinator is running.",
+              state.tableName());
         }
         try {
           TimeUnit.NANOSECONDS.timedWait(lock, remaining);

@@ -21,7 +21,8 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** The tablets of one node, as the leader assigns them. Thread-safe. */
 public final class Tablets {
-  private static final Comparator<Stamp> STAMP_ORDER = Comparator.comparingLong(Stamp::getLeaderEpoch).thenComparingLong(Stamp::getSequence);
+  private static final Comparator<Stamp> STAMP_ORDER =
+      Comparator.comparingLong(Stamp::getLeaderEpoch).thenComparingLong(Stamp::getSequence);
 
   /** Far longer than any of the leader's calls can be under way. */
   private static final Duration STAMP_MEMORY = Duration.ofHours(1);
@@ -36,7 +37,8 @@ public final class Tablets {
 
   /** The newest message about each tablet, closed ones included. */
   @GuardedBy("lock")
-  private final Cache<Long, Stamp> stamps = Caffeine.newBuilder().expireAfterWrite(STAMP_MEMORY).build();
+  private final Cache<Long, Stamp> stamps =
+      Caffeine.newBuilder().expireAfterWrite(STAMP_MEMORY).build();
 
   @GuardedBy("lock")
   private long leaderEpoch;
@@ -61,8 +63,12 @@ public final class Tablets {
   public Tablet get(OwnedTablet expected) {
     Tablet tablet = get(expected.getEntry().getId());
     TabletState state = tablet.state();
-    if (state.epoch() != expected.getEpoch() || !state.entry().getManifest().equals(expected.getEntry().getManifest())) {
-      throw Failure.of(ErrorCode.STALE_ROUTE, "Tablet %d is not in the state that the coordinator expects.", state.entry().getId());
+    if (state.epoch() != expected.getEpoch()
+        || !state.entry().getManifest().equals(expected.getEntry().getManifest())) {
+      throw Failure.of(
+          ErrorCode.STALE_ROUTE,
+          "Tablet %d is not in the state that the coordinator expects.",
+          state.entry().getId());
     }
     return tablet;
   }
@@ -94,7 +100,13 @@ public final class Tablets {
         Schema schema = SchemaWire.read(table.getSchema());
         for (OwnedTablet owned : table.getTabletsList()) {
           if (advance(owned.getEntry().getId(), request.getStamp())) {
-            install(new TabletState(table.getTableId(), table.getName(), schema, owned.getEntry(), owned.getEpoch()));
+            install(
+                new TabletState(
+                    table.getTableId(),
+                    table.getName(),
+                    schema,
+                    owned.getEntry(),
+                    owned.getEpoch()));
           }
         }
       }
@@ -114,7 +126,8 @@ public final class Tablets {
       for (OwnedTablet owned : request.getTabletsList()) {
         Tablet tablet = get(owned);
         if (!advance(owned.getEntry().getId(), request.getStamp())) {
-          throw Failure.of(ErrorCode.ABORTED, "The commit was given up before it reached this node.");
+          throw Failure.of(
+              ErrorCode.ABORTED, "The commit was given up before it reached this node.");
         }
         latest = tablet.hold();
       }
@@ -136,7 +149,11 @@ public final class Tablets {
   @GuardedBy("lock")
   private void follow(Stamp stamp) {
     if (stamp.getLeaderEpoch() < leaderEpoch) {
-      throw Failure.of(ErrorCode.NOT_LEADER, "The leader of epoch %d has been replaced by that of epoch %d.", stamp.getLeaderEpoch(), leaderEpoch);
+      throw Failure.of(
+          ErrorCode.NOT_LEADER,
+          "The leader of epoch %d has been replaced by that of epoch %d.",
+          stamp.getLeaderEpoch(),
+          leaderEpoch);
     }
     leaderEpoch = stamp.getLeaderEpoch();
   }

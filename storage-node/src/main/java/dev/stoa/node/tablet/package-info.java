@@ -5,8 +5,8 @@
  *
  * <ol>
  *   <li>A node serves a tablet only while its lease holds and the leader has not closed it.
- *   <li>Once a snapshot has been served, no commit can appear at or below it: a commit first takes a
- *       time from the node's clock, and reads at later snapshots wait for its outcome.
+ *   <li>Once a snapshot has been served, no commit can appear at or below it: a commit first takes
+ *       a time from the node's clock, and reads at later snapshots wait for its outcome.
  *   <li>The leader's messages take effect in the order of their stamps, however they arrive.
  * </ol>
  *
