@@ -6,10 +6,11 @@ import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import dev.stoa.sql.SqlService;
 import java.time.Duration;
 import java.util.Optional;
 
-/** A running coordinator, which is the leader or a standby. */
+/** A running coordinator, which is the leader or a standby. Either serves SQL. */
 public final class CoordinatorServer implements AutoCloseable {
   private static final Duration READY_POLL = Duration.ofMillis(10);
 
@@ -22,11 +23,15 @@ public final class CoordinatorServer implements AutoCloseable {
       HdfsFileStore files = resources.add(HdfsFileStore.open(config));
       ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, files));
       election = resources.add(new Election(config, files, zooKeeper));
-      address =
-          resources
-              .add(RpcServer.start(config, port, new CoordinatorService(election, files)))
-              .address();
+      Peers peers = resources.add(new Peers(zooKeeper));
+      SqlService sql = resources.add(new SqlService(peers::connection));
+      CoordinatorService service = new CoordinatorService(election, files);
+      address = resources.add(RpcServer.start(config, port, service, sql)).address();
+      peers.start(address);
       election.start(address);
+      Thread warmUp = new Thread(sql::warmUp, "stoa-warm-up");
+      warmUp.setDaemon(true);
+      warmUp.start();
     } catch (RuntimeException e) {
       resources.close();
       throw e;
