@@ -112,7 +112,7 @@ public final class StoaClient implements AutoCloseable {
     return new Result(new Header(columns), result, result.changed());
   }
 
-  /** Cancels every open result and load, and closes the connections. */
+  /** Closes the connections, which fails every unfinished result and load. */
   @Override
   public void close() {
     connection.close();

@@ -62,10 +62,14 @@ final class Channels implements AutoCloseable {
     }
   }
 
-  private synchronized Channel channel(String address) {
+  synchronized void requireOpen() {
     if (closed) {
       throw Failure.of(ErrorCode.CANCELLED, "The client is closed.");
     }
+  }
+
+  private synchronized Channel channel(String address) {
+    requireOpen();
     ManagedChannel channel = open.getIfPresent(address);
     if (channel == null) {
       channel = connect(address);

@@ -35,12 +35,10 @@ import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.HashMap;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -139,7 +137,12 @@ public final class Connection implements AutoCloseable {
             () -> {
               Map<String, List<Long>> tablets = new HashMap<>();
               for (TableHandle table : tables) {
-                table.routing().tabletsByOwner().forEach((node, ids) -> tablets.computeIfAbsent(node, unused -> new ArrayList<>()).addAll(ids));
+                table
+                    .routing()
+                    .tabletsByOwner()
+                    .forEach(
+                        (node, ids) ->
+                            tablets.computeIfAbsent(node, unused -> new ArrayList<>()).addAll(ids));
               }
               return latestTime(tablets);
             });
@@ -178,18 +181,9 @@ public final class Connection implements AutoCloseable {
         BeginLoadRequest.newBuilder().setNewTable(definition(name, schema, tablets)).build());
   }
 
+  /** The coordinator itself waits for the tablets to have owners. */
   private Load beginLoad(BeginLoadRequest request) {
-    Failover failover = new Failover(this);
-    while (true) {
-      try {
-        return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request));
-      } catch (Failure failure) {
-        if (!Calls.isFromServer(failure)) {
-          throw failure;
-        }
-        failover.recover(failure, List.of());
-      }
-    }
+    return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request));
   }
 
   /** Runs one statement, and returns once it has begun to answer. An interrupt cancels it. */

@@ -60,9 +60,7 @@ public final class ScanStream implements BatchStream {
           ScanRequest.newBuilder()
               .setPlan(ScanWire.write(spec))
               .setSnapshot(
-                  snapshot == 0 && tablets.size() > 1
-                      ? connection.latestTime(tablets)
-                      : snapshot)
+                  snapshot == 0 && tablets.size() > 1 ? connection.latestTime(tablets) : snapshot)
               .build();
       tablets.forEach(
           (node, ids) ->
@@ -127,6 +125,7 @@ public final class ScanStream implements BatchStream {
 
   private void startAgain(Failure failure) {
     inbox.close();
+    connection.channels().requireOpen();
     if (delivered && Failover.isAboutRouting(failure)) {
       throw Failure.causedBy(
           failure,
