@@ -2,6 +2,7 @@ package dev.stoa.deploy;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cli.StoaCommand;
+import dev.stoa.deploy.demo.DemoCommand;
 import java.util.logging.LogManager;
 
 /** The entry point that {@code bin/stoa} runs. */
@@ -15,6 +16,7 @@ public final class Main {
   @CanIgnoreReturnValue
   static int run(String... args) {
     LogManager.getLogManager().reset(); // gRPC would print stack traces beside our own errors.
-    return StoaCommand.run(args, new StartCommand(), new CoordinatorCommand(), new NodeCommand());
+    return StoaCommand.run(
+        args, new StartCommand(), new CoordinatorCommand(), new NodeCommand(), new DemoCommand());
   }
 }
