@@ -20,8 +20,8 @@
     <module>coordinator</module>
     <module>client/cli</module>
     <module>deploy</module>
-    <module>integration-tests</module>
     <module>benchmarks</module>
+    <module>integration-tests</module>
   </modules>
 
   <properties>
@@ -141,6 +141,11 @@
       <dependency>
         <groupId>dev.stoa</groupId>
         <artifactId>stoa-deploy</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stoa</groupId>
+        <artifactId>stoa-benchmarks</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

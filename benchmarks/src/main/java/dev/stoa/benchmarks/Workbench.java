@@ -1,0 +1,76 @@
+package dev.stoa.benchmarks;
+
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import dev.stoa.deploy.tpch.TpchData;
+import dev.stoa.deploy.tpch.TpchTable;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.sql.SQLException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * What one benchmark works with: data files, which are kept, and a scratch folder, which is not.
+ */
+final class Workbench implements AutoCloseable {
+  private final double scale;
+  private final Path dataFolder;
+  private final Path scratch;
+  private final PrintWriter log;
+
+  Workbench(Path folder, double scale, PrintWriter log) throws IOException {
+    this.scale = scale;
+    this.dataFolder = Files.createDirectories(folder.toAbsolutePath().resolve("tpch-" + scale));
+    this.scratch = Files.createTempDirectory(folder.toAbsolutePath(), "scratch-");
+    this.log = log;
+  }
+
+  double scale() {
+    return scale;
+  }
+
+  void log(String message) {
+    log.println(message);
+  }
+
+  /** Returns the standard's rows of each table as a CSV file, which only the first use writes. */
+  Map<TpchTable, Path> csvFiles(TpchTable... tables) throws IOException {
+    TpchData data = TpchData.standard(scale);
+    Map<TpchTable, Path> files = new LinkedHashMap<>();
+    for (TpchTable table : tables) {
+      Path file = dataFolder.resolve(table.tableName() + ".csv");
+      if (!Files.exists(file)) {
+        log("Generating " + file);
+        Path unfinished = newPath(".csv");
+        data.writeCsv(table, unfinished);
+        Files.move(unfinished, file, StandardCopyOption.ATOMIC_MOVE);
+      }
+      files.put(table, file);
+    }
+    return files;
+  }
+
+  /** Returns a path in the scratch folder at which nothing exists. */
+  Path newPath(String suffix) throws IOException {
+    return Files.createTempDirectory(scratch, null).resolve("data" + suffix);
+  }
+
+  StoaCluster startStoa() throws IOException {
+    StoaCluster stoa = new StoaCluster(newPath(""));
+    log("Stoa is running, with " + stoa.kernels() + " kernels");
+    return stoa;
+  }
+
+  DuckDb openDuckDb() throws IOException, SQLException {
+    return new DuckDb(newPath(".duckdb"));
+  }
+
+  @Override
+  public void close() throws IOException {
+    MoreFiles.deleteRecursively(scratch, RecursiveDeleteOption.ALLOW_INSECURE);
+  }
+}
