@@ -167,7 +167,8 @@ class StatementsTest {
     assertThat(database.failure("SELECT " + "x".repeat(256))).contains("255 characters");
     assertThat(database.failure("SELECT " + "NOT ".repeat(100_000) + "true"))
         .startsWith("LIMIT_EXCEEDED");
-    assertThat(database.failure("SELECT 1" + " + 1".repeat(20_000))).startsWith("LIMIT_EXCEEDED");
+    assertThat(database.failure("SELECT 1" + " + 1".repeat(20_000))).contains("4096 operators");
+    assertThat(database.failure("SELECT 1" + " + 1".repeat(1000))).startsWith("LIMIT_EXCEEDED");
     assertThat(database.failure("SELECT " + "coalesce(".repeat(40) + "1" + ", 2)".repeat(40)))
         .contains("terms");
     assertThat(database.lines("SELECT 1")).containsExactly("1");

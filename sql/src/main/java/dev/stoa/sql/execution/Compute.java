@@ -38,7 +38,7 @@ record Compute(Step input, ScanSpec spec) implements Step {
 
   @Override
   public Cursor open(Execution execution) {
-    Cursor rows = input.open(execution);
+    Cursor rows = execution.open(input);
     Deque<Batch> ready = new ArrayDeque<>();
     ScanMerger merger = new ScanMerger(spec, execution.budgetBytes() / 2);
     ScanWorker worker =

@@ -20,7 +20,7 @@ public record Evaluate(Step input, Formulas formulas) implements Step {
 
   @Override
   public Cursor open(Execution execution) {
-    Cursor rows = input.open(execution);
+    Cursor rows = execution.open(input);
     return () -> {
       Batch batch = rows.next();
       return batch == null ? null : formulas.evaluate(batch);

@@ -1,11 +1,14 @@
 package dev.stoa.sql.execution;
 
+import com.google.common.base.Suppliers;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.scan.ScanSpec;
+import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchStream;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.catalog.Table;
 import java.util.IdentityHashMap;
+import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -19,6 +22,7 @@ public final class Execution implements AutoCloseable {
   private final MemoryPool memory;
   private final Queue<BatchStream> scans = new ConcurrentLinkedQueue<>();
   private final IdentityHashMap<Step, Supplier<String>> reports = new IdentityHashMap<>();
+  private final IdentityHashMap<Step, Supplier<List<Batch>>> shared = new IdentityHashMap<>();
   private volatile boolean cancelled;
   private long snapshot = Table.NOW;
   private long heldBytes;
@@ -30,6 +34,24 @@ public final class Execution implements AutoCloseable {
   /** Makes all scans read at this time. */
   public void readAt(long time) {
     snapshot = time;
+  }
+
+  /** Makes a step run only once, so that all who open it read the same rows. */
+  public void share(Step step) {
+    shared.put(
+        step,
+        Suppliers.memoize(
+            () -> {
+              HeldRows held = new HeldRows(this, "a subquery that is read twice");
+              held.readAll(step.open(this));
+              return held.batches();
+            }));
+  }
+
+  /** Starts a step. */
+  public Cursor open(Step step) {
+    Supplier<List<Batch>> rows = shared.get(step);
+    return rows == null ? step.open(this) : Cursor.of(rows.get());
   }
 
   /** Counts memory against the budget until it is released or the statement ends. */

@@ -41,6 +41,16 @@ final class HeldRows {
     return true;
   }
 
+  void readAll(Cursor input) {
+    while (readFrom(input)) {
+      execution.checkNotCancelled();
+    }
+  }
+
+  List<Batch> batches() {
+    return List.copyOf(batches);
+  }
+
   /** Hands over all the rows, whose memory stays counted until {@link #release}. */
   Batch takeAll(List<DataType> types) {
     Batch all = Batches.concatenate(types, batches);

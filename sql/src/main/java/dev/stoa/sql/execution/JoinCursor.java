@@ -67,7 +67,7 @@ final class JoinCursor implements Cursor {
           join.kind() == Join.Kind.FULL
               || join.kind() == (isLeft ? Join.Kind.LEFT : Join.Kind.RIGHT);
       this.types = step.types();
-      this.rows = step.open(execution);
+      this.rows = execution.open(step);
     }
 
     Vector column(Batch batch, Join.Key key) {

@@ -49,7 +49,7 @@ public record SetFilter(Step left, Step right, boolean keepsPaired) implements S
     public @Nullable Batch next() {
       if (leftRows == null) {
         countRightRows();
-        leftRows = left.open(execution);
+        leftRows = execution.open(left);
       }
       for (Batch batch = leftRows.next(); batch != null; batch = leftRows.next()) {
         BytesVector rows = OrderedForm.encode(batch.columns(), batch.rows());
@@ -76,7 +76,7 @@ public record SetFilter(Step left, Step right, boolean keepsPaired) implements S
     }
 
     private void countRightRows() {
-      Cursor input = right.open(execution);
+      Cursor input = execution.open(right);
       long reserved = 0;
       for (Batch batch = input.next(); batch != null; batch = input.next()) {
         BytesVector rows = OrderedForm.encode(batch.columns(), batch.rows());

@@ -19,7 +19,7 @@ public record Skip(Step input, long count) implements Step {
 
   @Override
   public Cursor open(Execution execution) {
-    Cursor rows = input.open(execution);
+    Cursor rows = execution.open(input);
     return new Cursor() {
       private long left = count;
 

@@ -22,7 +22,7 @@ public record Sort(Step input, List<SortKey> order) implements Step {
 
   @Override
   public Cursor open(Execution execution) {
-    Cursor rows = input.open(execution);
+    Cursor rows = execution.open(input);
     HeldRows held = new HeldRows(execution, "a sort");
     return new Cursor() {
       private @Nullable Cursor sorted;
@@ -30,9 +30,7 @@ public record Sort(Step input, List<SortKey> order) implements Step {
       @Override
       public @Nullable Batch next() {
         if (sorted == null) {
-          while (held.readFrom(rows)) {
-            execution.checkNotCancelled();
-          }
+          held.readAll(rows);
           Batch all = held.takeAll(types());
           sorted = Batches.gather(all, BytesSort.order(OrderedForm.encode(all, order)));
         }

@@ -16,6 +16,7 @@ public interface Step extends Source {
 
   List<Step> inputs();
 
+  /** Others call {@link Execution#open}. */
   Cursor open(Execution execution);
 
   /** Describes the step, given the labels of its inputs' columns, one input after another. */

@@ -12,13 +12,13 @@ public record UnionAll(List<DataType> types, List<Step> inputs) implements Step 
   public Cursor open(Execution execution) {
     Iterator<Step> unopened = inputs.iterator();
     return new Cursor() {
-      private Cursor current = unopened.next().open(execution);
+      private Cursor current = execution.open(unopened.next());
 
       @Override
       public @Nullable Batch next() {
         Batch batch = current.next();
         while (batch == null && unopened.hasNext()) {
-          current = unopened.next().open(execution);
+          current = execution.open(unopened.next());
           batch = current.next();
         }
         return batch;

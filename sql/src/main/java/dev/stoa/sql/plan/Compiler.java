@@ -28,10 +28,10 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.apache.calcite.plan.RelDigest;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelFieldCollation;
 import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.core.Correlate;
 import org.apache.calcite.rel.core.Filter;
 import org.apache.calcite.rel.core.Join;
 import org.apache.calcite.rel.core.Project;
@@ -53,6 +53,7 @@ final class Compiler {
   private final Tables tables;
   private final List<Literal> literals;
   private final boolean pushdown;
+  private final Map<RelDigest, Relation> limits = new HashMap<>();
   private int operators;
 
   Compiler(Tables tables, List<Literal> literals, boolean pushdown) {
@@ -61,10 +62,13 @@ final class Compiler {
     this.pushdown = pushdown;
   }
 
-  Step compile(RelNode plan) {
+  QueryPlan compile(RelNode plan, List<String> columnNames) {
     ImmutableBitSet all = allColumns(plan);
     Relation result = compile(plan, all);
-    return result.select(result.columns(all.asList()));
+    return new QueryPlan(
+        columnNames,
+        result.select(result.columns(all.asList())),
+        limits.values().stream().map(rows -> (Step) rows.source()).toList());
   }
 
   /** Returns a node's rows, with at least the needed columns. */
@@ -82,7 +86,7 @@ final class Compiler {
     } else if (node instanceof org.apache.calcite.rel.core.Aggregate aggregate) {
       return Aggregation.compile(aggregate, this);
     } else if (node instanceof Sort sort) {
-      return sort(sort, needed);
+      return sort.fetch == null && sort.offset == null ? sort(sort, needed) : limit(sort);
     } else if (node instanceof Join join) {
       return Joining.compile(join, needed, this);
     } else if (node instanceof SetOp operation) {
@@ -90,9 +94,7 @@ final class Compiler {
     } else if (node instanceof org.apache.calcite.rel.core.Values values) {
       return values(values);
     }
-    throw node instanceof Correlate
-        ? unsupportedSubquery()
-        : Failure.of(ErrorCode.UNSUPPORTED, "Stoa cannot run %s.", node.getRelTypeName());
+    throw Failure.of(ErrorCode.UNSUPPORTED, "Stoa cannot run %s.", node.getRelTypeName());
   }
 
   static Failure unsupportedSubquery() {
@@ -165,6 +167,16 @@ final class Compiler {
     expressions.add(Joining.and(local));
     Relation computed = compute(rows, expressions);
     return renumber(computed.where(computed.column(needed.cardinality())), needed);
+  }
+
+  /** Which rows a limit keeps may differ from run to run, so equal limits become one step. */
+  private Relation limit(Sort sort) {
+    Relation rows = limits.get(sort.getRelDigest());
+    if (rows == null) {
+      rows = sort(sort, allColumns(sort));
+      limits.put(sort.getRelDigest(), rows);
+    }
+    return rows;
   }
 
   private Relation sort(Sort sort, ImmutableBitSet needed) {

@@ -6,6 +6,7 @@ import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.sql.SqlCallBinding;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.type.SqlTypeFamily;
+import org.apache.calcite.sql.type.SqlTypeUtil;
 import org.apache.calcite.sql.validate.SqlValidator;
 import org.apache.calcite.sql.validate.SqlValidatorScope;
 import org.apache.calcite.sql.validate.implicit.TypeCoercionImpl;
@@ -22,7 +23,9 @@ final class NoCoercion extends TypeCoercionImpl {
 
   @Override
   public boolean binaryComparisonCoercion(SqlCallBinding binding) {
-    return false;
+    // A DATE becomes a TIMESTAMP exactly, and without the cast Calcite would not compare the two.
+    return binding.collectOperandTypes().stream().allMatch(SqlTypeUtil::isDatetime)
+        && super.binaryComparisonCoercion(binding);
   }
 
   @Override

@@ -3,8 +3,8 @@ package dev.stoa.sql.plan;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.stoa.sql.catalog.Catalog;
-import dev.stoa.sql.execution.Step;
 import dev.stoa.sql.syntax.QueryText;
+import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 
 /**
@@ -47,10 +47,9 @@ public final class PlanCache {
       logical = Planner.plan(query, tables);
       plans.put(query.template(), logical);
     }
-    Step steps = new Compiler(tables, query.parameters(), pushdown).compile(logical.root());
-    return new QueryPlan(
-        logical.columnNames().stream().map(name -> ColumnNames.display(name, query)).toList(),
-        steps);
+    List<String> names =
+        logical.columnNames().stream().map(name -> ColumnNames.display(name, query)).toList();
+    return new Compiler(tables, query.parameters(), pushdown).compile(logical.root(), names);
   }
 
   /** Returns how many queries have gone to Calcite. */

@@ -42,7 +42,6 @@ import org.apache.calcite.sql.parser.SqlParser;
 import org.apache.calcite.sql.validate.SqlConformanceEnum;
 import org.apache.calcite.sql.validate.SqlValidator;
 import org.apache.calcite.sql.validate.SqlValidatorUtil;
-import org.apache.calcite.sql2rel.RelDecorrelator;
 import org.apache.calcite.sql2rel.SqlRexContext;
 import org.apache.calcite.sql2rel.SqlRexConvertlet;
 import org.apache.calcite.sql2rel.SqlToRelConverter;
@@ -70,12 +69,17 @@ final class Planner {
       CalciteConnectionConfig.DEFAULT.set(CalciteConnectionProperty.CASE_SENSITIVE, "false");
 
   /**
-   * Simplifying would reorder the conditions that guard one another, as in {@code b <> 0 AND a / b
-   * > 1}.
+   * Simplifying would reorder conditions that guard one another, as in {@code b <> 0 AND a / b >
+   * 1}. Merging or pruning projections would move the columns that a correlated subquery reads.
    */
   private static final RelBuilderFactory BUILDERS =
       RelBuilder.proto(
-          Contexts.of(RelBuilder.Config.DEFAULT.withSimplify(false).withSimplifyValues(false)));
+          Contexts.of(
+              RelBuilder.Config.DEFAULT
+                  .withSimplify(false)
+                  .withSimplifyValues(false)
+                  .withBloat(-1)
+                  .withPruneInputOfAggregate(false)));
 
   private static final SqlToRelConverter.Config CONVERTER =
       SqlToRelConverter.config()
@@ -91,6 +95,7 @@ final class Planner {
 
   private static final HepProgram FILTERS_DOWN =
       program(
+          CoreRules.FILTER_CORRELATE,
           CoreRules.FILTER_INTO_JOIN,
           CoreRules.JOIN_CONDITION_PUSH,
           CoreRules.FILTER_PROJECT_TRANSPOSE,
@@ -128,14 +133,16 @@ final class Planner {
     SqlValidator validator =
         SqlValidatorUtil.newValidator(
             SqlStdOperatorTable.instance(), catalog, Types.FACTORY, VALIDATOR);
+    SqlNode validated = validator.validate(resolved);
+    validated.accept(new OuterReferences(validator));
     RelOptCluster cluster =
         RelOptCluster.create(
             new HepPlanner(HepProgram.builder().build()), new RexBuilder(Types.FACTORY));
     RelRoot root =
         new SqlToRelConverter(null, validator, catalog, cluster, Planner::convertletFor, CONVERTER)
-            .convertQuery(validator.validate(resolved), false, true);
+            .convertQuery(validated, false, true);
     RelNode plan = apply(SUBQUERIES_TO_JOINS, root.project());
-    plan = RelDecorrelator.decorrelateQuery(plan, BUILDERS.create(cluster, null));
+    plan = Decorrelator.decorrelate(apply(FILTERS_DOWN, plan));
     plan = apply(FILTERS_DOWN, plan);
     cluster.invalidateMetadataQuery();
     return new LogicalPlan(

@@ -7,12 +7,12 @@ import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
 import dev.stoa.sql.execution.Source;
 import dev.stoa.sql.execution.Step;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,12 +48,13 @@ record Relation(Source source, @Nullable Expression filter, Map<Integer, Express
     if (condition.equals(TRUE)) {
       return this;
     }
-    if (filter == null) {
-      return new Relation(source, condition, columns);
+    List<Expression> all = new ArrayList<>();
+    if (filter != null) {
+      addConjuncts(filter, all);
     }
-    List<Expression> all =
-        Stream.concat(conjuncts(filter).stream(), conjuncts(condition).stream()).toList();
-    return new Relation(source, Expressions.call(Operator.AND, all), columns);
+    addConjuncts(condition, all);
+    return new Relation(
+        source, all.size() == 1 ? condition : Expressions.call(Operator.AND, all), columns);
   }
 
   Relation withColumns(Map<Integer, Expression> newColumns) {
@@ -64,9 +65,11 @@ record Relation(Source source, @Nullable Expression filter, Map<Integer, Express
     return source.compute(ScanSpec.select(filter, outputs));
   }
 
-  private static List<Expression> conjuncts(Expression condition) {
-    return condition instanceof Expression.Call call && call.operator() == Operator.AND
-        ? call.operands()
-        : List.of(condition);
+  private static void addConjuncts(Expression condition, List<Expression> conjuncts) {
+    if (condition instanceof Expression.Call call && call.operator() == Operator.AND) {
+      call.operands().forEach(operand -> addConjuncts(operand, conjuncts));
+    } else {
+      conjuncts.add(condition);
+    }
   }
 }

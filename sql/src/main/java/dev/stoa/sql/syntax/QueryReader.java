@@ -4,6 +4,7 @@ import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Names;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.syntax.QueryText.Piece;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes a {@link QueryText} in one pass over the tokens. */
 final class QueryReader {
+  /** Calcite's time to parse a chain of operators grows with the square of its length. */
+  private static final int MAX_CHAINED_OPERATORS = 4096;
+
   /** What is known of the text inside one pair of parentheses. */
   private static final class Level {
     /** The word before the opening parenthesis. */
@@ -27,6 +31,9 @@ final class QueryReader {
 
     /** Whether a whole number here may shape the plan. */
     boolean shaping;
+
+    /** How many operators the current expression has so far. */
+    int operators;
 
     Level(String opener, boolean shaping) {
       this.opener = opener;
@@ -88,7 +95,21 @@ final class QueryReader {
     return new QueryText(tokens, pieces, List.copyOf(numbers.keySet()));
   }
 
+  private void countOperator(Token token) {
+    if (token.isAnyOf(",", "WHEN", "THEN")) {
+      level.operators = 0;
+    } else if (!token.isAnyOf("(", ")", ".") && ++level.operators > MAX_CHAINED_OPERATORS) {
+      throw tokens.failure(
+          token,
+          ErrorCode.LIMIT_EXCEEDED,
+          "The statement chains more than the limit of "
+              + MAX_CHAINED_OPERATORS
+              + " operators. Use IN lists, or split it up.");
+    }
+  }
+
   private void readSymbol(Token symbol) {
+    countOperator(symbol);
     if (symbol.is("::")) { // Calcite's subscript binds as tightly as this cast must.
       add("[", symbol);
       addType();
@@ -111,6 +132,7 @@ final class QueryReader {
   }
 
   private void readKeyword(Token keyword) {
+    countOperator(keyword);
     String key = keyword.key();
     if (key.equals("AS") && level.opener.equals("CAST")) {
       add(",", keyword);
