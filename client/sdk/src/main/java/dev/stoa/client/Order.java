@@ -3,7 +3,7 @@ package dev.stoa.client;
 import dev.stoa.core.key.SortKey;
 import java.util.Objects;
 
-/** Orders a result by one of its columns. By default NULL counts as greatest. Immutable. */
+/** Orders a result by one of its columns. As in SQL, NULL comes last by default. Immutable. */
 public final class Order {
   private final String column;
   private final boolean descending;
@@ -22,17 +22,12 @@ public final class Order {
 
   /** The greatest value first. */
   public static Order descending(String column) {
-    return new Order(column, true, true);
+    return new Order(column, true, false);
   }
 
   /** Puts NULL before every value. */
   public Order nullsFirst() {
     return new Order(column, descending, true);
-  }
-
-  /** Puts NULL after every value. */
-  public Order nullsLast() {
-    return new Order(column, descending, false);
   }
 
   SortKey bind(Header result) {

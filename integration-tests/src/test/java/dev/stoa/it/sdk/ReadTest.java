@@ -62,6 +62,21 @@ class ReadTest {
   }
 
   @Test
+  void ordersNullLastUnlessToldOtherwise() {
+    Expr id = column("id");
+    Scan first =
+        stoa.notes(3)
+            .scan()
+            .select(Expr.when(id.gt(0), id, Expr.nullOf(ColumnType.BIGINT)).as("n"))
+            .limit(1);
+
+    assertThat(values(first.orderBy(Order.ascending("n"))).get(0)).containsExactly(1L);
+    assertThat(values(first.orderBy(Order.descending("n"))).get(0)).containsExactly(2L);
+    assertThat(values(first.orderBy(Order.descending("n").nullsFirst())).get(0))
+        .containsOnlyNulls();
+  }
+
+  @Test
   void aggregatesWithAndWithoutGroups() {
     Scan all = stoa.notes(10).scan();
     Expr id = column("id");
