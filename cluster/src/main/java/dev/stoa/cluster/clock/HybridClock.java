@@ -32,6 +32,11 @@ public final class HybridClock {
     return Instant.EPOCH.plus(optime >> COUNTER_BITS, ChronoUnit.MICROS);
   }
 
+  /** Returns the difference between two optimes that lie this far apart. */
+  public static long span(Duration duration) {
+    return TimeUnit.MICROSECONDS.convert(duration) << COUNTER_BITS;
+  }
+
   /** Returns an optime greater than any that this clock has returned or observed. */
   public long now() {
     return latest.accumulateAndGet(wallOptime(), (last, wall) -> Math.max(last + 1, wall));
@@ -45,7 +50,7 @@ public final class HybridClock {
   /** Takes note of an optime from a client, unless it would drag the clock far into the future. */
   public void observeFromClient(long optime) {
     long present = Math.max(latest.get(), wallOptime());
-    long lead = TimeUnit.MICROSECONDS.convert(MAX_CLIENT_LEAD) << COUNTER_BITS;
+    long lead = span(MAX_CLIENT_LEAD);
     if (optime < 0 || optime > present + lead) {
       throw Failure.invalidRequest(
           "The time %s is out of range for this server, whose clock reads %s. "

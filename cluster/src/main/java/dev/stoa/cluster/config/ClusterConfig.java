@@ -31,6 +31,8 @@ public final class ClusterConfig {
   public static final String CACHE_BYTES = "node.cache-bytes";
   public static final String LOAD_MEMORY_BYTES = "node.load-memory-bytes";
   public static final String QUERY_MEMORY_BYTES = "node.query-memory-bytes";
+  public static final String APPENDIX_MEMORY_BYTES = "node.appendix-memory-bytes";
+  public static final String APPENDIX_BLOCK_BYTES = "node.appendix-block-bytes";
   public static final String SCAN_THREADS = "node.scan-threads";
 
   private static final String HADOOP_PREFIX = "hadoop.";
@@ -47,6 +49,8 @@ public final class ClusterConfig {
   private final long cacheBytes;
   private final long loadMemoryBytes;
   private final long queryMemoryBytes;
+  private final long appendixMemoryBytes;
+  private final int appendixBlockBytes;
   private final int scanThreads;
   private final Map<String, String> hadoopSettings;
 
@@ -60,9 +64,11 @@ public final class ClusterConfig {
     sessionTimeout = settings.duration(SESSION_TIMEOUT, Duration.ofSeconds(10));
     bindAddress = parseBindAddress(settings);
     advertisedHost = parseAdvertisedHost(settings, bindAddress);
-    cacheBytes = settings.bytes(CACHE_BYTES, heapBytes / 100 * 40);
-    loadMemoryBytes = settings.bytes(LOAD_MEMORY_BYTES, heapBytes / 100 * 25);
-    queryMemoryBytes = settings.bytes(QUERY_MEMORY_BYTES, heapBytes / 100 * 15);
+    cacheBytes = settings.bytes(CACHE_BYTES, heapBytes / 100 * 35);
+    loadMemoryBytes = settings.bytes(LOAD_MEMORY_BYTES, heapBytes / 100 * 20);
+    queryMemoryBytes = settings.bytes(QUERY_MEMORY_BYTES, heapBytes / 100 * 10);
+    appendixMemoryBytes = settings.bytes(APPENDIX_MEMORY_BYTES, heapBytes / 100 * 20);
+    appendixBlockBytes = parseAppendixBlockBytes(settings, appendixMemoryBytes);
     scanThreads =
         settings.count(SCAN_THREADS, Runtime.getRuntime().availableProcessors(), MAX_SCAN_THREADS);
     hadoopSettings = settings.withPrefix(HADOOP_PREFIX);
@@ -156,6 +162,16 @@ public final class ClusterConfig {
     return queryMemoryBytes;
   }
 
+  /** Returns the memory for a node's OB-trees and open appendix files. */
+  public long appendixMemoryBytes() {
+    return appendixMemoryBytes;
+  }
+
+  /** Returns the size at which an appendix file is sealed: one step of progressive cleaning. */
+  public int appendixBlockBytes() {
+    return appendixBlockBytes;
+  }
+
   public int scanThreads() {
     return scanThreads;
   }
@@ -163,6 +179,14 @@ public final class ClusterConfig {
   /** Returns the settings for the HDFS client, under Hadoop's own names. */
   public Map<String, String> hadoopSettings() {
     return hadoopSettings;
+  }
+
+  private static int parseAppendixBlockBytes(Settings settings, long memoryBytes) {
+    long bytes = settings.bytes(APPENDIX_BLOCK_BYTES, Math.min(16 << 20, memoryBytes / 16));
+    if (bytes > 64 << 20) {
+      throw settings.badValue(APPENDIX_BLOCK_BYTES, "at most 64 MiB");
+    }
+    return (int) bytes;
   }
 
   private static URI parseHdfsRoot(Settings settings) {

@@ -158,7 +158,11 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     }
   }
 
-  private Path path(FileKind kind, FileId id) {
+  DistributedFileSystem hdfs() {
+    return hdfs;
+  }
+
+  Path path(FileKind kind, FileId id) {
     return new Path(root, kind.path(id));
   }
 
@@ -182,7 +186,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
   }
 
   /** Asks for replication, because an erasure-coded file ignores requests to sync. */
-  private FSDataOutputStream create(Path path) throws IOException {
+  FSDataOutputStream create(Path path) throws IOException {
     return hdfs.createFile(path)
         .create()
         .overwrite(false)
@@ -202,7 +206,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
   }
 
   /** Waits out the safe mode with which every NameNode starts. */
-  private static <T> T outsideSafeMode(HdfsCall<T> call) throws IOException {
+  static <T> T outsideSafeMode(HdfsCall<T> call) throws IOException {
     long start = System.nanoTime();
     while (true) {
       try {
@@ -230,7 +234,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     return type.endsWith(".SafeModeException");
   }
 
-  private Failure readFailure(Path path, IOException error) {
+  Failure readFailure(Path path, IOException error) {
     if (wasInterrupted(error)) {
       return failure("read", path, error);
     }
@@ -255,7 +259,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     }
   }
 
-  private static Failure failure(String verb, Path path, IOException error) {
+  static Failure failure(String verb, Path path, IOException error) {
     if (wasInterrupted(error)) {
       Thread.currentThread().interrupt(); // The HDFS client clears the flag on some paths.
       return Failure.causedBy(error, ErrorCode.CANCELLED, "Work on %s was cancelled.", path);
@@ -281,7 +285,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     return message.lines().findFirst().orElse(cause.getClass().getSimpleName());
   }
 
-  private interface HdfsCall<T> {
+  interface HdfsCall<T> {
     T run() throws IOException;
   }
 

@@ -26,7 +26,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The leader's connections to the live nodes. Each incarnation gets a new channel, so that a node
+ * A server's connections to the live nodes. Each incarnation gets a new channel, so that a node
  * that is back never waits out the old channel's backoff. Thread-safe.
  */
 public final class NodeChannels implements AutoCloseable {
@@ -58,6 +58,14 @@ public final class NodeChannels implements AutoCloseable {
       NodeRecord node,
       Duration timeout,
       Function<NodeControlFutureStub, ListenableFuture<T>> method) {
+    return start(
+        node,
+        channel -> method.apply(NodeControlGrpc.newFutureStub(channel).withDeadlineAfter(timeout)));
+  }
+
+  /** As {@link #call}, for any service. */
+  <T> CompletableFuture<T> start(
+      NodeRecord node, Function<ManagedChannel, ListenableFuture<T>> method) {
     ManagedChannel channel = find(node);
     if (channel == null) {
       return CompletableFuture.failedFuture(
@@ -65,7 +73,7 @@ public final class NodeChannels implements AutoCloseable {
     }
     CompletableFuture<T> result = new CompletableFuture<>();
     Futures.addCallback(
-        method.apply(NodeControlGrpc.newFutureStub(channel).withDeadlineAfter(timeout)),
+        method.apply(channel),
         new FutureCallback<T>() {
           @Override
           public void onSuccess(T response) {

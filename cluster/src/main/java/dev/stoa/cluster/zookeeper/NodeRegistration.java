@@ -1,8 +1,6 @@
 package dev.stoa.cluster.zookeeper;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
-import dev.stoa.cluster.config.ClusterConfig;
-import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.NodeRecord;
@@ -52,15 +50,15 @@ public final class NodeRegistration implements AutoCloseable {
 
   /**
    * Registers a node that already listens at {@code address}. The leader may call it before this
-   * method returns, and repeats any call that is refused.
+   * method returns, and repeats any call that is refused. Closing the registration closes the
+   * client.
    *
    * @param dropTablets runs when the registration has been lost: after {@link #incarnation} has
    *     changed, and before the node may serve or is registered again
    */
   public static NodeRegistration start(
-      ClusterConfig config, HdfsFileStore files, String address, Runnable dropTablets) {
-    NodeRegistration registration =
-        new NodeRegistration(ZooKeeperClient.connect(config, files), address, dropTablets);
+      ZooKeeperClient zooKeeper, String address, Runnable dropTablets) {
+    NodeRegistration registration = new NodeRegistration(zooKeeper, address, dropTablets);
     try {
       registration.begin();
       return registration;

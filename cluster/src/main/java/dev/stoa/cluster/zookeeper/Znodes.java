@@ -46,4 +46,9 @@ public record Znodes(String root) {
   public String tablet(long tableId, long tabletId) {
     return tablets(tableId) + "/" + tabletId;
   }
+
+  /** Holds an {@code AppendixRegistration}. */
+  public String appendix(long tableId, long tabletId, long sequence) {
+    return tablet(tableId, tabletId) + "/" + sequence;
+  }
 }

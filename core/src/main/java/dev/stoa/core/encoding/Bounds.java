@@ -12,6 +12,7 @@ import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.format.Statistics;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.stream.IntStream;
 
 /** Works out the statistics of pages and chunks. */
 public final class Bounds {
@@ -41,6 +42,12 @@ public final class Bounds {
       }
     }
     return merged.setNulls(left.getNulls() + right.getNulls()).build();
+  }
+
+  /** Returns the statistics of a long, wide, double or plain vector. */
+  public static Statistics of(Vector values) {
+    int[] present = IntStream.range(0, values.size()).filter(row -> !values.isNull(row)).toArray();
+    return of(values.take(present, present.length), values.nullCount());
   }
 
   /** Takes a long, wide, double or plain vector from which the nulls have been removed. */

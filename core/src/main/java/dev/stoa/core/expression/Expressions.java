@@ -13,6 +13,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Builds expressions, checking their types and adding the casts that SQL makes implicitly. */
 public final class Expressions {
+  /** A row's oid, which with {@link #TABLET} addresses the row for a write. */
+  public static final ColumnValue OID = new ColumnValue(Integer.MAX_VALUE, DataType.BIGINT);
+
+  /** The id of a row's tablet. */
+  public static final ColumnValue TABLET = new ColumnValue(Integer.MAX_VALUE - 1, DataType.BIGINT);
+
   private Expressions() {}
 
   public static Expression column(Column column) {

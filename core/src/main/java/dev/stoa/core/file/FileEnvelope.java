@@ -102,8 +102,8 @@ public final class FileEnvelope {
     }
   }
 
-  /** The checksum comes first, so that damage is never mistaken for a newer version. */
-  private static void checkHeader(FileKind kind, FileId id, byte[] header, String name) {
+  /** Checks a header; its checksum first, so that damage is never mistaken for a newer version. */
+  public static void checkHeader(FileKind kind, FileId id, byte[] header, String name) {
     if (LittleEndian.getInt(header, 0) != MAGIC) {
       throw Damage.in(name, "it does not start as a Stoa file does");
     }
@@ -134,7 +134,7 @@ public final class FileEnvelope {
     }
   }
 
-  private static byte[] header(FileKind kind, FileId id) {
+  public static byte[] header(FileKind kind, FileId id) {
     byte[] header = new byte[HEADER_BYTES];
     LittleEndian.putInt(header, 0, MAGIC);
     LittleEndian.putShort(header, KIND_AT, (short) kind.code());

@@ -13,7 +13,9 @@ public enum FileKind {
   /** Kept in one directory, so that one listing finds the whole journal. */
   CATALOG(3, "catalog", "catalog", false),
   /** There is one, and its id is all zeros. */
-  IDENTITY(4, "identity", "identity", false);
+  IDENTITY(4, "identity", "identity", false),
+  /** Grows by records until it is closed, so it has a header but no trailer. */
+  APPENDIX(5, "appendixes", "appendix", true);
 
   private static final HexFormat HEX = HexFormat.of();
   private static final Pattern NAME = Pattern.compile("([0-9a-f]{16})-([0-9a-f]{16})\\.([a-z]+)");

@@ -30,9 +30,11 @@ public final class BytesTable {
   /** Returns the number of a row's string, adding it if it is new. */
   @CanIgnoreReturnValue
   public int add(BytesVector strings, int row) {
-    byte[] source = strings.data();
-    int start = strings.start(row);
-    int end = strings.end(row);
+    return add(strings.data(), strings.start(row), strings.end(row));
+  }
+
+  /** Returns the number of the string in a range of an array, adding it if it is new. */
+  public int add(byte[] source, int start, int end) {
     int hash = (int) KeyHash.of(source, start, end);
     int slot = probe(hash, source, start, end);
     if (slots[slot] == 0) {

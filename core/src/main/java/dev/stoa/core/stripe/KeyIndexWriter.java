@@ -90,7 +90,7 @@ final class KeyIndexWriter {
     int[] order = BytesSort.order(keys);
     for (int rank = 1; rank < count; rank++) {
       if (keys.compare(order[rank - 1], keys, order[rank]) == 0) {
-        throw DuplicateKey.amongNewRows(schema, keys.get(order[rank]));
+        throw KeyFailures.amongNewRows(schema, keys.get(order[rank]));
       }
     }
     index.setMinKey(key(keys, order[0])).setMaxKey(key(keys, order[count - 1]));

@@ -38,6 +38,11 @@ public final class Keys {
     return compare(row, index.getMinKey()) >= 0 && compare(row, index.getMaxKey()) <= 0;
   }
 
+  /** Returns the {@link OrderedForm} of all the keys. */
+  public PlainBytesVector orderedForms() {
+    return ordered;
+  }
+
   Batch values() {
     return values;
   }

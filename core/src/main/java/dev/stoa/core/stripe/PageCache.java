@@ -26,7 +26,7 @@ public final class PageCache {
   private static final int ENTRY_BYTES = 128;
 
   private final long maxBytes;
-  private final Cache<Key, Object> entries;
+  private final Cache<Object, Object> entries;
   private final BlockReader blocks = new BlockReader();
 
   public PageCache(long maxBytes) {
@@ -34,7 +34,7 @@ public final class PageCache {
     this.entries =
         Caffeine.newBuilder()
             .maximumWeight(maxBytes)
-            .<Key, Object>weigher((key, value) -> weigh(value))
+            .weigher((key, value) -> weigh(value))
             .executor(Runnable::run) // Readers evict, so they cannot outrun the bound.
             .removalListener((key, value, cause) -> removed(key, value))
             .build();
@@ -51,6 +51,20 @@ public final class PageCache {
 
   BlockReader blocks() {
     return blocks;
+  }
+
+  /** Something that its owner can read or compute again, and so keeps within the same bound. */
+  public interface Derived {
+    long heapBytes();
+  }
+
+  /** Takes a key of a class of the caller's own. */
+  public @Nullable Derived derived(Object key) {
+    return (Derived) entries.getIfPresent(key);
+  }
+
+  public void putDerived(Object key, Derived value) {
+    entries.put(key, value);
   }
 
   @Nullable Vector page(ChunkPointer chunk, int page) {
@@ -94,8 +108,8 @@ public final class PageCache {
     return earlier instanceof SharedDictionary shared ? shared.strings() : strings;
   }
 
-  private void removed(@Nullable Key key, @Nullable Object value) {
-    if (key != null && value instanceof SharedDictionary shared) {
+  private void removed(@Nullable Object removedKey, @Nullable Object value) {
+    if (removedKey instanceof Key key && value instanceof SharedDictionary shared) {
       for (int page = 0; page < shared.pageCount(); page++) {
         entries.invalidate(new Key(key.job(), key.serial(), key.offset(), page));
       }
@@ -106,6 +120,8 @@ public final class PageCache {
     long bytes;
     if (value instanceof Vector page) {
       bytes = page.heapBytes();
+    } else if (value instanceof Derived derived) {
+      bytes = derived.heapBytes();
     } else if (value instanceof Directory directory) {
       bytes = directory.heapBytes();
     } else {

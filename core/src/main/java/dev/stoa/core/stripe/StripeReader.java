@@ -127,7 +127,7 @@ public final class StripeReader {
     return page(columnId, type, page, null);
   }
 
-  boolean isLive(int position) {
+  public boolean isLive(int position) {
     return live == null || live.contains(position);
   }
 

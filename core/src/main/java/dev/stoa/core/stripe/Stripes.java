@@ -1,14 +1,17 @@
 package dev.stoa.core.stripe;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
 import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.Stripe;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
 import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
 
 /** What can be told about stripes from their messages alone. */
@@ -27,6 +30,26 @@ public final class Stripes {
   public static int liveRows(Stripe stripe) {
     ImmutableRoaringBitmap live = livePositions(stripe);
     return live == null ? rows(stripe) : live.getCardinality();
+  }
+
+  /** Returns a stripe in which some more positions are dead. */
+  public static Stripe without(Stripe stripe, int[] positions) {
+    if (positions.length == 0) {
+      return stripe;
+    }
+    ImmutableRoaringBitmap before = livePositions(stripe);
+    RoaringBitmap live =
+        before == null ? RoaringBitmap.bitmapOfRange(0, rows(stripe)) : before.toRoaringBitmap();
+    live.andNot(RoaringBitmap.bitmapOf(positions));
+    return stripe.toBuilder().setLiveRows(serialize(live)).build();
+  }
+
+  /** Returns a bitmap in the portable form, as small as it can be. */
+  public static ByteString serialize(RoaringBitmap bitmap) {
+    bitmap.runOptimize();
+    ByteBuffer bytes = ByteBuffer.allocate(bitmap.serializedSizeInBytes());
+    bitmap.serialize(bytes);
+    return UnsafeByteOperations.unsafeWrap(bytes.rewind());
   }
 
   /** Returns every chunk that a stripe refers to, those of its key index included. */

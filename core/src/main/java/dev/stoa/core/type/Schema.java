@@ -66,6 +66,23 @@ public record Schema(List<Column> columns, List<Integer> keyColumnIds) {
     return -1;
   }
 
+  /** Returns the columns with some ids, which a request may have made up. */
+  public List<Column> columns(List<Integer> ids) {
+    if (ids.size() > Limits.COLUMNS) {
+      throw Failure.limitExceeded(
+          "A request may name at most %d columns, not %d.", Limits.COLUMNS, ids.size());
+    }
+    List<Column> named = new ArrayList<>(ids.size());
+    for (int id : ids) {
+      int position = positionOf(id);
+      if (position < 0) {
+        throw Failure.invalidRequest("The table has no column with id %d.", id);
+      }
+      named.add(columns.get(position));
+    }
+    return named;
+  }
+
   public boolean hasKey() {
     return !keyColumnIds.isEmpty();
   }

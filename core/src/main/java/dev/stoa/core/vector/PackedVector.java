@@ -74,6 +74,27 @@ public final class PackedVector extends IntegerVector {
     return new PackedVector(codes, size, nulls, min, step, maxCode);
   }
 
+  /** Returns a copy with other values in some rows, or null if one of them has no code here. */
+  @Nullable PackedVector with(int[] rows, IntegerVector values, long @Nullable [] newNulls) {
+    byte[] copy = codes.clone();
+    for (int i = 0; i < values.size(); i++) {
+      if (values.isNull(i)) {
+        continue;
+      }
+      long value = values.get(i);
+      long code = step == 1 ? value - min() : (value - min()) / step;
+      if (value < min() || value > max() || min() + step * code != value) {
+        return null;
+      }
+      switch (width) {
+        case 1 -> copy[rows[i]] = (byte) code;
+        case 2 -> LittleEndian.putShort(copy, rows[i] << 1, (short) code);
+        default -> LittleEndian.putInt(copy, rows[i] << 2, (int) code);
+      }
+    }
+    return new PackedVector(copy, size(), newNulls, min(), step, maxCode);
+  }
+
   private static int widthFor(int maxCode) {
     return maxCode <= Byte.MAX_VALUE ? 1 : maxCode <= Short.MAX_VALUE ? 2 : 4;
   }

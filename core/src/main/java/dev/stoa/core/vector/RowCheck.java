@@ -1,6 +1,7 @@
 package dev.stoa.core.vector;
 
 import com.google.common.base.Utf8;
+import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Limits;
@@ -28,6 +29,20 @@ public final class RowCheck {
     }
     checkKeyLength(schema, batch).ifPresent(found::add);
     return found.stream().min(Comparator.comparingInt(Violation::row));
+  }
+
+  /** Fails at the earliest bad cell, if there is one. */
+  public static void require(Schema schema, Batch batch) {
+    firstViolation(schema, batch)
+        .ifPresent(
+            violation -> {
+              throw Failure.of(
+                  violation.code(),
+                  "Cannot store column '%s' of row %d of a batch: %s.",
+                  schema.columns().get(violation.column()).name(),
+                  violation.row() + 1,
+                  violation.problem());
+            });
   }
 
   private static Optional<Violation> checkColumn(Column column, int position, Vector vector) {

@@ -62,14 +62,15 @@ public final class ErrorTrailers {
   private static Status status(ErrorCode code) {
     return switch (code) {
       case INVALID_REQUEST, INVALID_VALUE -> Status.INVALID_ARGUMENT;
-      case TABLE_NOT_FOUND -> Status.NOT_FOUND;
+      case TABLE_NOT_FOUND, ROW_NOT_FOUND -> Status.NOT_FOUND;
       case TABLE_EXISTS, DUPLICATE_KEY -> Status.ALREADY_EXISTS;
       case LIMIT_EXCEEDED -> Status.RESOURCE_EXHAUSTED;
       case UNSUPPORTED -> Status.UNIMPLEMENTED;
       case CORRUPT_DATA -> Status.DATA_LOSS;
       case UNAVAILABLE, NOT_LEADER -> Status.UNAVAILABLE;
       case STALE_ROUTE -> Status.FAILED_PRECONDITION;
-      case ABORTED -> Status.ABORTED;
+      case SNAPSHOT_EXPIRED -> Status.OUT_OF_RANGE;
+      case ABORTED, CONFLICT -> Status.ABORTED;
       case OUTCOME_UNKNOWN -> Status.UNKNOWN;
       case CANCELLED -> Status.CANCELLED;
       case INTERNAL, UNRECOGNIZED -> Status.INTERNAL;

@@ -2,7 +2,7 @@ package dev.stoa.node.load;
 
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileStore;
-import dev.stoa.core.stripe.DuplicateKey;
+import dev.stoa.core.stripe.KeyFailures;
 import dev.stoa.core.stripe.KeyIndexReader;
 import dev.stoa.core.stripe.Keys;
 import dev.stoa.core.stripe.PageCache;
@@ -106,7 +106,7 @@ final class DuplicateSearch {
             stripe,
             (keys, row) -> {
               if (index.find(keys, row) >= 0) {
-                throw DuplicateKey.inTable(schema, tableName, keys.orderedForm(row));
+                throw KeyFailures.inTable(schema, tableName, keys.orderedForm(row));
               }
             });
       }
@@ -124,10 +124,10 @@ final class DuplicateSearch {
               // A key that the set refused may be missing from it, so is settled here for good:
               // a full set refuses the later copies of the key too.
               if (anyHas(existing, keys, row)) {
-                throw DuplicateKey.inTable(schema, tableName, keys.orderedForm(row));
+                throw KeyFailures.inTable(schema, tableName, keys.orderedForm(row));
               }
               if (anyHas(before, keys, row)) {
-                throw DuplicateKey.amongNewRows(schema, keys.orderedForm(row));
+                throw KeyFailures.amongNewRows(schema, keys.orderedForm(row));
               }
             }
           });
@@ -138,7 +138,7 @@ final class DuplicateSearch {
           (keys, row) -> {
             long hash = keys.hash(row);
             if (slice.contains(hash) && seen.mayContain(hash) && anyHas(added, keys, row)) {
-              throw DuplicateKey.inTable(schema, tableName, keys.orderedForm(row));
+              throw KeyFailures.inTable(schema, tableName, keys.orderedForm(row));
             }
           });
     }

@@ -4,21 +4,19 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
-import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.stripe.StripeWriter;
 import dev.stoa.core.stripe.Stripes;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
-import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.RowCheck;
+import dev.stoa.node.tablet.HashRange;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.LoadPart;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TabletEntry;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -163,30 +161,9 @@ public final class PartWriter implements AutoCloseable {
           "A batch has %d columns where %d belong.",
           batch.columns().size(), schema.columns().size());
     }
-    Optional<RowCheck.Violation> violation = RowCheck.firstViolation(schema, batch);
-    if (violation.isPresent()) {
-      throw Failure.of(
-          violation.get().code(),
-          "Cannot store column '%s' of row %d of a batch: %s.",
-          schema.columns().get(violation.get().column()).name(),
-          violation.get().row() + 1,
-          violation.get().problem());
-    }
+    RowCheck.require(schema, batch);
     if (schema.hasKey()) {
-      checkHashes(OrderedForm.encodeKeys(schema, batch));
-    }
-  }
-
-  private void checkHashes(PlainBytesVector keys) {
-    long first = Integer.toUnsignedLong(tablet.getFirstHash());
-    long last = Integer.toUnsignedLong(tablet.getLastHash());
-    for (int row = 0; row < keys.size(); row++) {
-      long hash = KeyHash.tabletHash(KeyHash.of(keys, row));
-      if (hash < first || hash > last) {
-        throw Failure.invalidRequest(
-            "Row %d of a batch has key hash %d, but tablet %d holds %d to %d. Send each row to the tablet that holds its hash.",
-            row + 1, hash, tablet.getId(), first, last);
-      }
+      HashRange.check(tablet, OrderedForm.encodeKeys(schema, batch));
     }
   }
 }

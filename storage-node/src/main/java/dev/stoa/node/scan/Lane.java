@@ -2,108 +2,150 @@ package dev.stoa.node.scan;
 
 import dev.stoa.core.scan.ScanWorker;
 import dev.stoa.core.scan.Summary;
+import dev.stoa.core.stripe.ReadCounters;
+import dev.stoa.core.stripe.StripeOids;
 import dev.stoa.core.stripe.StripeReader;
-import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Column;
 import dev.stoa.core.vector.Bits;
+import dev.stoa.node.appendix.OidRange;
+import dev.stoa.node.snapshot.TabletPage;
+import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.format.Statistics;
-import dev.stoa.proto.format.Stripe;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One thread's worth of a scan. It works in short steps, and may change threads between them. */
 final class Lane {
-  private record Match(StoredPage page, long[] mask) {}
-
-  private record StripeSummary(StripeReader stripe) implements Summary {
-    @Override
-    public int rows() {
-      return stripe.rows();
-    }
-
-    @Override
-    public Statistics statistics(int columnId) {
-      return stripe.statistics(columnId);
-    }
-  }
+  private record Match(TabletPage page, long[] mask) {}
 
   private final ScanWorker worker;
-  private final Map<Integer, DataType> types;
+  private final Map<Integer, Column> columns;
   private final Supplier<@Nullable Morsel> morsels;
-  private final Function<Stripe, StripeReader> readers;
+  private final ReadCounters reads;
+  private final Deque<TabletPage> unfiltered = new ArrayDeque<>();
   private final Deque<Match> matches = new ArrayDeque<>();
   private @Nullable StripeReader reader;
   private long rowsExamined;
   private long rowsMatched;
+  private long cellsPatched;
 
   /** {@code morsels} gives null when there are no more. */
   Lane(
       ScanWorker worker,
-      Map<Integer, DataType> types,
+      Map<Integer, Column> columns,
       Supplier<@Nullable Morsel> morsels,
-      Function<Stripe, StripeReader> readers) {
+      ReadCounters reads) {
     this.worker = worker;
-    this.types = types;
+    this.columns = columns;
     this.morsels = morsels;
-    this.readers = readers;
+    this.reads = reads;
   }
 
-  /** Filters one morsel or hands one page to the worker. Returns false once all is passed on. */
+  /**
+   * Takes a morsel one step through pruning, filtering and the worker. Each stage marks the pages
+   * that the next will use, so that only those are read ahead. Returns false once all is passed on.
+   */
   boolean step() {
     Match match = matches.poll();
     if (match != null) {
       worker.add(match.page(), match.mask());
       return true;
     }
-    Morsel morsel = morsels.get();
-    if (morsel == null) {
-      worker.finish();
-      return false;
+    if (unfiltered.isEmpty()) {
+      Morsel morsel = morsels.get();
+      if (morsel == null) {
+        worker.finish();
+        return false;
+      }
+      prune(pagesOf(morsel));
     }
-    filter(morsel);
+    filter();
     return true;
   }
 
-  long rowsExamined() {
-    return rowsExamined;
+  /** Adds this lane's work to a scan's. */
+  void count(ScanCounters.Builder total) {
+    total
+        .setRowsExamined(total.getRowsExamined() + rowsExamined)
+        .setRowsMatched(total.getRowsMatched() + rowsMatched)
+        .setCellsPatched(total.getCellsPatched() + cellsPatched);
   }
 
-  long rowsMatched() {
-    return rowsMatched;
-  }
-
-  /** Each stage narrows {@code wanted}, so that the next reads ahead only what it will use. */
   @SuppressWarnings("ReferenceEquality")
-  private void filter(Morsel morsel) {
-    if (reader == null || reader.stripe() != morsel.stripe()) {
-      reader = readers.apply(morsel.stripe());
+  private List<TabletPage> pagesOf(Morsel morsel) {
+    TabletSnapshot snapshot = morsel.snapshot();
+    TabletPage.Source source =
+        new TabletPage.Source(snapshot, columns, new BitSet(), cells -> cellsPatched += cells);
+    if (morsel instanceof Morsel.Inserted inserted) {
+      return TabletPage.ofInserts(source, inserted.range());
     }
-    if (!worker.mayMatch(new StripeSummary(reader))) {
-      return;
+    Morsel.Stored stored = (Morsel.Stored) morsel;
+    if (reader == null
+        || reader.stripe() != snapshot.body().manifest().getStripes(stored.stripe())) {
+      reader = snapshot.reader(stored.stripe(), reads);
     }
-    BitSet wanted = new BitSet();
-    List<StoredPage> pages = new ArrayList<>();
-    for (int index = morsel.firstPage(); index < morsel.endPage(); index++) {
-      StoredPage page = new StoredPage(reader, index, types, wanted);
-      pages.add(page);
-      wanted.set(index, worker.mayMatch(page));
+    List<TabletPage> pages = new ArrayList<>();
+    if (worker.mayMatch(summary(stored, reader))) {
+      for (int page = stored.firstPage(); page < stored.endPage(); page++) {
+        pages.addAll(
+            TabletPage.ofBody(source, snapshot.body().oids(stored.stripe()), reader, page));
+      }
     }
-    for (int index = wanted.nextSetBit(0); index >= 0; index = wanted.nextSetBit(index + 1)) {
-      StoredPage page = pages.get(index - morsel.firstPage());
+    return pages;
+  }
+
+  /** The stripe's statistics hold for the morsel wherever its own rows are unchanged. */
+  private Summary summary(Morsel.Stored morsel, StripeReader stripe) {
+    StripeOids oids = morsel.snapshot().body().oids(morsel.stripe());
+    OidRange range =
+        new OidRange(
+            oids.oidAt(stripe.firstRow(morsel.firstPage())),
+            oids.oidAt(stripe.firstRow(morsel.endPage()) - 1));
+    return new Summary() {
+      @Override
+      public int rows() {
+        return stripe.rows();
+      }
+
+      @Override
+      public @Nullable Statistics statistics(int columnId) {
+        boolean known =
+            columns.containsKey(columnId)
+                && !morsel.snapshot().changes().mayChange(columnId, range);
+        return known ? stripe.statistics(columnId) : null;
+      }
+    };
+  }
+
+  private void prune(List<TabletPage> pages) {
+    for (TabletPage page : pages) {
+      if (page.isSlice() || worker.mayMatch(page)) {
+        page.setWanted(true);
+        unfiltered.add(page);
+      }
+    }
+  }
+
+  private void filter() {
+    for (TabletPage page = unfiltered.poll();
+        page != null;
+        page = page.isSlice() ? null : unfiltered.poll()) {
       long[] mask = page.liveRows();
       rowsExamined += page.rows();
-      worker.filter(page, mask);
+      if (!Bits.isEmpty(mask)) {
+        worker.filter(page, mask);
+      }
       int count = Bits.count(mask);
       rowsMatched += count;
-      if (count == 0) {
-        wanted.clear(index);
-      } else {
+      page.setWanted(count > 0);
+      if (count > 0) {
         matches.add(new Match(page, mask));
       }
     }

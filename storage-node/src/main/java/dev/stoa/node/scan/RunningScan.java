@@ -134,9 +134,7 @@ public final class RunningScan {
 
   private void finished(Lane lane) {
     synchronized (lock) {
-      counters
-          .setRowsExamined(counters.getRowsExamined() + lane.rowsExamined())
-          .setRowsMatched(counters.getRowsMatched() + lane.rowsMatched());
+      lane.count(counters);
       if (--unfinishedLanes == 0 && end()) {
         output.complete(
             counters.setPagesRead(reads.pagesRead()).setHdfsBytesRead(reads.bytesRead()).build());

@@ -3,15 +3,14 @@ package dev.stoa.node.scan;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
-import dev.stoa.core.file.FileStore;
+import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.scan.ScanWorker;
-import dev.stoa.core.stripe.PageCache;
 import dev.stoa.core.stripe.ReadCounters;
-import dev.stoa.core.stripe.StripeReader;
-import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Schema;
+import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.format.Stripe;
 import java.util.HashMap;
@@ -30,16 +29,12 @@ public final class Scanner implements AutoCloseable {
   /** Enough for one read from HDFS to pay, and few enough to keep all threads busy to the end. */
   private static final int MORSEL_PAGES = 8;
 
-  private final FileStore store;
-  private final PageCache cache;
   private final int threadCount;
   private final long memoryBytes;
   private final ExecutorService threads;
   private final AtomicInteger openScans = new AtomicInteger();
 
-  public Scanner(FileStore store, PageCache cache, int threadCount, long memoryBytes) {
-    this.store = store;
-    this.cache = cache;
+  public Scanner(int threadCount, long memoryBytes) {
     this.threadCount = threadCount;
     this.memoryBytes = memoryBytes;
     this.threads =
@@ -48,13 +43,16 @@ public final class Scanner implements AutoCloseable {
             new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-scan-%d").build());
   }
 
-  /** Prepares a scan of some stripes of a table. The caller must resume or cancel it. */
-  public RunningScan open(ScanSpec spec, Schema schema, List<Stripe> stripes, ScanOutput output) {
-    Map<Integer, DataType> types = checkedTypes(spec, schema);
+  /**
+   * Prepares a scan of one or more tablets of a table. The caller must resume or cancel it, and it
+   * closes the snapshots when it ends.
+   */
+  public RunningScan open(ScanSpec spec, List<TabletSnapshot> snapshots, ScanOutput output) {
+    Map<Integer, Column> columns = checkedColumns(spec, snapshots.get(0).schema());
     boolean plainLimit =
         !spec.aggregated() && spec.order().isEmpty() && spec.limit() != ScanSpec.NO_LIMIT;
     boolean fewRows = plainLimit && spec.filter() == null && spec.limit() <= PageGroup.MAX_ROWS;
-    Queue<Morsel> morsels = morsels(stripes, plainLimit ? 1 : MORSEL_PAGES);
+    Queue<Morsel> morsels = morsels(snapshots, plainLimit ? 1 : MORSEL_PAGES);
     int lanes = fewRows ? 1 : Math.max(1, Math.min(threadCount, morsels.size()));
     ReadCounters reads = new ReadCounters();
     RunningScan scan =
@@ -63,14 +61,17 @@ public final class Scanner implements AutoCloseable {
             output,
             reads,
             plainLimit ? spec.limit() : ScanSpec.NO_LIMIT,
-            openScans::decrementAndGet);
+            () -> {
+              openScans.decrementAndGet();
+              snapshots.forEach(TabletSnapshot::close);
+            });
     for (int lane = 0; lane < lanes; lane++) {
       scan.add(
           new Lane(
               new ScanWorker(spec, this::laneMemoryBytes, scan::send),
-              types,
+              columns,
               () -> scan.wantsRows() ? morsels.poll() : null,
-              stripe -> new StripeReader(store, cache, stripe, reads)));
+              reads));
     }
     if (openScans.incrementAndGet() > MAX_OPEN_SCANS) {
       scan.cancel();
@@ -92,25 +93,36 @@ public final class Scanner implements AutoCloseable {
     return memoryBytes / (2L * threadCount * Math.max(1, openScans.get()));
   }
 
-  private static Queue<Morsel> morsels(List<Stripe> stripes, int pages) {
+  private static Queue<Morsel> morsels(List<TabletSnapshot> snapshots, int pages) {
     Queue<Morsel> morsels = new ConcurrentLinkedQueue<>();
-    for (Stripe stripe : stripes) {
-      for (int first = 0; first < stripe.getPageRowsCount(); first += pages) {
-        morsels.add(new Morsel(stripe, first, Math.min(first + pages, stripe.getPageRowsCount())));
+    for (TabletSnapshot snapshot : snapshots) {
+      List<Stripe> stripes = snapshot.body().manifest().getStripesList();
+      for (int stripe = 0; stripe < stripes.size(); stripe++) {
+        int count = stripes.get(stripe).getPageRowsCount();
+        for (int first = 0; first < count; first += pages) {
+          morsels.add(new Morsel.Stored(snapshot, stripe, first, Math.min(first + pages, count)));
+        }
       }
+      snapshot
+          .changes()
+          .insertedRanges()
+          .forEach(range -> morsels.add(new Morsel.Inserted(snapshot, range)));
     }
     return morsels;
   }
 
-  private static Map<Integer, DataType> checkedTypes(ScanSpec spec, Schema schema) {
-    Map<Integer, DataType> types = new HashMap<>();
-    schema.columns().forEach(column -> types.put(column.id(), column.type()));
-    for (Expression.ColumnValue column : spec.columns()) {
-      if (!column.type().equals(types.get(column.columnId()))) {
+  private static Map<Integer, Column> checkedColumns(ScanSpec spec, Schema schema) {
+    Map<Integer, Column> columns = new HashMap<>();
+    schema.columns().forEach(column -> columns.put(column.id(), column));
+    for (Expression.ColumnValue used : spec.columns()) {
+      Column column = columns.get(used.columnId());
+      if (column == null
+          ? !used.equals(Expressions.OID) && !used.equals(Expressions.TABLET)
+          : !column.type().equals(used.type())) {
         throw Failure.invalidRequest(
-            "The table has no %s column with id %d.", column.type(), column.columnId());
+            "The table has no %s column with id %d.", used.type(), used.columnId());
       }
     }
-    return types;
+    return columns;
   }
 }

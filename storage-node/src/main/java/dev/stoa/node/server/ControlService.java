@@ -1,12 +1,11 @@
 package dev.stoa.node.server;
 
-import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.kernel.Kernels;
-import dev.stoa.core.stripe.PageCache;
-import dev.stoa.node.load.LoadStager;
-import dev.stoa.node.tablet.Tablet;
-import dev.stoa.node.tablet.TabletState;
+import dev.stoa.node.appendix.AppendixContext;
+import dev.stoa.node.load.TabletLoads;
+import dev.stoa.node.tablet.Backlogs;
+import dev.stoa.node.tablet.TabletContext;
 import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.control.GetNodeStateRequest;
 import dev.stoa.proto.control.HoldReadsRequest;
@@ -17,22 +16,19 @@ import dev.stoa.proto.control.StageLoadRequest;
 import dev.stoa.proto.control.StageLoadResponse;
 import dev.stoa.proto.control.SyncTabletsRequest;
 import dev.stoa.proto.control.SyncTabletsResponse;
-import dev.stoa.proto.format.ManifestPointer;
 import io.grpc.Context;
 import io.grpc.stub.StreamObserver;
 
 /** What a node does for the leader. */
 final class ControlService extends NodeControlGrpc.NodeControlImplBase {
   private final Tablets tablets;
-  private final LoadStager stager;
-  private final HybridClock clock;
-  private final PageCache cache;
+  private final TabletContext context;
+  private final TabletLoads loads;
 
-  ControlService(Tablets tablets, LoadStager stager, HybridClock clock, PageCache cache) {
+  ControlService(Tablets tablets, TabletContext context, TabletLoads loads) {
     this.tablets = tablets;
-    this.stager = stager;
-    this.clock = clock;
-    this.cache = cache;
+    this.context = context;
+    this.loads = loads;
   }
 
   @Override
@@ -42,52 +38,45 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
         response,
         () -> {
           tablets.sync(request);
-          return SyncTabletsResponse.getDefaultInstance();
+          return SyncTabletsResponse.newBuilder().setOptime(context.clock().now()).build();
         });
   }
 
   @Override
   public void stageLoad(StageLoadRequest request, StreamObserver<StageLoadResponse> response) {
-    Calls.unary(
-        response,
-        () -> {
-          Tablet tablet = tablets.get(request.getTablet());
-          TabletState state = tablet.state();
-          ManifestPointer current = request.getTablet().getEntry().getManifest();
-          LoadStager.Staged staged =
-              stager.stage(
-                  state.schema(),
-                  state.tableName(),
-                  state.entry().getId(),
-                  state.epoch(),
-                  tablet.manifest(current),
-                  current,
-                  request.getLoadId(),
-                  request.getPartsList(),
-                  clock.now(),
-                  Context.current()::isCancelled);
-          return StageLoadResponse.newBuilder()
-              .setManifest(staged.id())
-              .setTotals(staged.totals())
-              .build();
-        });
+    Calls.unary(response, () -> loads.stage(request, Context.current()::isCancelled));
   }
 
   @Override
   public void holdReads(HoldReadsRequest request, StreamObserver<HoldReadsResponse> response) {
     Calls.unary(
-        response, () -> HoldReadsResponse.newBuilder().setOptime(tablets.hold(request)).build());
+        response,
+        () -> {
+          long optime = tablets.hold(request);
+          if (request.getLoadId() != 0) {
+            request.getTabletsList().forEach(tablet -> loads.confirm(tablet, request.getLoadId()));
+          }
+          return HoldReadsResponse.newBuilder().setOptime(optime).build();
+        });
   }
 
   @Override
   public void getNodeState(GetNodeStateRequest request, StreamObserver<NodeState> response) {
     Calls.unary(
         response,
-        () ->
-            NodeState.newBuilder()
-                .setCacheBytes(cache.bytes())
-                .setCacheLimitBytes(cache.maxBytes())
-                .setKernels(Kernels.best().name())
-                .build());
+        () -> {
+          AppendixContext shared = context.appendixes();
+          NodeState.Builder state =
+              NodeState.newBuilder()
+                  .setCacheBytes(shared.cache().bytes())
+                  .setCacheLimitBytes(shared.cache().maxBytes())
+                  .setKernels(Kernels.best().name())
+                  .setOptime(shared.clock().now())
+                  .setAppendixMemoryBytes(shared.memory().used())
+                  .setAppendixMemoryLimitBytes(shared.memory().limit())
+                  .putAllPinnedSnapshots(context.pins().oldest());
+          tablets.all().forEach(tablet -> Backlogs.of(tablet).ifPresent(state::addBacklogs));
+          return state.build();
+        });
   }
 }

@@ -3,8 +3,8 @@ package dev.stoa.node.server;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileStore;
+import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.Column;
-import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.wire.BatchWire;
 import dev.stoa.core.wire.ScanWire;
@@ -13,19 +13,32 @@ import dev.stoa.node.lookup.KeyLookup;
 import dev.stoa.node.scan.RunningScan;
 import dev.stoa.node.scan.ScanOutput;
 import dev.stoa.node.scan.Scanner;
-import dev.stoa.node.tablet.Tablet;
-import dev.stoa.node.tablet.TabletState;
+import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.node.tablet.History;
 import dev.stoa.node.tablet.Tablets;
+import dev.stoa.node.write.TabletWriter;
+import dev.stoa.node.write.TwoPhaseCommit;
+import dev.stoa.proto.api.AbortWriteResponse;
+import dev.stoa.proto.api.CommitWriteRequest;
 import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
+import dev.stoa.proto.api.ListCommitsRequest;
+import dev.stoa.proto.api.ListCommitsResponse;
 import dev.stoa.proto.api.ReadClockRequest;
 import dev.stoa.proto.api.ReadClockResponse;
+import dev.stoa.proto.api.RenewWriteResponse;
 import dev.stoa.proto.api.ScanRequest;
 import dev.stoa.proto.api.ScanResponse;
+import dev.stoa.proto.api.SettleWriteRequest;
+import dev.stoa.proto.api.SettleWriteResponse;
+import dev.stoa.proto.api.StageWriteRequest;
+import dev.stoa.proto.api.StageWriteResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.api.TransactionRequest;
 import dev.stoa.proto.api.WritePartRequest;
 import dev.stoa.proto.api.WritePartResponse;
-import dev.stoa.proto.format.Stripe;
+import dev.stoa.proto.api.WriteRequest;
+import dev.stoa.proto.api.WriteResponse;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.util.ArrayList;
@@ -34,17 +47,26 @@ import java.util.Set;
 
 /** What a node does for clients. */
 final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
+  private static final int MAX_COMMITS = 10_000;
+
   private final Tablets tablets;
   private final Scanner scanner;
-  private final KeyLookup lookup;
+  private final TabletWriter writer;
+  private final TwoPhaseCommit commits;
   private final FileStore store;
   private final LoadMemory loadMemory;
 
   DataService(
-      Tablets tablets, Scanner scanner, KeyLookup lookup, FileStore store, LoadMemory loadMemory) {
+      Tablets tablets,
+      Scanner scanner,
+      TabletWriter writer,
+      TwoPhaseCommit commits,
+      FileStore store,
+      LoadMemory loadMemory) {
     this.tablets = tablets;
     this.scanner = scanner;
-    this.lookup = lookup;
+    this.writer = writer;
+    this.commits = commits;
     this.store = store;
     this.loadMemory = loadMemory;
   }
@@ -79,17 +101,19 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
     if (ids.isEmpty() || Set.copyOf(ids).size() != ids.size()) {
       throw Failure.invalidRequest("A scan must name one or more tablets, each once.");
     }
-    long snapshot = tablets.snapshot(request.getSnapshot(), ids);
-    TabletState first = tablets.get(ids.get(0)).state();
-    List<Stripe> stripes = new ArrayList<>();
-    for (long id : ids) {
-      Tablet tablet = tablets.get(id);
-      if (tablet.state().tableId() != first.tableId()) {
-        throw Failure.invalidRequest("The tablets of a scan must belong to one table.");
-      }
-      stripes.addAll(tablet.manifestAt(snapshot).getStripesList());
+    if (ids.stream().map(id -> tablets.get(id).state().tableId()).distinct().count() > 1) {
+      throw Failure.invalidRequest("The tablets of a scan must belong to one table.");
     }
-    return scanner.open(ScanWire.read(request.getPlan()), first.schema(), stripes, output);
+    ScanSpec spec = ScanWire.read(request.getPlan());
+    long time = tablets.snapshot(request.getSnapshot(), ids);
+    List<TabletSnapshot> snapshots = new ArrayList<>();
+    try {
+      ids.forEach(id -> snapshots.add(tablets.get(id).snapshot(time)));
+      return scanner.open(spec, snapshots, output);
+    } catch (RuntimeException | Error e) {
+      snapshots.forEach(TabletSnapshot::close);
+      throw e;
+    }
   }
 
   @Override
@@ -97,23 +121,82 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
     Calls.unary(
         response,
         () -> {
-          long snapshot = tablets.latestSnapshot(List.of(request.getTabletId()));
-          Tablet tablet = tablets.get(request.getTabletId());
-          Schema schema = tablet.state().schema();
-          Batch keys =
-              BatchWire.read(
-                  request.getKeys(), schema.keyColumns().stream().map(Column::type).toList());
-          KeyLookup.Found found =
-              lookup.get(tablet.manifestAt(snapshot), schema, keys, request.getColumnIdsList());
-          return GetResponse.newBuilder()
-              .setRows(BatchWire.write(found.rows()))
-              .addAllKeyPositions(found.keyPositions())
-              .build();
+          long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
+          try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
+            Batch keys =
+                BatchWire.read(
+                    request.getKeys(),
+                    snapshot.schema().keyColumns().stream().map(Column::type).toList());
+            KeyLookup.Found found = KeyLookup.get(snapshot, keys, request.getColumnIdsList());
+            return GetResponse.newBuilder()
+                .setRows(BatchWire.write(found.rows()))
+                .addAllKeyPositions(found.keyPositions())
+                .build();
+          }
         });
   }
 
   @Override
   public StreamObserver<WritePartRequest> writePart(StreamObserver<WritePartResponse> response) {
     return new PartUpload(tablets, store, loadMemory, response);
+  }
+
+  @Override
+  public void write(WriteRequest request, StreamObserver<WriteResponse> response) {
+    Calls.unary(response, () -> writer.write(request));
+  }
+
+  @Override
+  public void stageWrite(StageWriteRequest request, StreamObserver<StageWriteResponse> response) {
+    Calls.unary(response, () -> writer.stage(request));
+  }
+
+  @Override
+  public void commitWrite(CommitWriteRequest request, StreamObserver<WriteResponse> response) {
+    Calls.unary(response, () -> commits.commit(request));
+  }
+
+  @Override
+  public void renewWrite(TransactionRequest request, StreamObserver<RenewWriteResponse> response) {
+    Calls.unary(
+        response,
+        () -> {
+          commits.renew(request);
+          return RenewWriteResponse.getDefaultInstance();
+        });
+  }
+
+  @Override
+  public void abortWrite(TransactionRequest request, StreamObserver<AbortWriteResponse> response) {
+    Calls.unary(
+        response,
+        () -> {
+          commits.abort(request);
+          return AbortWriteResponse.getDefaultInstance();
+        });
+  }
+
+  @Override
+  public void settleWrite(
+      SettleWriteRequest request, StreamObserver<SettleWriteResponse> response) {
+    Calls.unary(response, () -> writer.settle(request));
+  }
+
+  @Override
+  public void listCommits(
+      ListCommitsRequest request, StreamObserver<ListCommitsResponse> response) {
+    Calls.unary(
+        response,
+        () -> {
+          if (request.getLimit() < 1 || request.getLimit() > MAX_COMMITS) {
+            throw Failure.invalidRequest("The limit must be from 1 to %d.", MAX_COMMITS);
+          }
+          long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
+          try (History history = tablets.get(request.getTabletId()).wholeHistory(time)) {
+            return ListCommitsResponse.newBuilder()
+                .addAllCommits(history.commits(time, request.getLimit()))
+                .build();
+          }
+        });
   }
 }

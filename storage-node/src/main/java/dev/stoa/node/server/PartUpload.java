@@ -44,6 +44,7 @@ final class PartUpload implements StreamObserver<WritePartRequest> {
     try {
       if (writer == null) {
         TabletState tablet = tablets.get(request.getTabletId()).state();
+        tablet.checkVisible();
         types = tablet.schema().types();
         writer =
             new PartWriter(

@@ -6,14 +6,16 @@ import dev.stoa.node.tablet.Lease;
 import dev.stoa.proto.api.ErrorCode;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The lease of a node's registration. A node listens before it registers, and has none till then.
- */
-final class RegisteredLease implements Lease, AutoCloseable {
+/** The lease of a node's registration. A node has none while it is starting or stopping. */
+final class RegisteredLease implements Lease {
   private volatile @Nullable NodeRegistration registration;
 
   void begin(NodeRegistration started) {
     registration = started;
+  }
+
+  void end() {
+    registration = null;
   }
 
   @Override
@@ -26,18 +28,10 @@ final class RegisteredLease implements Lease, AutoCloseable {
     current().checkIncarnation(incarnation);
   }
 
-  @Override
-  public void close() {
-    NodeRegistration started = registration;
-    if (started != null) {
-      started.close();
-    }
-  }
-
   private NodeRegistration current() {
     NodeRegistration started = registration;
     if (started == null) {
-      throw Failure.of(ErrorCode.STALE_ROUTE, "This node is still starting.");
+      throw Failure.of(ErrorCode.STALE_ROUTE, "This node is starting or stopping.");
     }
     return started;
   }

@@ -1,75 +1,177 @@
 package dev.stoa.node.server;
 
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.stoa.cluster.appendix.HdfsAppendixStore;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.RpcServer;
+import dev.stoa.cluster.rpc.ZooKeeperPeers;
 import dev.stoa.cluster.zookeeper.NodeRegistration;
+import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.stripe.PageCache;
+import dev.stoa.node.appendix.AppendixContext;
+import dev.stoa.node.appendix.AppendixMemory;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.load.LoadStager;
-import dev.stoa.node.lookup.KeyLookup;
+import dev.stoa.node.load.TabletLoads;
 import dev.stoa.node.scan.Scanner;
 import dev.stoa.node.tablet.Manifests;
+import dev.stoa.node.tablet.Pins;
+import dev.stoa.node.tablet.Tablet;
+import dev.stoa.node.tablet.TabletContext;
 import dev.stoa.node.tablet.Tablets;
+import dev.stoa.node.write.TabletWriter;
+import dev.stoa.node.write.TwoPhaseCommit;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A running storage node. It keeps nothing durable: all that it serves is on HDFS. */
 public final class StorageNodeServer implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(StorageNodeServer.class);
+
   /** The part of the cache's budget that goes to manifests. */
   private static final int MANIFEST_SHARE = 16;
 
-  private final HdfsFileStore store;
-  private final RegisteredLease lease = new RegisteredLease();
-  private final Tablets tablets;
-  private final Scanner scanner;
-  private final RpcServer server;
+  private static final int BACKGROUND_THREADS = 64;
+  private static final long TENDING_MILLIS = 200;
+  private static final long CLOSING_SECONDS = 10;
 
-  private StorageNodeServer(ClusterConfig config, int port, HdfsFileStore store) {
-    long manifestBytes = config.cacheBytes() / MANIFEST_SHARE;
-    HybridClock clock = new HybridClock();
-    PageCache cache = new PageCache(config.cacheBytes() - manifestBytes);
-    LoadMemory loadMemory = new LoadMemory(config.loadMemoryBytes());
-    this.store = store;
-    this.tablets = new Tablets(clock, new Manifests(store, manifestBytes), lease);
-    this.scanner = new Scanner(store, cache, config.scanThreads(), config.queryMemoryBytes());
-    this.server =
-        RpcServer.start(
-            config,
-            port,
-            new DataService(tablets, scanner, new KeyLookup(store, cache), store, loadMemory),
-            new ControlService(tablets, new LoadStager(store, cache, loadMemory), clock, cache));
-  }
+  private final Resources resources = new Resources();
+  private final String address;
 
-  /** Returns once the node listens and is registered. Port 0 picks a free port. */
-  public static StorageNodeServer start(ClusterConfig config, int port) {
-    HdfsFileStore store = HdfsFileStore.open(config);
-    StorageNodeServer node = null;
+  private StorageNodeServer(ClusterConfig config, int port) {
     try {
-      node = new StorageNodeServer(config, port, store);
-      node.lease.begin(
-          NodeRegistration.start(config, store, node.address(), node.tablets::closeAll));
-      return node;
+      this.address = assemble(config, port);
     } catch (RuntimeException e) {
-      if (node == null) {
-        store.close();
-      } else {
-        node.close();
-      }
+      resources.close();
       throw e;
     }
   }
 
+  /** Returns once the node listens and is registered. Port 0 picks a free port. */
+  public static StorageNodeServer start(ClusterConfig config, int port) {
+    return new StorageNodeServer(config, port);
+  }
+
   /** Returns the HOST:PORT at which clients reach the node. */
   public String address() {
+    return address;
+  }
+
+  /**
+   * Closes the tablets' files and only then leaves, so that their next owners can start at once.
+   */
+  @Override
+  public void close() {
+    resources.close();
+  }
+
+  private String assemble(ClusterConfig config, int port) {
+    HdfsFileStore store = resources.add(HdfsFileStore.open(config));
+    ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, store));
+    Executor background = startBackground();
+    long manifestBytes = config.cacheBytes() / MANIFEST_SHARE;
+    HybridClock clock = new HybridClock();
+    PageCache cache = new PageCache(config.cacheBytes() - manifestBytes);
+    AppendixMemory appendixMemory = new AppendixMemory(config.appendixMemoryBytes());
+    TabletContext context =
+        new TabletContext(
+            new AppendixContext(store, cache, clock, appendixMemory, config.appendixBlockBytes()),
+            new Manifests(store, manifestBytes),
+            new Pins(),
+            tablet ->
+                new HdfsAppendixStore(
+                    store, zooKeeper, tablet.tableId(), tablet.tabletId(), tablet.epoch()),
+            background);
+    RegisteredLease lease = new RegisteredLease();
+    Tablets tablets = new Tablets(context, lease);
+    LoadMemory loadMemory = new LoadMemory(config.loadMemoryBytes());
+    Scanner scanner = resources.add(new Scanner(config.scanThreads(), config.queryMemoryBytes()));
+    TwoPhaseCommit commits =
+        new TwoPhaseCommit(
+            tablets, clock, resources.add(new ZooKeeperPeers(zooKeeper, background)), background);
+    RpcServer server =
+        resources.add(
+            RpcServer.start(
+                config,
+                port,
+                new DataService(
+                    tablets,
+                    scanner,
+                    new TabletWriter(tablets, clock, appendixMemory),
+                    commits,
+                    store,
+                    loadMemory),
+                new PeerService(commits),
+                new ControlService(
+                    tablets,
+                    context,
+                    new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock))));
+    lease.begin(
+        resources.add(
+            NodeRegistration.start(
+                zooKeeper,
+                server.address(),
+                () -> {
+                  var unused = tablets.closeAll();
+                })));
+    resources.add(
+        () -> {
+          lease.end();
+          tablets.closeAll().get(CLOSING_SECONDS, TimeUnit.SECONDS);
+        });
+    startTending(tablets, commits);
     return server.address();
   }
 
-  @Override
-  public void close() {
-    lease.close();
-    tablets.closeAll();
-    server.close();
-    scanner.close();
-    store.close();
+  /** Work that arrives after the node has stopped is dropped. */
+  private Executor startBackground() {
+    ThreadPoolExecutor threads =
+        new ThreadPoolExecutor(
+            BACKGROUND_THREADS,
+            BACKGROUND_THREADS,
+            1,
+            TimeUnit.MINUTES,
+            new LinkedBlockingQueue<>(),
+            daemons("stoa-tablet-%d"),
+            new ThreadPoolExecutor.DiscardPolicy());
+    threads.allowCoreThreadTimeOut(true);
+    resources.add(threads::shutdown);
+    return threads;
+  }
+
+  private void startTending(Tablets tablets, TwoPhaseCommit commits) {
+    ScheduledExecutorService timer =
+        Executors.newSingleThreadScheduledExecutor(daemons("stoa-tending"));
+    resources.add(timer::shutdown);
+    var unused =
+        timer.scheduleWithFixedDelay(
+            () -> {
+              for (Tablet tablet : tablets.all()) {
+                try {
+                  tablet.tend();
+                  commits.tend(tablet);
+                } catch (RuntimeException
+                    | OutOfMemoryError e) { // It is closed, or cannot yet recover.
+                  log.debug("Cannot tend tablet {}", tablet.state().tabletId(), e);
+                }
+              }
+            },
+            TENDING_MILLIS,
+            TENDING_MILLIS,
+            TimeUnit.MILLISECONDS);
+  }
+
+  private static ThreadFactory daemons(String nameFormat) {
+    return new ThreadFactoryBuilder().setDaemon(true).setNameFormat(nameFormat).build();
   }
 }

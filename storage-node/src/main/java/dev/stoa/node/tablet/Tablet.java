@@ -2,106 +2,363 @@ package dev.stoa.node.tablet;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import dev.stoa.cluster.clock.HybridClock;
+import dev.stoa.cluster.appendix.AppendixStore;
+import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
+import dev.stoa.node.appendix.Appendix;
+import dev.stoa.node.appendix.AppendixFile;
+import dev.stoa.node.appendix.AppendixLog;
+import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.ManifestPointer;
 import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** One owner's term over a tablet. Thread-safe. */
+/** One owner's term over a tablet: its committed state, its appendix, and the lock over both. */
 public final class Tablet {
+  /** How long a request waits for recovery, a lock or an undecided commit. */
+  public static final Duration PATIENCE = Duration.ofSeconds(15);
+
+  private static final Logger log = LoggerFactory.getLogger(Tablet.class);
   private static final long NO_HOLD = Long.MAX_VALUE;
-  private static final Duration MAX_WAIT = Duration.ofSeconds(30);
+  private static final Duration IDLE_FILE = Duration.ofSeconds(30);
+  private static final Duration RECOVERY_PAUSE = Duration.ofSeconds(1);
 
-  private final HybridClock clock;
-  private final Manifests manifests;
+  /**
+   * The tablet as a step sees it under the lock. The leader is committing if it is {@code held}.
+   */
+  public record Locked(TabletState state, Appendix appendix, boolean held) {}
 
-  /** Taken briefly by reads and by the leader's messages. No I/O runs under it. */
+  private record Result<T>(T value, AppendixLog log, long position) {
+    T whenDurable() {
+      log.awaitDurable(position);
+      return value;
+    }
+  }
+
+  private final TabletContext context;
+  private final AppendixStore store;
+  private final AtomicLong released = new AtomicLong();
+
+  /**
+   * Held while a write is planned and appended, which may read pages. Taken before {@link #lock}.
+   */
+  private final Lock writeLock = new ReentrantLock();
+
+  /** Guards the state and the appendix, and announces their changes. No I/O runs under it. */
   private final Object lock = new Object();
 
-  @GuardedBy("lock")
-  private TabletState state;
+  /** Written under the lock. */
+  private volatile TabletState state;
 
-  /** A commit later than this optime is under way. */
+  /** Null while it is being recovered, or if that failed. */
+  @GuardedBy("lock")
+  private @Nullable Appendix appendix;
+
+  @GuardedBy("lock")
+  private boolean recovering;
+
+  @GuardedBy("lock")
+  private @Nullable Failure recoveryFailure;
+
+  @GuardedBy("lock")
+  private long recoveryEndedNanos;
+
+  /** A commit of the leader's, later than this optime, is under way. */
   @GuardedBy("lock")
   private long heldSince = NO_HOLD;
 
   @GuardedBy("lock")
   private boolean closed;
 
-  Tablet(TabletState state, HybridClock clock, Manifests manifests) {
+  Tablet(TabletState state, TabletContext context) {
     this.state = state;
-    this.clock = clock;
-    this.manifests = manifests;
+    this.context = context;
+    this.store = context.stores().apply(state);
   }
 
   public TabletState state() {
-    synchronized (lock) {
-      return state;
-    }
-  }
-
-  /** Returns the tablet's content at a snapshot that the node's clock has issued or observed. */
-  public Manifest manifestAt(long snapshot) {
-    return manifests.at(settledAt(snapshot).entry().getManifest(), snapshot);
+    return state;
   }
 
   /** Returns a committed manifest, or an empty one for a pointer to none. */
   public Manifest manifest(ManifestPointer pointer) {
-    return manifests.at(pointer, Long.MAX_VALUE);
+    return context.manifests().get(pointer).manifest();
   }
 
-  /** Waits until no commit at or below the snapshot is undecided. */
-  @CanIgnoreReturnValue
-  TabletState settledAt(long snapshot) {
-    long deadline = System.nanoTime() + MAX_WAIT.toNanos();
+  public Lock writeLock() {
+    return writeLock;
+  }
+
+  /**
+   * Runs a step under the lock, and again after each change for as long as it returns null. Returns
+   * nothing if patience runs out first. The step must not block.
+   */
+  public <T> Optional<T> await(Duration patience, Function<Locked, @Nullable T> step) {
+    long deadline = System.nanoTime() + patience.toNanos();
     synchronized (lock) {
-      while (heldSince < snapshot && !closed) {
+      while (true) {
+        Appendix ready = readyAppendix();
+        T result =
+            ready == null ? null : step.apply(new Locked(state, ready, heldSince != NO_HOLD));
         long remaining = deadline - System.nanoTime();
-        if (remaining <= 0) {
-          throw Failure.of(
-              ErrorCode.UNAVAILABLE,
-              "A commit to table '%s' is still undecided. Check that a coordinator is running.",
-              state.tableName());
+        if (result != null || remaining <= 0) {
+          return Optional.ofNullable(result);
         }
         try {
           TimeUnit.NANOSECONDS.timedWait(lock, remaining);
         } catch (InterruptedException e) {
           Thread.currentThread().interrupt();
-          throw Failure.causedBy(e, ErrorCode.CANCELLED, "The read was cancelled.");
+          throw Failure.causedBy(e, ErrorCode.CANCELLED, "The request was cancelled.");
         }
       }
-      if (closed) {
-        throw Tablets.notServed(state.entry().getId());
-      }
-      return state;
     }
   }
 
-  /** Returns an optime that is later than every snapshot served so far. */
+  /** As {@link #await}, but fails with UNAVAILABLE if the usual patience runs out. */
+  @CanIgnoreReturnValue
+  public <T> T when(Function<Locked, @Nullable T> step) {
+    return this.<T>await(PATIENCE, step).orElseThrow(this::busy);
+  }
+
+  /**
+   * As {@link #when}, for a step that changes the appendix. Returns once all that it saw is
+   * durable.
+   */
+  @CanIgnoreReturnValue
+  public <T> T durably(Function<Locked, @Nullable T> step) {
+    return this.<Result<T>>when(
+            tablet -> {
+              T value = step.apply(tablet);
+              if (value == null) {
+                return null;
+              }
+              announceChange();
+              return new Result<>(value, tablet.appendix().log(), tablet.appendix().log().end());
+            })
+        .whenDurable();
+  }
+
+  /** Returns the way to the tablet's content from {@code oldest} on. Only a step may call it. */
+  public History history(Locked tablet, long oldest) {
+    return new History(context, tablet.state(), tablet.appendix().files(), oldest);
+  }
+
+  /** Returns the content at a time that the node's clock has issued or observed. */
+  public TabletSnapshot snapshot(long time) {
+    return settledHistory(time, unused -> time).at(time);
+  }
+
+  /** Returns all the history that has not been collected, with every commit up to a time. */
+  public History wholeHistory(long time) {
+    return settledHistory(time, known -> known.table().getCollectedBefore());
+  }
+
+  /**
+   * Waits until no commit up to a time is undecided or not yet durable, and returns the history.
+   */
+  private History settledHistory(long time, ToLongFunction<TabletState> oldest) {
+    Result<History> result =
+        when(
+            tablet ->
+                isReadableAt(tablet, time)
+                    ? new Result<>(
+                        history(tablet, oldest.applyAsLong(tablet.state())),
+                        tablet.appendix().log(),
+                        tablet.appendix().lastCommitPosition())
+                    : null);
+    try {
+      return result.whenDurable();
+    } catch (Failure e) {
+      result.value().close();
+      throw Failure.causedBy(
+          e,
+          ErrorCode.UNAVAILABLE,
+          "Tablet %d is recovering from a failed write.",
+          state.tabletId());
+    }
+  }
+
+  /**
+   * Waits until the node's clock is past every commit that may have been acknowledged by a time.
+   */
+  void awaitOutcomes(long time) {
+    when(tablet -> isReadableAt(tablet, time) ? tablet : null);
+  }
+
+  /** Returns the failure for a request that waited in vain. */
+  public Failure busy() {
+    if (state.table().getLock().getJob() != 0) {
+      return Failure.of(
+          ErrorCode.UNAVAILABLE,
+          "Table '%s' is locked by a job. See `stoa admin jobs`.",
+          state.tableName());
+    }
+    return Failure.of(
+        ErrorCode.UNAVAILABLE,
+        "Tablet %d of table '%s' is still recovering or waiting for another commit. Try again.",
+        state.tabletId(),
+        state.tableName());
+  }
+
+  /** Returns an optime that is later than every snapshot served and every write made so far. */
   long hold() {
     synchronized (lock) {
-      long now = clock.now();
+      long now = context.clock().now();
       heldSince = Math.min(heldSince, now);
       return now;
     }
   }
 
-  /** Installs the committed state, which settles any commit that was under way. */
+  /** Installs the committed state, which settles any commit of the leader's that was under way. */
   void update(TabletState committed) {
     synchronized (lock) {
       state = committed;
       heldSince = NO_HOLD;
       lock.notifyAll();
     }
+    inBackground(this::follow);
   }
 
-  void close() {
+  /** Starts recovery if it is due, and closes a file that has been idle. Does not block. */
+  public void tend() {
+    synchronized (lock) {
+      Appendix ready = closed ? null : recoverIfDue();
+      if (ready != null) {
+        ready.tidy();
+        if (ready.idleTime().compareTo(IDLE_FILE) > 0 && ready.seal()) {
+          inBackground(ready::closeLog);
+        }
+      }
+    }
+  }
+
+  /** Stops serving, and returns the work of closing the open file, which may block. */
+  Runnable close() {
     synchronized (lock) {
       closed = true;
       lock.notifyAll();
+      Appendix last = appendix;
+      if (last == null) {
+        return () -> {};
+      }
+      last.close();
+      return last::closeLog;
     }
+  }
+
+  private void announceChange() {
+    synchronized (lock) {
+      lock.notifyAll();
+    }
+  }
+
+  private boolean isReadableAt(Locked tablet, long time) {
+    tablet.state().checkVisible();
+    synchronized (lock) {
+      return heldSince >= time
+          && !tablet.state().table().getLock().getReads()
+          && !tablet.appendix().transactions().mayCommitBy(time);
+    }
+  }
+
+  @GuardedBy("lock")
+  private @Nullable Appendix readyAppendix() {
+    if (closed) {
+      throw Tablets.notServed(state.tabletId());
+    }
+    Appendix ready = recoverIfDue();
+    if (ready == null && !recovering && recoveryFailure != null) {
+      throw recoveryFailure;
+    }
+    return ready;
+  }
+
+  @GuardedBy("lock")
+  private @Nullable Appendix recoverIfDue() {
+    if (appendix != null && appendix.log().isBroken()) {
+      log.warn("Tablet {} could not write its appendix, so it recovers", state.tabletId());
+      appendix.close();
+      appendix = null;
+    }
+    if (appendix == null
+        && !recovering
+        && (recoveryFailure == null
+            || System.nanoTime() - recoveryEndedNanos > RECOVERY_PAUSE.toNanos())) {
+      recovering = true;
+      inBackground(this::recover);
+    }
+    return appendix;
+  }
+
+  private void recover() {
+    TabletState from = state;
+    Appendix recovered = null;
+    Failure failure = null;
+    try {
+      Manifest manifest = manifest(from.entry().getManifest());
+      recovered =
+          Appendix.recover(
+              context.appendixes(),
+              store,
+              from.tabletId(),
+              from.epoch(),
+              manifest,
+              () -> state.table().getOptions().getDurability());
+    } catch (RuntimeException | OutOfMemoryError e) {
+      failure = Calls.toFailure(e);
+    }
+    List<AppendixFile> files = recovered == null ? List.of() : recovered.files();
+    synchronized (lock) {
+      if (failure != null && recoveryFailure == null && !closed) {
+        log.warn("Cannot open tablet {}: {}", from.tabletId(), failure.getMessage());
+      }
+      appendix = closed ? null : recovered;
+      recovering = false;
+      recoveryFailure = failure;
+      recoveryEndedNanos = System.nanoTime();
+      lock.notifyAll();
+    }
+    follow();
+    files.forEach(AppendixFile::loadCells); // Writes are taken meanwhile.
+  }
+
+  /** Frees the files that the committed manifest includes. */
+  private void follow() {
+    Manifest manifest = manifest(state.entry().getManifest());
+    synchronized (lock) {
+      if (appendix != null) {
+        appendix.follow(manifest);
+      }
+    }
+    if (released.getAndAccumulate(manifest.getNextAppendix(), Math::max)
+        < manifest.getNextAppendix()) {
+      store.release(manifest.getNextAppendix());
+    }
+  }
+
+  /** For work that the next request, sync or tending will do again if it fails. */
+  private void inBackground(Runnable work) {
+    context
+        .background()
+        .execute(
+            () -> {
+              try {
+                work.run();
+              } catch (Failure e) {
+                log.debug("Background work on tablet {} failed", state.tabletId(), e);
+              }
+            });
   }
 }

@@ -14,9 +14,11 @@ import dev.stoa.proto.control.Stamp;
 import dev.stoa.proto.control.SyncTabletsRequest;
 import dev.stoa.proto.control.TableTablets;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** The tablets of one node, as the leader assigns them. Thread-safe. */
@@ -28,7 +30,7 @@ public final class Tablets {
   private static final Duration STAMP_MEMORY = Duration.ofHours(1);
 
   private final HybridClock clock;
-  private final Manifests manifests;
+  private final TabletContext context;
   private final Lease lease;
   private final Map<Long, Tablet> open = new ConcurrentHashMap<>();
 
@@ -43,10 +45,20 @@ public final class Tablets {
   @GuardedBy("lock")
   private long leaderEpoch;
 
-  public Tablets(HybridClock clock, Manifests manifests, Lease lease) {
-    this.clock = clock;
-    this.manifests = manifests;
+  public Tablets(TabletContext context, Lease lease) {
+    this.clock = context.clock();
+    this.context = context;
     this.lease = lease;
+  }
+
+  /** Fails if the node's tablets may have other owners. */
+  public void checkServing() {
+    lease.checkServing();
+  }
+
+  /** Returns the tablets that are open, whether or not they may be served. */
+  public List<Tablet> all() {
+    return List.copyOf(open.values());
   }
 
   /** Returns a tablet that this node may serve now. */
@@ -77,7 +89,7 @@ public final class Tablets {
   public long latestSnapshot(List<Long> ids) {
     long now = clock.now();
     for (long id : ids) {
-      get(id).settledAt(now); // Such a commit's time may be ahead of this node's clock.
+      get(id).awaitOutcomes(now); // Such a commit's time may be ahead of this node's clock.
     }
     return clock.now();
   }
@@ -91,7 +103,11 @@ public final class Tablets {
     return requested;
   }
 
+  /**
+   * Returns once the closed tablets' files are closed too, so that their next owners start fast.
+   */
   public void sync(SyncTabletsRequest request) {
+    List<Runnable> closings = new ArrayList<>();
     synchronized (lock) {
       lease.checkIncarnation(request.getIncarnation());
       follow(request.getStamp());
@@ -102,20 +118,21 @@ public final class Tablets {
           if (advance(owned.getEntry().getId(), request.getStamp())) {
             install(
                 new TabletState(
-                    table.getTableId(),
-                    table.getName(),
+                    table.toBuilder().clearTablets().build(),
                     schema,
                     owned.getEntry(),
-                    owned.getEpoch()));
+                    owned.getEpoch()),
+                closings);
           }
         }
       }
       for (long id : request.getClosedTabletIdsList()) {
         if (advance(id, request.getStamp())) {
-          close(id);
+          close(id, closings);
         }
       }
     }
+    closings.forEach(Runnable::run);
   }
 
   /** Announces a commit, and returns an optime that it must come after. */
@@ -135,11 +152,16 @@ public final class Tablets {
     }
   }
 
-  /** Stops serving every tablet. */
-  public void closeAll() {
+  /** Stops serving every tablet at once. The result completes when their files are closed. */
+  public CompletableFuture<Void> closeAll() {
+    List<Runnable> closings = new ArrayList<>();
     synchronized (lock) {
-      List.copyOf(open.keySet()).forEach(this::close);
+      List.copyOf(open.keySet()).forEach(id -> close(id, closings));
     }
+    return CompletableFuture.allOf(
+        closings.stream()
+            .map(closing -> CompletableFuture.runAsync(closing, context.background()))
+            .toArray(CompletableFuture<?>[]::new));
   }
 
   static Failure notServed(long id) {
@@ -169,22 +191,24 @@ public final class Tablets {
     return true;
   }
 
-  private void install(TabletState state) {
+  private void install(TabletState state, List<Runnable> closings) {
     long id = state.entry().getId();
     clock.observe(state.entry().getManifest().getCommitted());
     Tablet tablet = open.get(id);
     if (tablet != null && tablet.state().epoch() == state.epoch()) {
       tablet.update(state);
     } else {
-      close(id);
-      open.put(id, new Tablet(state, clock, manifests));
+      close(id, closings);
+      Tablet opened = new Tablet(state, context);
+      open.put(id, opened);
+      opened.tend();
     }
   }
 
-  private void close(long id) {
+  private void close(long id, List<Runnable> closings) {
     Tablet tablet = open.remove(id);
     if (tablet != null) {
-      tablet.close();
+      closings.add(tablet.close());
     }
   }
 }

@@ -40,7 +40,7 @@ class LoadStagerTest {
     assertThat(first.manifest().hasPrevious()).isFalse();
     assertThat(manifest.getPrevious().getFile()).isEqualTo(first.id());
     assertThat(manifest.getEpoch()).isEqualTo(TestTablet.EPOCH);
-    assertThat(manifest.getStripesList().stream().map(stripe -> stripe.getOids(0).getFirst()))
+    assertThat(manifest.getStripesList().stream().map(stripe -> stripe.getFirstOid()))
         .containsExactly(0L, 3L, 5L);
     assertThat(manifest.getNextOid()).isEqualTo(6);
     assertThat(manifest.getStripes(2).getColumnsList()).allMatch(chunk -> chunk.getOptime() == 150);

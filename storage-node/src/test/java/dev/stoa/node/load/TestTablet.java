@@ -1,13 +1,19 @@
 package dev.stoa.node.load;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.core.file.FileStore;
 import dev.stoa.core.file.MemoryFileStore;
 import dev.stoa.core.stripe.PageCache;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Samples;
+import dev.stoa.node.appendix.AppendixView;
+import dev.stoa.node.snapshot.Body;
+import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.node.tablet.TabletState;
 import dev.stoa.proto.api.LoadPart;
+import dev.stoa.proto.control.TableTablets;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.ManifestPointer;
 import dev.stoa.proto.format.TabletEntry;
@@ -52,6 +58,25 @@ public final class TestTablet {
     return manifest;
   }
 
+  /** Returns a manifest's rows as a snapshot with no appendix. */
+  public static TabletSnapshot snapshot(
+      Schema schema, Manifest manifest, FileStore store, PageCache cache) {
+    return new TabletSnapshot(
+        ENTRY.getId(),
+        schema,
+        new Body(manifest),
+        new AppendixView(List.of(), 1),
+        store,
+        cache,
+        () -> {});
+  }
+
+  private TabletState state() {
+    TabletEntry entry = pointer == null ? ENTRY : ENTRY.toBuilder().setManifest(pointer).build();
+    return new TabletState(
+        TableTablets.newBuilder().setName("things").build(), SCHEMA, entry, EPOCH);
+  }
+
   public LoadPart part(long... ids) {
     try (PartWriter writer = writer()) {
       writer.append(rows(ids));
@@ -79,12 +104,8 @@ public final class TestTablet {
   LoadStager.Staged stage(BooleanSupplier cancelled, LoadPart... parts) {
     return new LoadStager(store, cache, memory)
         .stage(
-            SCHEMA,
-            "things",
-            ENTRY.getId(),
-            EPOCH,
-            manifest,
-            pointer,
+            new LoadStager.Target(
+                state(), manifest, manifest.getStripesList(), manifest.getNextOid()),
             LOAD,
             List.of(parts),
             150,

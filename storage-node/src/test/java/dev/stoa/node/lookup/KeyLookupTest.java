@@ -8,6 +8,7 @@ import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Samples;
 import dev.stoa.node.load.TestTablet;
+import dev.stoa.node.snapshot.TabletSnapshot;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -15,14 +16,13 @@ import org.junit.jupiter.api.Test;
 
 class KeyLookupTest {
   private final TestTablet tablet = new TestTablet(512 << 20);
-  private final KeyLookup lookup = new KeyLookup(tablet.store, tablet.cache);
 
   @Test
   void answersInTheOrderOfTheRequestAcrossStripes() {
     tablet.commit(tablet.part(1, 3, 5, 7), tablet.part(8, 2, 6));
 
     KeyLookup.Found found =
-        lookup.get(tablet.manifest(), TestTablet.SCHEMA, keys(6, 4, 5, 99, 6, 1), List.of(2, 1));
+        KeyLookup.get(snapshot(TestTablet.SCHEMA), keys(6, 4, 5, 99, 6, 1), List.of(2, 1));
 
     assertThat(found.keyPositions()).containsExactly(0, 2, 4, 5);
     assertThat(Samples.cells(DataType.BIGINT, found.rows().column(0)))
@@ -33,7 +33,7 @@ class KeyLookupTest {
 
   @Test
   void anEmptyTabletHasNoRows() {
-    assertThat(lookup.get(tablet.manifest(), TestTablet.SCHEMA, keys(1), List.of(1)).rows().rows())
+    assertThat(KeyLookup.get(snapshot(TestTablet.SCHEMA), keys(1), List.of(1)).rows().rows())
         .isZero();
   }
 
@@ -41,9 +41,9 @@ class KeyLookupTest {
   void refusesAnUnknownColumnAndATableWithoutAKey() {
     Schema keyless = new Schema(TestTablet.SCHEMA.columns(), List.of());
 
-    assertThatThrownBy(() -> lookup.get(tablet.manifest(), TestTablet.SCHEMA, keys(1), List.of(9)))
+    assertThatThrownBy(() -> KeyLookup.get(snapshot(TestTablet.SCHEMA), keys(1), List.of(9)))
         .hasMessageContaining("id 9");
-    assertThatThrownBy(() -> lookup.get(tablet.manifest(), keyless, keys(1), List.of(1)))
+    assertThatThrownBy(() -> KeyLookup.get(snapshot(keyless), keys(1), List.of(1)))
         .hasMessageContaining("no primary key");
   }
 
@@ -53,9 +53,8 @@ class KeyLookupTest {
 
     assertThatThrownBy(
             () ->
-                lookup.get(
-                    tablet.manifest(),
-                    TestTablet.SCHEMA,
+                KeyLookup.get(
+                    snapshot(TestTablet.SCHEMA),
                     keys(LongStream.generate(() -> 1).limit(5000).toArray()),
                     Collections.nCopies(2000, 2)))
         .hasMessageContaining("limit of 64 MiB");
@@ -63,5 +62,9 @@ class KeyLookupTest {
 
   private static Batch keys(long... ids) {
     return new Batch(TestTablet.rows(ids).columns().subList(1, 3), ids.length);
+  }
+
+  private TabletSnapshot snapshot(Schema schema) {
+    return TestTablet.snapshot(schema, tablet.manifest(), tablet.store, tablet.cache);
   }
 }

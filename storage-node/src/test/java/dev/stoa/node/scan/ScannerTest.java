@@ -21,8 +21,11 @@ import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.LongVector;
+import dev.stoa.node.load.TestTablet;
+import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.RowBatch;
 import dev.stoa.proto.api.ScanCounters;
+import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -52,7 +55,7 @@ class ScannerTest {
 
   private final MemoryFileStore store = new MemoryFileStore();
   private final List<Stripe> stripes = new ArrayList<>();
-  private final Scanner scanner = new Scanner(store, new PageCache(1 << 20), 1, 8 << 20);
+  private final Scanner scanner = new Scanner(1, 8 << 20);
 
   /** Is ready while it has credit, and reports each time that it was found not to be. */
   private static final class Client implements ScanOutput {
@@ -142,7 +145,7 @@ class ScannerTest {
   void aSlowClientHoldsBackItsScanButNoThread() throws InterruptedException {
     Client slow = new Client();
     slow.credit.set(2);
-    RunningScan scan = scanner.open(ScanSpec.select(null, List.of(ID)), SCHEMA, stripes, slow);
+    RunningScan scan = scanner.open(ScanSpec.select(null, List.of(ID)), table(), slow);
     scan.resume();
     slow.stalls.take();
     assertThat(run(ScanSpec.select(null, List.of())).getRowsMatched()).isEqualTo(ROWS);
@@ -158,7 +161,7 @@ class ScannerTest {
   void aCancelledScanStopsAndFreesItsPlace() {
     Client client = new Client();
     for (int scans = 0; scans < 300; scans++) {
-      RunningScan scan = scanner.open(ScanSpec.select(null, List.of(ID)), SCHEMA, stripes, client);
+      RunningScan scan = scanner.open(ScanSpec.select(null, List.of(ID)), table(), client);
       scan.cancel();
       scan.resume();
     }
@@ -181,10 +184,19 @@ class ScannerTest {
     assertThatThrownBy(() -> run(spec)).hasMessage("The table has no VARCHAR column with id 1.");
   }
 
+  private List<TabletSnapshot> table() {
+    return List.of(
+        TestTablet.snapshot(
+            SCHEMA,
+            Manifest.newBuilder().addAllStripes(stripes).build(),
+            store,
+            new PageCache(1 << 20)));
+  }
+
   @CanIgnoreReturnValue
   private ScanCounters run(ScanSpec spec) {
     Client client = new Client();
-    scanner.open(spec, SCHEMA, stripes, client).resume();
+    scanner.open(spec, table(), client).resume();
     return client.end.join();
   }
 }

@@ -40,8 +40,7 @@ class TabletsTest {
   private boolean leaseHolds = true;
   private final Tablets tablets =
       new Tablets(
-          clock,
-          new Manifests(store, 1 << 20),
+          TestNode.context(store, new MemoryAppendixes(store), clock, 1 << 20),
           new Lease() {
             @Override
             public void checkServing() {
@@ -60,7 +59,7 @@ class TabletsTest {
     tablets.sync(open(1, 1, commit(20, 200, first)));
     assertThat(
             LongStream.of(99, 100, 199, 200)
-                .map(time -> tablets.get(ID).manifestAt(time).getNextOid()))
+                .map(time -> tablets.get(ID).snapshot(time).body().manifest().getNextOid()))
         .containsExactly(0L, 10L, 10L, 20L);
   }
 
@@ -76,11 +75,17 @@ class TabletsTest {
     tablets.sync(open(1, 1, ManifestPointer.getDefaultInstance()));
     long earlier = tablets.latestSnapshot(List.of(ID));
     long held = tablets.hold(hold(1, 2));
-    assertThat(tablets.get(ID).manifestAt(earlier).getNextOid()).isZero();
+    assertThat(tablets.get(ID).snapshot(earlier).body().manifest().getNextOid()).isZero();
 
     FutureTask<Long> read =
         new FutureTask<>(
-            () -> tablets.get(ID).manifestAt(tablets.latestSnapshot(List.of(ID))).getNextOid());
+            () ->
+                tablets
+                    .get(ID)
+                    .snapshot(tablets.latestSnapshot(List.of(ID)))
+                    .body()
+                    .manifest()
+                    .getNextOid());
     Thread reader = new Thread(read);
     reader.start();
     while (reader.getState() != Thread.State.TIMED_WAITING && !read.isDone()) {
@@ -112,8 +117,9 @@ class TabletsTest {
     Tablet tablet = tablets.get(ID);
     leaseHolds = false;
     assertThatThrownBy(() -> tablets.get(ID)).hasMessage("The lease has lapsed.");
-    tablets.closeAll();
-    assertThatThrownBy(() -> tablet.manifestAt(1)).hasMessageContaining("does not serve");
+    tablets.closeAll().join();
+    assertThatThrownBy(() -> tablet.snapshot(1).body().manifest())
+        .hasMessageContaining("does not serve");
   }
 
   private ManifestPointer commit(long nextOid, long time, ManifestPointer previous) {

@@ -17,15 +17,16 @@ import java.util.List;
 import java.util.Objects;
 import java.util.StringJoiner;
 
-/** The failures that refuse a key, given in ordered form, because it would not be unique. */
-public final class DuplicateKey {
+/** The failures that refuse a key, given in ordered form, because it is taken or missing. */
+public final class KeyFailures {
   /** The message abridges a longer value; the failure's detail has it whole. */
   private static final int MAX_SHOWN_CHARACTERS = 100;
 
-  private DuplicateKey() {}
+  private KeyFailures() {}
 
   public static Failure amongNewRows(Schema schema, byte[] key) {
     return failure(
+        ErrorCode.DUPLICATE_KEY,
         schema,
         key,
         false,
@@ -34,13 +35,19 @@ public final class DuplicateKey {
 
   public static Failure inTable(Schema schema, String table, byte[] key) {
     return failure(
+        ErrorCode.DUPLICATE_KEY,
         schema,
         key,
         true,
         "is already in table '" + table + "'. Leave out the rows that the table has.");
   }
 
-  private static Failure failure(Schema schema, byte[] key, boolean inTable, String problem) {
+  public static Failure missing(Schema schema, String table, byte[] key) {
+    return failure(ErrorCode.ROW_NOT_FOUND, schema, key, false, "is not in table '" + table + "'.");
+  }
+
+  private static Failure failure(
+      ErrorCode code, Schema schema, byte[] key, boolean inTable, String problem) {
     List<Column> columns = schema.keyColumns();
     Batch row =
         OrderedForm.decode(
@@ -52,7 +59,7 @@ public final class DuplicateKey {
     }
     return new Failure(
         ErrorDetail.newBuilder()
-            .setCode(ErrorCode.DUPLICATE_KEY)
+            .setCode(code)
             .setMessage(cells + problem)
             .setKey(BatchWire.write(row))
             .setKeyInTable(inTable)

@@ -1,0 +1,104 @@
+package dev.stoa.cluster.zookeeper;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.control.AppendixRegistration;
+import dev.stoa.proto.control.OwnerRecord;
+import dev.stoa.proto.format.FileId;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.Op;
+
+/** The znodes that list one tablet's appendix files. Each write checks the owner's epoch. */
+public final class AppendixRegistry {
+  private final ZooKeeperClient zooKeeper;
+  private final long tableId;
+  private final long tabletId;
+  private final long epoch;
+
+  public AppendixRegistry(ZooKeeperClient zooKeeper, long tableId, long tabletId, long epoch) {
+    this.zooKeeper = zooKeeper;
+    this.tableId = tableId;
+    this.tabletId = tabletId;
+    this.epoch = epoch;
+  }
+
+  /**
+   * Returns a tablet's registrations by sequence number, as of some moment after the call began.
+   */
+  public static NavigableMap<Long, AppendixRegistration> read(
+      ZooKeeperClient zooKeeper, long tableId, long tabletId) {
+    zooKeeper.catchUp();
+    NavigableMap<Long, AppendixRegistration> found = new TreeMap<>();
+    for (String child : zooKeeper.children(zooKeeper.znodes().tablet(tableId, tabletId))) {
+      long sequence = Long.parseLong(child);
+      zooKeeper
+          .find(
+              zooKeeper.znodes().appendix(tableId, tabletId, sequence),
+              AppendixRegistration.parser())
+          .ifPresent(registration -> found.put(sequence, registration.value()));
+    }
+    return found;
+  }
+
+  /** Fails unless this is still the tablet's epoch, so that it never fences a later owner. */
+  public NavigableMap<Long, AppendixRegistration> list() {
+    NavigableMap<Long, AppendixRegistration> found = read(zooKeeper, tableId, tabletId);
+    var unused = ownership();
+    return found;
+  }
+
+  /**
+   * Registers a file before it exists, so that the garbage collector never sees it unregistered.
+   */
+  public void announce(long sequence, FileId file) {
+    commit(
+        ZooKeeperClient.create(
+            path(sequence),
+            AppendixRegistration.newBuilder().setFile(file).build().toByteString()));
+  }
+
+  public void confirm(long sequence, FileId file) {
+    commit(
+        Op.setData(
+            path(sequence),
+            AppendixRegistration.newBuilder().setFile(file).setCreated(true).build().toByteArray(),
+            0));
+  }
+
+  public void remove(long sequence) {
+    commit(Op.delete(path(sequence), -1));
+  }
+
+  private void commit(Op operation) {
+    List<Op> operations = List.of(ownership(), operation);
+    zooKeeper.run(
+        client -> {
+          try {
+            client.multi(operations);
+          } catch (KeeperException.BadVersionException e) {
+            throw deposed();
+          }
+        });
+  }
+
+  private Op ownership() {
+    String path = zooKeeper.znodes().tablet(tableId, tabletId);
+    Optional<Versioned<OwnerRecord>> owner = zooKeeper.find(path, OwnerRecord.parser());
+    if (owner.isEmpty() || owner.get().value().getEpoch() != epoch) {
+      throw deposed();
+    }
+    return Op.check(path, owner.get().version());
+  }
+
+  private String path(long sequence) {
+    return zooKeeper.znodes().appendix(tableId, tabletId, sequence);
+  }
+
+  private Failure deposed() {
+    return Failure.of(ErrorCode.STALE_ROUTE, "Tablet %d has a new owner.", tabletId);
+  }
+}
