@@ -59,7 +59,6 @@ public final class StoaCommand {
     }
     root.setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
-        .setOverwrittenOptionsAllowed(false)
         .setOut(new PrintWriter(terminal.out(), true))
         .setErr(terminal.err());
     try {
@@ -98,10 +97,12 @@ public final class StoaCommand {
       return describe(wrapper.getCause());
     }
     if (failure instanceof IOException) {
-      return "Input or output failed: " + failure;
+      // Subclasses often give only a path, and leave the reason to their name.
+      boolean plain = failure.getClass() == IOException.class;
+      return "Input or output failed: " + (plain ? failure.getMessage() : failure);
     }
     if (failure instanceof OutOfMemoryError) {
-      return "Out of memory. Give Java more, as with STOA_JAVA_OPTS=-Xmx4g.";
+      return "Out of memory. Raise -Xmx: in STOA_JAVA_OPTS for a server, else in JDK_JAVA_OPTIONS.";
     }
     return "A fault in Stoa, which is worth reporting: " + failure;
   }

@@ -1,0 +1,154 @@
+package dev.stoa.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.cli.StoaCommand;
+import dev.stoa.cli.Terminal;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CommandLineTest {
+  /** Enough rows for several pieces, so that some are sent before the last is read. */
+  private static final int MANY = 150_000;
+
+  private record Outcome(int status, String out, String err) {}
+
+  @TempDir Path folder;
+
+  private static Outcome run(String input, boolean onTerminal, String... args) {
+    StringWriter out = new StringWriter();
+    StringWriter err = new StringWriter();
+    Terminal terminal =
+        new Terminal(
+            new ByteArrayInputStream(input.getBytes(StandardCharsets.UTF_8)),
+            out,
+            new PrintWriter(err, true),
+            Map.of("STOA_ADDRESS", SharedCluster.address()),
+            onTerminal,
+            onTerminal);
+    int status = StoaCommand.run(terminal, args);
+    return new Outcome(status, out.toString(), err.toString());
+  }
+
+  @CanIgnoreReturnValue
+  private static Outcome succeed(String... args) {
+    Outcome outcome = run("", false, args);
+    assertThat(outcome.status()).as(outcome.err()).isZero();
+    return outcome;
+  }
+
+  private static String error(String... args) {
+    Outcome outcome = run("", false, args);
+    assertThat(outcome.status()).as(outcome.err()).isEqualTo(1);
+    assertThat(outcome.out()).isEmpty();
+    assertThat(outcome.err()).hasLineCount(1);
+    return outcome.err();
+  }
+
+  private static String csv(String query) {
+    return succeed("sql", query, "--format", "csv").out();
+  }
+
+  private String file(String name, String content) throws IOException {
+    return Files.writeString(folder.resolve(name), content).toString();
+  }
+
+  private static String manyRows() {
+    return IntStream.range(0, MANY)
+        .mapToObj(id -> id + ",1,some words to fill the pieces\n")
+        .collect(Collectors.joining("", "id,amount,note\n", ""));
+  }
+
+  @Test
+  void everyTypeComesBackAsItWasLoaded() throws IOException {
+    succeed(
+        "sql",
+        """
+        CREATE TABLE cli_types (id INT PRIMARY KEY, b BOOLEAN, n BIGINT, d DOUBLE,
+          m DECIMAL(38,2), s VARCHAR, x VARBINARY, born DATE, seen TIMESTAMP)""");
+    String rows =
+        """
+        id,b,n,d,m,s,x,born,seen
+        1,true,-9223372036854775808,NaN,123456789012345678901234567890.10,"",\\x,0001-01-01,2023-03-26 02:30:00
+        2,,,,,,,,
+        3,false,7,2.5e-7,-0.01,"é😀,""
+        4",\\x00ff,9999-12-31,1969-12-31 23:59:59.999999
+        """;
+    assertThat(succeed("load", "cli_types", file("all.csv", rows), "--format", "json").out())
+        .matches("\\{\"changed\":3,\"ms\":[0-9.]+}\n");
+    assertThat(csv("SELECT * FROM cli_types ORDER BY id")).isEqualTo(rows);
+  }
+
+  @Test
+  void aLateRowWidensTheNewTable() {
+    Outcome load = run(manyRows() + "-1,0.25,last\n", true, "load", "cli_wide", "-", "--key", "ID");
+    assertThat(load.err())
+        .contains("Inferring types", "amount DECIMAL(18,2)", "PRIMARY KEY (id)", "150,001 rows");
+    assertThat(csv("SELECT SUM(amount) AS total FROM cli_wide")).isEqualTo("total\n150000.25\n");
+
+    assertThat(succeed("--format", "json", "admin", "table", "cli_wide").out())
+        .contains("\"rows\":150001,", "\"appendixEntries\":0,", "\"segments\":0}");
+    assertThat(succeed("admin", "--format", "csv", "tablets", "cli_wide").out())
+        .startsWith("id,firstHash,lastHash,node,")
+        .contains(",4294967295,");
+  }
+
+  @Test
+  void aFailedLoadCreatesNoTable() throws IOException {
+    String path = file("twice.csv", manyRows() + "5,1,again\n");
+    assertThat(error("load", "cli_none", path, "--key", "id"))
+        .contains("line " + (MANY + 2) + ": duplicate key (id = 5)", "twice.csv, line 7.");
+    assertThat(error("admin", "table", "cli_none")).contains("cli_none");
+  }
+
+  @Test
+  void aFailedLoadAddsNoRow() throws IOException {
+    succeed("load", "cli_kept", file("one.csv", "id,amount,note\n-1,1,a\n"), "--key", "id");
+    String good = file("good.csv", manyRows());
+
+    assertThat(error("load", "cli_kept", good, file("bad.csv", "AMOUNT,id\n1.5,-2\n")))
+        .contains("bad.csv, line 2, column 'amount': '1.5'");
+    assertThat(error("load", "cli_kept", file("old.csv", "id\n-3\n-1\n")))
+        .contains("old.csv, line 3: duplicate key (id = -1), which table 'cli_kept' already has");
+    assertThat(error("load", "cli_kept", good, "--key", "note")).contains("has the key (id)");
+    assertThat(csv("SELECT id FROM cli_kept")).isEqualTo("id\n-1\n");
+  }
+
+  @Test
+  void aScriptStopsAtItsFirstErrorAndAShellCarriesOn() {
+    String script = "SELECT ';' AS a;\nSELECT * FROM cli_missing;\nSELECT 2 AS b";
+    Outcome piped = run(script, false, "sql", "--format", "csv");
+    assertThat(piped.status()).isEqualTo(1);
+    assertThat(piped.out()).isEqualTo("a\n;\n");
+    assertThat(piped.err()).contains("statement at line 2", "cli_missing").hasLineCount(1);
+
+    Outcome typed = run(script, true, "sql", "--format", "csv");
+    assertThat(typed.out()).isEqualTo("a\n;\nb\n2\n");
+    assertThat(typed.err()).contains("stoa> ", "cli_missing");
+  }
+
+  @Test
+  void anArgumentMayStartWithAComment() {
+    assertThat(csv("-- one\nSELECT 1 AS n")).isEqualTo("n\n1\n");
+  }
+
+  @Test
+  void adminShowsTheCluster() {
+    long nodes = succeed("admin", "nodes", "--format", "csv").out().lines().count() - 1;
+    assertThat(nodes).isPositive();
+    assertThat(succeed("admin", "status", "--format", "json").out())
+        .contains("\"leader\":\"" + SharedCluster.address(), "\"liveNodes\":" + nodes + ",")
+        .containsPattern("\"storedBytes\":\\d+");
+  }
+}
