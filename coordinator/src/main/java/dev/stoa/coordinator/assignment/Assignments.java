@@ -110,7 +110,7 @@ public final class Assignments {
   /** Waits until the nodes are in step with a table, unless there are none or time runs out. */
   public synchronized void awaitInStep(long tableId, Duration patience) {
     catalogChanged();
-    await(patience, () -> nodes.isEmpty() || isInStep(tableId));
+    await(patience, () -> liveNodes().isEmpty() || isInStep(tableId));
   }
 
   /** As {@link #awaitInStep}, for all tables. */
@@ -225,7 +225,7 @@ public final class Assignments {
     return syncs;
   }
 
-  /** Notes how a call ended, and returns whether it failed where its table had been well. */
+  /** Notes how a call ended, and returns whether it failed in a way that is worth logging. */
   synchronized boolean endSync(Sync sync, @Nullable Failure failure) {
     syncsByNode.remove(sync.node().getIncarnation());
     work.release();
@@ -238,9 +238,11 @@ public final class Assignments {
       table.acknowledged(sync);
       return false;
     }
-    boolean wasWell = table.lastFailure().isEmpty();
+    boolean repeated =
+        table.lastFailure().filter(last -> last.code() == failure.code()).isPresent();
     table.failed(sync, failure);
-    return wasWell;
+    // A node refuses with STALE_ROUTE in the moments while it registers.
+    return !repeated && failure.code() != ErrorCode.STALE_ROUTE;
   }
 
   /** Lets waiting threads see that the fence has broken. */

@@ -1,6 +1,7 @@
 package dev.stoa.coordinator.server;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoa.client.internal.Connection;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.lifecycle.Resources;
@@ -9,6 +10,7 @@ import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.sql.SqlService;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /** A running coordinator, which is the leader or a standby. Either serves SQL. */
 public final class CoordinatorServer implements AutoCloseable {
@@ -23,11 +25,12 @@ public final class CoordinatorServer implements AutoCloseable {
       HdfsFileStore files = resources.add(HdfsFileStore.open(config));
       ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, files));
       election = resources.add(new Election(config, files, zooKeeper));
-      Peers peers = resources.add(new Peers(zooKeeper));
-      SqlService sql = resources.add(new SqlService(peers::connection));
+      // A statement may arrive as soon as the port is open, before its number is known here.
+      CompletableFuture<Connection> connection = new CompletableFuture<>();
+      SqlService sql = resources.add(new SqlService(connection::join));
       CoordinatorService service = new CoordinatorService(election, files);
       address = resources.add(RpcServer.start(config, port, service, sql)).address();
-      peers.start(address);
+      connection.complete(resources.add(Connection.open(address))); // It finds the leader.
       election.start(address);
       Thread warmUp = new Thread(sql::warmUp, "stoa-warm-up");
       warmUp.setDaemon(true);

@@ -7,6 +7,7 @@ import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ErrorDetail;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
@@ -60,16 +61,9 @@ final class Election implements AutoCloseable {
     return Optional.ofNullable(term).filter(current -> elected && !current.isOver());
   }
 
+  /** Returns the present term, or fails with where else to ask. */
   Term term() {
-    return findTerm()
-        .orElseThrow(
-            () ->
-                lastingFailure()
-                    .orElseGet(
-                        () ->
-                            Failure.of(
-                                ErrorCode.NOT_LEADER,
-                                "This coordinator is not the leader. Try another.")));
+    return findTerm().orElseThrow(() -> lastingFailure().orElseGet(this::notLeader));
   }
 
   /** Returns why this coordinator cannot lead, if no other could either. */
@@ -103,6 +97,16 @@ final class Election implements AutoCloseable {
       candidate.interrupt();
       Uninterruptibles.joinUninterruptibly(candidate, STOP_PATIENCE);
     }
+  }
+
+  private Failure notLeader() {
+    return new Failure(
+        ErrorDetail.newBuilder()
+            .setCode(ErrorCode.NOT_LEADER)
+            .setMessage("This coordinator is not the leader. Try another.")
+            .setLeader(winner().orElse(""))
+            .build(),
+        null);
   }
 
   private void run(String address) {

@@ -43,7 +43,6 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
 
 /** A client of one cluster. Thread-safe. */
 public final class Connection implements AutoCloseable {
@@ -53,27 +52,19 @@ public final class Connection implements AutoCloseable {
       new ScheduledThreadPoolExecutor(
           1, new ThreadFactoryBuilder().setNameFormat("stoa-lease-%d").setDaemon(true).build());
 
-  private Connection(Supplier<List<String>> coordinators) {
+  private Connection(List<String> coordinators) {
     this.leader = new Leader(channels, coordinators);
     timer.setRemoveOnCancelPolicy(true);
   }
 
   /** Takes the coordinators as {@code HOST:PORT[,HOST:PORT]}, and connects on first use. */
   public static Connection open(String addresses) {
-    List<String> fixed =
+    return new Connection(
         Splitter.on(',')
             .trimResults()
             .splitToStream(addresses)
             .map(address -> Channels.parse(address).toString())
-            .toList();
-    return new Connection(() -> fixed);
-  }
-
-  /**
-   * Follows a list of coordinators that changes. Reading it must be quick, and give at least one.
-   */
-  public static Connection following(Supplier<List<String>> coordinators) {
-    return new Connection(coordinators);
+            .toList());
   }
 
   /** Asks the coordinator for a table; fails with TABLE_NOT_FOUND. */

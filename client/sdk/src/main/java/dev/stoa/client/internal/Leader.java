@@ -6,10 +6,13 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
-import java.util.function.Supplier;
 
 /** Finds the leading coordinator among some addresses, and calls it. Thread-safe. */
 final class Leader {
@@ -24,13 +27,13 @@ final class Leader {
   }
 
   private final Channels channels;
-  private final Supplier<List<String>> coordinators;
+  private final List<String> addresses;
   private volatile String lastLeader;
 
-  Leader(Channels channels, Supplier<List<String>> coordinators) {
+  Leader(Channels channels, List<String> addresses) {
     this.channels = channels;
-    this.coordinators = coordinators;
-    this.lastLeader = coordinators.get().get(0);
+    this.addresses = List.copyOf(addresses);
+    this.lastLeader = addresses.get(0);
   }
 
   @CanIgnoreReturnValue
@@ -59,8 +62,9 @@ final class Leader {
   }
 
   /**
-   * Makes the attempt at each address in turn. It waits for an election only if a standby answers
-   * or an outcome is in doubt, so that a wrong address fails at once.
+   * Makes the attempt at each address in turn, and at any that a standby names as the leader. It
+   * waits for an election only if a standby answers or an outcome is in doubt, so that a wrong
+   * address fails at once.
    */
   <R> R run(Effect effect, Function<String, R> attempt) {
     Backoff backoff = new Backoff();
@@ -68,10 +72,13 @@ final class Leader {
     while (true) {
       Failure last = null;
       boolean standbyAnswered = false;
-      List<String> addresses = coordinators.get();
-      int first = Math.max(0, addresses.indexOf(lastLeader));
-      for (int i = 0; i < addresses.size(); i++) {
-        String candidate = addresses.get((first + i) % addresses.size());
+      Deque<String> candidates = new ArrayDeque<>(addresses);
+      candidates.push(lastLeader);
+      Set<String> tried = new HashSet<>(Set.of("")); // A standby may know of no leader.
+      for (String candidate; (candidate = candidates.poll()) != null; ) {
+        if (!tried.add(candidate)) {
+          continue;
+        }
         try {
           R result = attempt.apply(candidate);
           lastLeader = candidate;
@@ -79,6 +86,7 @@ final class Leader {
         } catch (Failure failure) {
           last = failure;
           standbyAnswered |= failure.code() == ErrorCode.NOT_LEADER;
+          candidates.push(failure.detail().getLeader());
           inDoubt |= effect != Effect.HARMLESS && leavesDoubt(failure);
           if (inDoubt && (effect == Effect.UNREPEATABLE || failure.code() == ErrorCode.CANCELLED)) {
             throw outcomeUnknown(failure);
@@ -124,7 +132,7 @@ final class Leader {
         cause,
         ErrorCode.UNAVAILABLE,
         "Cannot reach Stoa at %s (%s). Check the address, or start a cluster with `stoa start`.",
-        String.join(",", coordinators.get()),
+        String.join(",", addresses),
         Throwables.getRootCause(cause).getMessage());
   }
 
@@ -133,7 +141,7 @@ final class Leader {
         cause,
         ErrorCode.UNAVAILABLE,
         "No coordinator at %s is the leader. Name every coordinator, and check that they can reach ZooKeeper.",
-        String.join(",", coordinators.get()));
+        String.join(",", addresses));
   }
 
   private static Failure outcomeUnknown(Failure cause) {
