@@ -68,7 +68,7 @@ final class EmbeddedHdfs implements AutoCloseable {
     }
     EmbeddedHdfs hdfs = new EmbeddedHdfs();
     try {
-      hdfs.startServers(configuration(names, blocks, port));
+      hdfs.startServers(configuration(names, blocks, port), directory);
       return hdfs;
     } catch (IOException | InterruptedException | RuntimeException e) {
       hdfs.close();
@@ -81,13 +81,15 @@ final class EmbeddedHdfs implements AutoCloseable {
     servers.close();
   }
 
-  private void startServers(Configuration configuration) throws IOException, InterruptedException {
+  private void startServers(Configuration configuration, Path directory)
+      throws IOException, InterruptedException {
+    Configuration forNameNode = withWebFiles(configuration, directory.resolve("name.web"));
+    Configuration forDataNode = withWebFiles(configuration, directory.resolve("data.web"));
     Background<DataNode> starting =
-        Background.start(
-            () -> DataNode.instantiateDataNode(null, new Configuration(configuration)));
+        Background.start(() -> DataNode.instantiateDataNode(null, forDataNode));
     NameNode nameNode;
     try {
-      nameNode = new NameNode(configuration);
+      nameNode = new NameNode(forNameNode);
       servers.add(nameNode::stop);
     } finally {
       servers.add(starting.join()::shutdown);
@@ -101,6 +103,14 @@ final class EmbeddedHdfs implements AutoCloseable {
       }
       Thread.sleep(REPORT_POLL.toMillis());
     }
+  }
+
+  /** Each server unpacks web pages, which a killed process would leave in the system's /tmp. */
+  private static Configuration withWebFiles(Configuration common, Path directory)
+      throws IOException {
+    Configuration configuration = new Configuration(common);
+    configuration.set("hadoop.http.temp.dir", Files.createDirectories(directory).toString());
+    return configuration;
   }
 
   private static boolean hasBlockReport(NameNode nameNode) {
