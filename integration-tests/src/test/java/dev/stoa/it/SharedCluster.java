@@ -1,7 +1,8 @@
 package dev.stoa.it;
 
-import dev.stoa.deploy.embedded.EmbeddedCluster;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.deploy.embedded.EmbeddedCluster;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -13,6 +14,7 @@ import java.nio.file.Path;
  */
 public final class SharedCluster {
   private static EmbeddedCluster cluster;
+  private static Path directory;
 
   private SharedCluster() {}
 
@@ -24,11 +26,18 @@ public final class SharedCluster {
     return get().config();
   }
 
+  /** Returns where the cluster keeps its files. */
+  public static synchronized Path directory() {
+    get();
+    return directory;
+  }
+
+  @CanIgnoreReturnValue
   private static synchronized EmbeddedCluster get() {
     if (cluster == null) {
       try {
         Path target = Files.createDirectories(Path.of("target"));
-        Path directory = Files.createTempDirectory(target, "cluster-");
+        directory = Files.createTempDirectory(target, "cluster-");
         cluster = EmbeddedCluster.start(directory, 0, EmbeddedCluster.DEFAULT_NODES);
       } catch (IOException e) {
         throw new UncheckedIOException(e);

@@ -1,0 +1,135 @@
+package dev.stoa.it.cluster;
+
+import static dev.stoa.it.cluster.Checks.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.client.internal.Connection;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * The distribution's commands as real processes. It needs the distribution that `package` builds.
+ */
+@Timeout(300)
+class LauncherTest {
+  private static final Path LAUNCHER =
+      Path.of("../deploy/target/distribution/bin/stoa").toAbsolutePath();
+
+  @TempDir Path directory;
+
+  private final List<Run> runs = new ArrayList<>();
+
+  @AfterEach
+  void stop() {
+    runs.forEach(Run::kill);
+  }
+
+  @Test
+  void aClusterSurvivesBeingKilledAndMoved() throws IOException {
+    Files.writeString(directory.resolve("rows.csv"), "n,name\n1,é\n2,b\n3,c\n");
+    Run first = stoa("start", "--data", "my data", "--port", "0");
+    String address = first.awaitReady();
+    assertThat(first.out()).isEqualTo("Stoa is ready at " + address + "\n");
+    assertThat(stoa("load", "t", "rows.csv", "--key", "n", "--at", address).exit()).isZero();
+    assertRefused(1, "is in use", stoa("start", "--data", "my data", "--port", "0"));
+    first.kill();
+
+    Files.move(directory.resolve("my data"), directory.resolve("moved"));
+    address = stoa("start", "--data", "moved", "--port", "0", "--nodes", "0").awaitReady();
+    try (Connection client = Connection.open(address)) {
+      assertThat(client.clusterStatus().getLiveNodes()).isZero();
+      Run node = stoa("node", "--config", "moved/stoa.properties");
+      Run standby = stoa("coordinator", "--config", "moved/stoa.properties", "--port", "0");
+      node.awaitReady();
+      String standbyAddress = standby.awaitReady();
+      assertThat(Numbers.read(client, "t")).containsExactly(1L, 2L, 3L);
+      Run query =
+          stoa("sql", "--at", standbyAddress, "--format", "csv", "SELECT name FROM t WHERE n = 1");
+      assertThat(query.exit()).as(query.err()).isZero();
+      assertThat(query.out().lines()).containsExactly("name", "é");
+      node.process.destroy();
+      eventually(() -> assertThat(client.clusterStatus().getLiveNodes()).isZero());
+    }
+  }
+
+  @Test
+  void badInputGetsOneClearError() throws IOException {
+    try (ServerSocket busy = new ServerSocket(0, 0, InetAddress.getByName("127.0.0.1"))) {
+      assertRefused(1, "Cannot listen on", stoa("start", "--port", "" + busy.getLocalPort()));
+    }
+    assertThat(directory.resolve("stoa-data")).isDirectory();
+    assertRefused(2, "65535", stoa("start", "--port", "70000"));
+    Files.writeString(directory.resolve("local.properties"), "hdfs.root=file:///tmp/stoa\n");
+    assertRefused(1, "'hdfs.root'", stoa("node", "--config", "local.properties"));
+  }
+
+  private static void assertRefused(int status, String message, Run run) {
+    assertThat(run.exit()).as(run.err()).isEqualTo(status);
+    assertThat(run.out()).isEmpty();
+    assertThat(run.err()).startsWith("Error: ").contains(message).hasLineCount(status);
+  }
+
+  private Run stoa(String... arguments) throws IOException {
+    List<String> command = new ArrayList<>(List.of(LAUNCHER.toString()));
+    command.addAll(List.of(arguments));
+    Path out = directory.resolve(runs.size() + ".out");
+    Path err = directory.resolve(runs.size() + ".err");
+    ProcessBuilder builder =
+        new ProcessBuilder(command)
+            .directory(directory.toFile())
+            .redirectOutput(out.toFile())
+            .redirectError(err.toFile());
+    builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+    builder.environment().put("LC_ALL", "C");
+    builder.environment().put("STOA_JAVA_OPTS", "-Xmx512m -XX:TieredStopAtLevel=1");
+    Run run = new Run(builder.start(), out, err);
+    runs.add(run);
+    return run;
+  }
+
+  private record Run(Process process, Path outFile, Path errFile) {
+    @CanIgnoreReturnValue
+    String awaitReady() {
+      eventually(() -> assertThat(out().endsWith("\n") || !process.isAlive()).isTrue());
+      assertThat(out()).as(err()).contains(" is ready at ");
+      return out().substring(out().lastIndexOf(' ')).strip();
+    }
+
+    int exit() {
+      eventually(() -> assertThat(process.isAlive()).isFalse());
+      return process.exitValue();
+    }
+
+    void kill() {
+      process.destroyForcibly().onExit().join();
+    }
+
+    String out() {
+      return read(outFile);
+    }
+
+    /** Leaves out the one notice that no flag of the JVM can silence. */
+    String err() {
+      return read(errFile).replaceFirst("WARNING: Using incubator modules.*\n", "");
+    }
+
+    private static String read(Path file) {
+      try {
+        return Files.readString(file);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+}
