@@ -21,6 +21,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -61,6 +62,24 @@ public final class NodeChannels implements AutoCloseable {
     return start(
         node,
         channel -> method.apply(NodeControlGrpc.newFutureStub(channel).withDeadlineAfter(timeout)));
+  }
+
+  /** Returns all the results, or fails as soon as any call does. */
+  public static <K, V> Map<K, V> awaitAll(Map<K, CompletableFuture<V>> calls) {
+    CompletableFuture<Void> all =
+        CompletableFuture.allOf(calls.values().toArray(CompletableFuture<?>[]::new));
+    for (CompletableFuture<V> call : calls.values()) {
+      var unused =
+          call.handle((result, error) -> error != null && all.completeExceptionally(error));
+    }
+    try {
+      all.join();
+    } catch (CompletionException e) {
+      throw Calls.toFailure(e);
+    }
+    Map<K, V> results = new HashMap<>();
+    calls.forEach((key, call) -> results.put(key, call.join()));
+    return results;
   }
 
   /** As {@link #call}, for any service. */

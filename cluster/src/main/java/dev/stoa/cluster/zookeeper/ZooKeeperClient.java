@@ -107,6 +107,26 @@ public final class ZooKeeperClient implements AutoCloseable {
     return call(zooKeeper -> zooKeeper.getChildren(path, false));
   }
 
+  /** As {@link #children}, but a znode that does not exist has none. */
+  public List<String> childrenIfAny(String path) {
+    return call(
+        zooKeeper -> {
+          try {
+            return zooKeeper.getChildren(path, false);
+          } catch (KeeperException.NoNodeException e) {
+            return List.<String>of();
+          }
+        });
+  }
+
+  /** Deletes everything below a znode, one by one. */
+  public void deleteChildren(String path) {
+    for (String child : childrenIfAny(path)) {
+      deleteChildren(path + "/" + child);
+      run(zooKeeper -> zooKeeper.delete(path + "/" + child, -1));
+    }
+  }
+
   /** Lists children, and tells the watcher once when they next change. */
   public List<String> watchChildren(String path, Watcher watcher) {
     return call(zooKeeper -> zooKeeper.getChildren(path, watcher));

@@ -2,11 +2,13 @@ package dev.stoa.coordinator.assignment;
 
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.CatalogState;
+import dev.stoa.coordinator.catalog.TableRules;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableDescription;
@@ -19,15 +21,19 @@ import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** One leader's knowledge of who serves what. Thread-safe. */
@@ -82,7 +88,9 @@ public final class Assignments {
         TableDescription.newBuilder()
             .setId(table.getId())
             .setName(table.getName())
-            .setSchema(table.getSchema());
+            .setSchema(table.getSchema())
+            .setOptions(table.getOptions())
+            .setOldestSnapshot(TableRules.oldestSnapshot(table, clock.now()));
     TablePlacement placements = tables.get(table.getId());
     for (TabletEntry tablet : table.getTabletsList()) {
       TabletRoute.Builder route =
@@ -102,7 +110,7 @@ public final class Assignments {
     return description.build();
   }
 
-  /** Has the owners told of tables that were created or dropped. */
+  /** Has the owners told of what the catalog now says. */
   public void catalogChanged() {
     work.release();
   }
@@ -122,10 +130,34 @@ public final class Assignments {
   }
 
   /** Waits until every tablet's owner has the table's latest commit, or fails with the reason. */
-  public synchronized List<ServedTablet> awaitServed(long tableId, Duration patience) {
+  @CanIgnoreReturnValue
+  public List<ServedTablet> awaitServed(long tableId, Duration patience) {
+    return awaitServed(tableId, tabletId -> true, patience);
+  }
+
+  /** As {@link #awaitServed(long, Duration)}, for the tablets whose ids are wanted. */
+  public synchronized List<ServedTablet> awaitServed(
+      long tableId, LongPredicate wanted, Duration patience) {
     catalogChanged();
-    await(patience, () -> isInStep(tableId) || catalog.state().find(tableId).isEmpty());
-    return served(tableId);
+    await(
+        patience,
+        () -> catalog.state().find(tableId).map(entry -> isServed(entry, wanted)).orElse(true));
+    TableEntry entry = catalog.state().find(tableId).orElseThrow(TableRules::purged);
+    List<ServedTablet> served = served(entry, wanted);
+    if (served.size()
+        < entry.getTabletsList().stream().filter(tablet -> wanted.test(tablet.getId())).count()) {
+      throw unserved(entry);
+    }
+    return served;
+  }
+
+  /** Returns those of a table's tablets whose owners have their latest commit. Does not wait. */
+  public synchronized List<ServedTablet> served(long tableId) {
+    return catalog
+        .state()
+        .find(tableId)
+        .map(entry -> served(entry, tabletId -> true))
+        .orElse(List.of());
   }
 
   /** Keeps a table's tablets from being moved for balance, until a matching {@link #unpin}. */
@@ -140,20 +172,21 @@ public final class Assignments {
   }
 
   /**
-   * Stops all syncs and changes of owner in a table until {@link #release}, and returns the stamp
-   * for holding its reads. Fails unless the tablets still have these owners, epochs and manifests.
+   * Stops all syncs and changes of owner of some tablets until {@link #release}, and returns the
+   * stamp for holding their reads. Fails unless they still have these owners, epochs and manifests.
    */
-  public synchronized Stamp hold(long tableId, List<ServedTablet> expected) {
-    if (!served(tableId).containsAll(expected)) {
+  synchronized Stamp hold(long tableId, Collection<ServedTablet> expected, Duration patience) {
+    Set<Long> ids = expected.stream().map(ServedTablet::id).collect(Collectors.toSet());
+    if (!awaitServed(tableId, ids::contains, patience).containsAll(expected)) {
       throw Failure.of(ErrorCode.UNAVAILABLE, "A tablet has moved to another node.");
     }
-    placement(tableId).hold();
+    ids.forEach(id -> placement(tableId).tablet(id).hold());
     return nextStamp();
   }
 
   /** Has the owners told what the catalog now says, which ends their holds. */
-  public synchronized void release(long tableId) {
-    placement(tableId).release();
+  synchronized void release(long tableId, Collection<ServedTablet> held) {
+    held.forEach(tablet -> placement(tableId).release(tablet.id()));
     work.release();
   }
 
@@ -207,9 +240,10 @@ public final class Assignments {
     }
     for (TablePlacement table : tables.values()) {
       Optional<TableEntry> entry = catalog.state().find(table.tableId());
-      if (entry.isEmpty() && !table.isDropped()) {
-        continue; // Dropped just now. The next plan will close it.
+      if (entry.isEmpty() && !table.isPurged()) {
+        continue; // Purged just now. The next plan will close it.
       }
+      entry.ifPresent(table::follow);
       for (long node : table.nodesToSync()) {
         if (syncsByNode.count(node) < MAX_SYNCS_PER_NODE) {
           syncsByNode.add(node);
@@ -223,6 +257,10 @@ public final class Assignments {
       }
     }
     return syncs;
+  }
+
+  void observe(long optime) {
+    clock.observe(optime);
   }
 
   /** Notes how a call ended, and returns whether it failed in a way that is worth logging. */
@@ -265,18 +303,23 @@ public final class Assignments {
   private void followCatalog() {
     CatalogState state = catalog.state();
     for (TableEntry entry : state.allTables()) {
-      TablePlacement table = tables.computeIfAbsent(entry.getId(), TablePlacement::new);
-      if (table.tablets().size() < entry.getTabletsCount()) {
-        entry.getTabletsList().forEach(tablet -> table.tablet(tablet.getId()));
-        needsBalancing = true;
-      }
+      follow(entry);
     }
     for (TablePlacement table : tables.values()) {
-      if (!table.isDropped() && state.find(table.tableId()).isEmpty()) {
-        table.drop();
+      if (!table.isPurged() && state.find(table.tableId()).isEmpty()) {
+        table.purge();
         needsBalancing = true;
       }
     }
+  }
+
+  /** Brings a table's placements up to an entry, which must have been read under the monitor. */
+  @CanIgnoreReturnValue
+  private synchronized TablePlacement follow(TableEntry entry) {
+    TablePlacement table = tables.computeIfAbsent(entry.getId(), TablePlacement::new);
+    needsBalancing |= table.tablets().size() < entry.getTabletsCount();
+    table.follow(entry);
+    return table;
   }
 
   @GuardedBy("this")
@@ -287,7 +330,7 @@ public final class Assignments {
     }
     Map<TablePlacement, Balancer.Table> layouts = new LinkedHashMap<>();
     for (TablePlacement table : tables.values()) {
-      if (!table.isDropped()) {
+      if (!table.isPurged()) {
         int[] targets =
             table.tablets().stream().mapToInt(tablet -> nodeIds.indexOf(tablet.target())).toArray();
         layouts.put(table, new Balancer.Table(targets, !pinnedTables.contains(table.tableId())));
@@ -303,30 +346,27 @@ public final class Assignments {
         });
   }
 
-  /** Returns whether a table is served as committed, or is dropped and closed. */
+  /** Returns whether a table is served as committed, or is purged and closed. */
   private synchronized boolean isInStep(long tableId) {
-    TablePlacement table = tables.get(tableId);
-    return catalog.state().find(tableId).isPresent()
-        ? table != null && table.isServed()
-        : table == null;
+    Optional<TableEntry> entry = catalog.state().find(tableId);
+    return entry.isPresent() ? follow(entry.get()).isServed() : !tables.containsKey(tableId);
   }
 
-  @GuardedBy("this")
-  private List<ServedTablet> served(long tableId) {
-    TableEntry entry =
-        catalog
-            .state()
-            .find(tableId)
-            .orElseThrow(() -> Failure.of(ErrorCode.UNAVAILABLE, "The table was dropped."));
-    if (!isInStep(tableId)) {
-      throw unserved(entry);
-    }
+  private synchronized boolean isServed(TableEntry entry, LongPredicate wanted) {
+    return follow(entry).tablets().stream()
+        .allMatch(tablet -> tablet.isServed() || !wanted.test(tablet.tabletId()));
+  }
+
+  private synchronized List<ServedTablet> served(TableEntry entry, LongPredicate wanted) {
+    TablePlacement table = follow(entry);
     List<ServedTablet> served = new ArrayList<>();
     for (TabletEntry tablet : entry.getTabletsList()) {
-      Placement placement = placement(tableId).tablet(tablet.getId());
-      OwnedTablet owned =
-          OwnedTablet.newBuilder().setEntry(tablet).setEpoch(placement.epoch()).build();
-      served.add(new ServedTablet(node(placement.owner()), owned));
+      Placement placement = table.tablet(tablet.getId());
+      if (placement.isServed() && wanted.test(tablet.getId())) {
+        OwnedTablet owned =
+            OwnedTablet.newBuilder().setEntry(tablet).setEpoch(placement.epoch()).build();
+        served.add(new ServedTablet(node(placement.owner()), owned));
+      }
     }
     return served;
   }

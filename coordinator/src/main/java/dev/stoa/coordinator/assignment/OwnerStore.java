@@ -26,7 +26,7 @@ final class OwnerStore {
     this.fence = fence;
   }
 
-  /** Reads all owners, also those of dropped tables that an earlier leader had yet to close. */
+  /** Reads all owners, also those of purged tables that an earlier leader had yet to close. */
   List<TablePlacement> readAll() {
     List<TablePlacement> tables = new ArrayList<>();
     for (String tableName : zooKeeper.children(znodes.tablets())) {
@@ -64,20 +64,20 @@ final class OwnerStore {
     storedTables.add(tableId);
   }
 
-  /** Removes the znodes of a dropped table. */
+  /**
+   * Removes the znodes of a purged table. A former owner may still add or remove a registration,
+   * which fails this for now; only the last step goes through the fence, since such a race would
+   * break it and no leader has any use for what is deleted.
+   */
   void remove(long tableId) {
     if (!storedTables.contains(tableId)) {
       return;
     }
     String parent = znodes.tablets(tableId);
-    List<Op> operations = new ArrayList<>();
-    for (String tablet : zooKeeper.children(parent)) {
-      operations.add(Op.delete(parent + "/" + tablet, -1));
-    }
-    operations.add(Op.delete(parent, -1));
+    zooKeeper.deleteChildren(parent);
     fence
         .commit(
-            operations,
+            List.of(Op.delete(parent, -1)),
             () -> !zooKeeper.children(znodes.tablets()).contains(Long.toString(tableId)))
         .requireDone();
     storedTables.remove(tableId);

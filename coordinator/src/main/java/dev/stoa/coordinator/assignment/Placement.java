@@ -25,7 +25,11 @@ final class Placement {
   private @Nullable Versioned<OwnerRecord> stored;
   private Phase phase = Phase.FREE;
   private long target = NOBODY;
+  private boolean held;
   private long syncedRevision;
+
+  /** The revision of its table that the owner must have heard of. */
+  private long neededRevision;
 
   Placement(long tabletId) {
     this.tabletId = tabletId;
@@ -57,9 +61,31 @@ final class Placement {
     return target;
   }
 
-  /** Returns whether the owner serves the tablet as of this revision of its table. */
-  boolean isServed(long revision) {
-    return phase == Phase.OPEN && syncedRevision == revision;
+  /** Returns whether the owner serves the tablet as it was last committed. */
+  boolean isServed() {
+    return phase == Phase.OPEN && syncedRevision >= neededRevision;
+  }
+
+  /** Returns whether the owner has something to hear, and may be told now. */
+  boolean needsSync() {
+    return !held && phase != Phase.FREE && !isServed();
+  }
+
+  boolean isHeld() {
+    return held;
+  }
+
+  void hold() {
+    held = true;
+  }
+
+  void release(long revision) {
+    held = false;
+    changed(revision);
+  }
+
+  void changed(long revision) {
+    neededRevision = revision;
   }
 
   void recorded(Versioned<OwnerRecord> owner) {

@@ -143,6 +143,9 @@ public final class Reconciler implements AutoCloseable {
             .call(sync.node(), SYNC_TIMEOUT, node -> node.syncTablets(sync.request()))
             .whenComplete(
                 (response, error) -> {
+                  if (error == null) { // Before a next owner is told the time.
+                    assignments.observe(response.getOptime());
+                  }
                   Failure failure = error == null ? null : Calls.toFailure(error);
                   if (assignments.endSync(sync, failure) && !fence.isBroken()) {
                     log.warn(

@@ -32,11 +32,11 @@ final class TablePlacement {
 
   private final Map<Long, Long> retryNanosByNode = new HashMap<>();
 
-  /** Rises whenever the owners must hear of the table again. */
+  /** Rises whenever an owner must hear of the table again. */
   private long revision = 1;
 
-  private boolean held;
-  private boolean dropped;
+  private TableEntry followed = TableEntry.getDefaultInstance();
+  private boolean purged;
   private @Nullable Failure lastFailure;
 
   TablePlacement(long tableId) {
@@ -57,7 +57,7 @@ final class TablePlacement {
   }
 
   boolean isServed() {
-    return tablets().stream().allMatch(tablet -> tablet.isServed(revision));
+    return tablets().stream().allMatch(Placement::isServed);
   }
 
   /** Returns why the latest sync failed, unless the table has been served since. */
@@ -65,31 +65,42 @@ final class TablePlacement {
     return Optional.ofNullable(lastFailure);
   }
 
-  boolean isHeld() {
-    return held;
-  }
-
-  void hold() {
-    held = true;
-  }
-
-  void release() {
-    held = false;
+  /** Notes which tablets' owners have yet to hear of the table's latest entry. */
+  void follow(TableEntry entry) {
+    if (entry.equals(followed)) {
+      return;
+    }
     revision++;
+    boolean sameHeading = heading(entry).build().equals(heading(followed).build());
+    Set<TabletEntry> known = sameHeading ? Set.copyOf(followed.getTabletsList()) : Set.of();
+    for (TabletEntry tablet : entry.getTabletsList()) {
+      if (!known.contains(tablet)) {
+        tablet(tablet.getId()).changed(revision);
+      }
+    }
+    followed = entry;
   }
 
-  boolean isDropped() {
-    return dropped;
+  boolean isHeld() {
+    return tablets().stream().anyMatch(Placement::isHeld);
   }
 
-  void drop() {
-    dropped = true;
+  void release(long tabletId) {
+    tablet(tabletId).release(++revision);
+  }
+
+  boolean isPurged() {
+    return purged;
+  }
+
+  void purge() {
+    purged = true;
     tablets().forEach(tablet -> tablet.moveTo(Placement.NOBODY));
   }
 
-  /** Returns whether the table is dropped and no node has any of it. */
+  /** Returns whether the table is purged and no node has any of it. */
   boolean isGone() {
-    return dropped && tablets().stream().allMatch(t -> t.phase() == Placement.Phase.FREE);
+    return purged && tablets().stream().allMatch(t -> t.phase() == Placement.Phase.FREE);
   }
 
   void keepOnly(Set<Long> liveNodes) {
@@ -101,7 +112,9 @@ final class TablePlacement {
   List<Handover> handovers() {
     List<Handover> handovers = new ArrayList<>();
     for (Placement tablet : tablets()) {
-      if (!held && tablet.phase() == Placement.Phase.FREE && tablet.target() != Placement.NOBODY) {
+      if (!tablet.isHeld()
+          && tablet.phase() == Placement.Phase.FREE
+          && tablet.target() != Placement.NOBODY) {
         handovers.add(new Handover(tablet.tabletId(), tablet.stored(), tablet.target()));
       }
     }
@@ -112,18 +125,20 @@ final class TablePlacement {
   Set<Long> nodesToSync() {
     long now = System.nanoTime();
     return tablets().stream()
-        .filter(t -> !held && t.phase() != Placement.Phase.FREE && !t.isServed(revision))
+        .filter(Placement::needsSync)
         .map(Placement::owner)
         .filter(node -> !syncing.contains(node))
         .filter(node -> now - retryNanosByNode.getOrDefault(node, now) >= 0)
         .collect(Collectors.toSet());
   }
 
-  /** Completes a request with all that a node should know of the table, given its latest entry. */
+  /**
+   * Completes a request with all that a node has yet to hear of the table, given its latest entry.
+   */
   Sync beginSync(NodeRecord node, Optional<TableEntry> entry, SyncTabletsRequest.Builder request) {
     Map<Long, Long> epochs = new HashMap<>();
     for (Placement tablet : tablets()) {
-      if (tablet.owner() == node.getIncarnation()) {
+      if (tablet.owner() == node.getIncarnation() && tablet.needsSync()) {
         epochs.put(tablet.tabletId(), tablet.epoch());
         if (tablet.phase() == Placement.Phase.CLOSING) {
           request.addClosedTabletIds(tablet.tabletId());
@@ -159,17 +174,25 @@ final class TablePlacement {
     lastFailure = failure;
   }
 
+  /** Returns what the owners know of a table besides its tablets. */
+  private static TableTablets.Builder heading(TableEntry table) {
+    return TableTablets.newBuilder()
+        .setTableId(table.getId())
+        .setName(table.getName())
+        .setSchema(table.getSchema())
+        .setOptions(table.getOptions())
+        .setDropped(table.getDropped() != 0)
+        .setCollectedBefore(table.getCollectedBefore())
+        .setLock(table.getLock());
+  }
+
   private TableTablets ownedBy(NodeRecord node, TableEntry table) {
-    TableTablets.Builder owned =
-        TableTablets.newBuilder()
-            .setTableId(tableId)
-            .setName(table.getName())
-            .setSchema(table.getSchema());
+    TableTablets.Builder owned = heading(table);
     for (TabletEntry entry : table.getTabletsList()) {
       Placement tablet = tablet(entry.getId());
       if (tablet.owner() == node.getIncarnation()
-          && (tablet.phase() == Placement.Phase.OPENING
-              || tablet.phase() == Placement.Phase.OPEN)) {
+          && tablet.needsSync()
+          && tablet.phase() != Placement.Phase.CLOSING) {
         owned.addTablets(OwnedTablet.newBuilder().setEntry(entry).setEpoch(tablet.epoch()));
       }
     }

@@ -8,7 +8,7 @@
  *       closing it or has lost its registration.
  *   <li>ZooKeeper names an owner before the owner is told, and a route names it only after it has
  *       acknowledged.
- *   <li>No sync is built for a table between a hold and the outcome of its commit, because the
+ *   <li>No sync is built for a tablet between a hold and the outcome of its commit, because the
  *       later stamp would release the hold.
  * </ol>
  *

@@ -9,19 +9,25 @@ import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.wire.SchemaWire;
+import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.TableDefinition;
+import dev.stoa.proto.api.UndropTableRequest;
+import dev.stoa.proto.api.WriteResponse;
 import dev.stoa.proto.control.StageLoadResponse;
 import dev.stoa.proto.format.AppliedRequest;
 import dev.stoa.proto.format.CatalogCommit;
-import dev.stoa.proto.format.ManifestPointer;
+import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.LongPredicate;
 
 /**
@@ -77,19 +83,62 @@ public final class Catalog {
     return table;
   }
 
-  /** Drops a table, and returns it unless there was nothing to do. */
+  /** Hides a table and frees its name, and returns it unless there was nothing to do. */
   public synchronized Optional<TableEntry> dropTable(DropTableRequest request) {
     if (isRetry(request.getRequestId())
         || (request.getIfExists() && state().find(request.getName()).isEmpty())) {
       fence.verify();
       return Optional.empty();
     }
-    TableEntry table = state().table(request.getName());
-    commit(newChange(request.getRequestId()).addDroppedTableIds(table.getId()));
-    return Optional.of(table);
+    TableEntry.Builder table = state().table(request.getName()).toBuilder();
+    CatalogCommit.Builder change = newChange(request.getRequestId());
+    commit(change.addTables(table.setDropped(change.getOptime())));
+    return Optional.of(table.build());
   }
 
-  /** Drops the hidden tables whose loads have ended, and returns whether there were any. */
+  public synchronized TableEntry undropTable(UndropTableRequest request) {
+    String name = request.getName();
+    Names.check("table", name);
+    if (isRetry(request.getRequestId())) {
+      fence.verify();
+      return state().table(name);
+    }
+    checkNameIsFree(name);
+    long now = clock.now();
+    TableEntry table =
+        state().allTables().stream()
+            .filter(entry -> entry.getDropped() > TableRules.historyStart(entry, now))
+            .filter(entry -> Names.fold(entry.getName()).equals(Names.fold(name)))
+            .max(Comparator.comparingLong(TableEntry::getDropped))
+            .orElseThrow(
+                () ->
+                    Failure.of(
+                        ErrorCode.TABLE_NOT_FOUND,
+                        "No table '%s' was dropped within its history, so there is none to bring back.",
+                        name));
+    commit(newChange(request.getRequestId()).addTables(table.toBuilder().clearDropped()));
+    return state().table(name);
+  }
+
+  public synchronized TableEntry alterTable(AlterTableRequest request) {
+    if (isRetry(request.getRequestId())) {
+      fence.verify();
+    } else {
+      TableEntry.Builder table = state().table(request.getName()).toBuilder();
+      table.setOptions(TableRules.merge(table.getOptions(), request.getOptions()));
+      commit(newChange(request.getRequestId()).addTables(table));
+    }
+    return state().table(request.getName());
+  }
+
+  /** Commits what an edit makes of the latest state, unless it throws or changes nothing. */
+  public synchronized void change(Consumer<CatalogChange> edit) {
+    CatalogChange change = new CatalogChange(state(), newChange());
+    edit.accept(change);
+    change.toCommit().ifPresent(this::commit);
+  }
+
+  /** Purges the hidden tables whose loads have ended, and returns whether there were any. */
   public synchronized boolean dropAbandonedTables(LongPredicate isLoadOpen) {
     List<Long> abandoned =
         state().allTables().stream()
@@ -98,7 +147,7 @@ public final class Catalog {
             .map(TableEntry::getId)
             .toList();
     if (!abandoned.isEmpty()) {
-      commit(newChange().addAllDroppedTableIds(abandoned));
+      commit(newChange().addAllPurgedTableIds(abandoned));
     }
     return !abandoned.isEmpty();
   }
@@ -106,32 +155,52 @@ public final class Catalog {
   /**
    * Installs staged manifests, given by tablet id, and reveals the table if it is hidden. Returns
    * the commit time, which is later than any that the clock has observed.
+   *
+   * @param request of the statement that the load carries out, or the default instance
    */
   public synchronized long commitLoad(
-      long loadId, long tableId, Map<Long, StageLoadResponse> staged) {
-    TableEntry.Builder table =
-        state()
-            .find(tableId)
-            .orElseThrow(() -> Failure.of(ErrorCode.UNAVAILABLE, "The table was dropped."))
-            .toBuilder();
+      long loadId,
+      long tableId,
+      Map<Long, StageLoadResponse> staged,
+      RequestId request,
+      long rows) {
+    CatalogCommit.Builder commit = newChange(loadId);
+    CatalogChange change = new CatalogChange(state(), commit);
+    TableEntry.Builder table = change.table(tableId);
+    if (table.getDropped() != 0) {
+      throw Failure.of(
+          ErrorCode.ABORTED, "No row was loaded. Table '%s' was dropped.", table.getName());
+    }
     if (table.getCreatingLoad() != 0) {
       checkNameIsFree(table.getName());
-      table.clearCreatingLoad();
+      table.clearCreatingLoad().setCreated(change.optime());
     }
-    CatalogCommit.Builder change = newChange(loadId);
-    for (TabletEntry.Builder tablet : table.getTabletsBuilderList()) {
-      StageLoadResponse next = staged.get(tablet.getId());
-      if (next != null) {
-        tablet
-            .setTotals(next.getTotals())
-            .setManifest(
-                ManifestPointer.newBuilder()
-                    .setFile(next.getManifest())
-                    .setCommitted(change.getOptime()));
-      }
+    if (request.getClient() != 0) {
+      commit.addLoadRequests(state().loadRequests().applying(request, change.optime(), rows));
     }
-    commit(change.addTables(table));
-    return change.getOptime();
+    staged.forEach(
+        (tabletId, next) ->
+            change.install(tableId, tabletId, next.getManifest(), next.getTotals()));
+    change.toCommit().ifPresent(this::commit);
+    return change.optime();
+  }
+
+  /** Returns what a load did for a request. If none has, no earlier attempt's ever will. */
+  public synchronized Optional<WriteResponse> settleLoad(RequestId request) {
+    if (request.getClient() == 0) {
+      throw Failure.invalidRequest("The request id needs a random client that is not zero.");
+    }
+    Optional<WriteResponse> applied = state().loadRequests().applied(request);
+    if (applied.isEmpty()) {
+      CatalogCommit.Builder change = newChange();
+      commit(change.addLoadRequests(state().loadRequests().barring(request, change.getOptime())));
+    }
+    return applied;
+  }
+
+  /** Returns the journal's files that a new leader would read. Any other so far is garbage. */
+  public synchronized List<FileId> liveFiles() {
+    return journal.liveFiles();
   }
 
   private boolean isRetry(long requestId) {
@@ -154,13 +223,17 @@ public final class Catalog {
     }
     checkNameIsFree(definition.getName());
     if (state().allTables().size() >= MAX_TABLES) {
-      throw Failure.limitExceeded("A cluster may have at most %d tables. Drop some.", MAX_TABLES);
+      throw Failure.limitExceeded(
+          "A cluster may have at most %d tables, dropped ones within their history included. Drop some.",
+          MAX_TABLES);
     }
     long id = state().nextId();
     TableEntry.Builder table =
         TableEntry.newBuilder()
             .setId(id)
             .setName(definition.getName())
+            .setOptions(TableRules.merge(TableRules.DEFAULT_OPTIONS, definition.getOptions()))
+            .setCreated(clock.now())
             .setSchema(SchemaWire.write(schema));
     for (long i = 0; i < tablets; i++) {
       table.addTablets(

@@ -4,8 +4,10 @@ import com.google.common.collect.ImmutableMap;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Names;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.format.AppliedRequest;
 import dev.stoa.proto.format.CatalogCommit;
+import dev.stoa.proto.format.JobEntry;
 import dev.stoa.proto.format.TableEntry;
 import java.util.Collection;
 import java.util.HashMap;
@@ -20,7 +22,16 @@ public final class CatalogState {
   /** How many of the latest requests a retry can find. */
   static final int REMEMBERED_REQUESTS = 4096;
 
-  static final CatalogState EMPTY = new CatalogState(0, 0, 1, Map.of(), Map.of());
+  /** How many ended jobs are listed. */
+  static final int REMEMBERED_JOBS = 100;
+
+  static final CatalogState EMPTY =
+      new CatalogState(
+          CatalogCommit.newBuilder().setNextId(1).build(),
+          Map.of(),
+          Map.of(),
+          LoadRequests.NONE,
+          Map.of());
 
   private final long version;
   private final long optime;
@@ -31,25 +42,32 @@ public final class CatalogState {
   /** Commit times by request id, oldest first. */
   private final ImmutableMap<Long, Long> requests;
 
+  private final LoadRequests loadRequests;
+
+  /** By id, in order of their latest change. */
+  private final ImmutableMap<Long, JobEntry> jobs;
+
   private CatalogState(
-      long version,
-      long optime,
-      long nextId,
+      CatalogCommit commit,
       Map<Long, TableEntry> tables,
-      Map<Long, Long> requests) {
-    this.version = version;
-    this.optime = optime;
-    this.nextId = nextId;
+      Map<Long, Long> requests,
+      LoadRequests loadRequests,
+      Map<Long, JobEntry> jobs) {
+    this.version = commit.getVersion();
+    this.optime = commit.getOptime();
+    this.nextId = commit.getNextId();
+    this.loadRequests = loadRequests;
+    this.jobs = ImmutableMap.copyOf(jobs);
     this.tables = ImmutableMap.copyOf(tables);
     this.requests = ImmutableMap.copyOf(requests);
     for (TableEntry table : tables.values()) {
-      if (table.getCreatingLoad() == 0) {
+      if (table.getCreatingLoad() == 0 && table.getDropped() == 0) {
         visibleByName.put(Names.fold(table.getName()), table);
       }
     }
   }
 
-  /** Returns every table, hidden ones too. */
+  /** Returns every table, hidden and dropped ones too. */
   public Collection<TableEntry> allTables() {
     return tables.values();
   }
@@ -88,6 +106,19 @@ public final class CatalogState {
     return requests.size() < REMEMBERED_REQUESTS || requests.values().iterator().next() <= since;
   }
 
+  /** Returns the running jobs and the latest that have ended. */
+  public Collection<JobEntry> jobs() {
+    return jobs.values();
+  }
+
+  public Optional<JobEntry> job(long id) {
+    return Optional.ofNullable(jobs.get(id));
+  }
+
+  LoadRequests loadRequests() {
+    return loadRequests;
+  }
+
   long version() {
     return version;
   }
@@ -103,8 +134,10 @@ public final class CatalogState {
   CatalogState apply(CatalogCommit commit) {
     CatalogState base = commit.getCheckpoint() ? EMPTY : this;
     Map<Long, TableEntry> newTables = new TreeMap<>(base.tables);
-    commit.getTablesList().forEach(table -> newTables.put(table.getId(), table));
-    commit.getDroppedTableIdsList().forEach(newTables::remove);
+    commit
+        .getTablesList()
+        .forEach(table -> newTables.put(table.getId(), TableRules.withDefaults(table)));
+    commit.getPurgedTableIdsList().forEach(newTables::remove);
     Map<Long, Long> newRequests = new LinkedHashMap<>(base.requests);
     commit
         .getRequestsList()
@@ -113,7 +146,21 @@ public final class CatalogState {
       newRequests.remove(newRequests.keySet().iterator().next());
     }
     return new CatalogState(
-        commit.getVersion(), commit.getOptime(), commit.getNextId(), newTables, newRequests);
+        commit, newTables, newRequests, base.loadRequests.apply(commit), base.jobsAfter(commit));
+  }
+
+  private Map<Long, JobEntry> jobsAfter(CatalogCommit commit) {
+    Map<Long, JobEntry> newJobs = new LinkedHashMap<>(jobs);
+    for (JobEntry entry : commit.getJobsList()) {
+      newJobs.remove(entry.getJob().getId());
+      newJobs.put(entry.getJob().getId(), entry);
+    }
+    List<Job> ended =
+        newJobs.values().stream().map(JobEntry::getJob).filter(job -> job.getEnded() != 0).toList();
+    ended
+        .subList(0, Math.max(0, ended.size() - REMEMBERED_JOBS))
+        .forEach(job -> newJobs.remove(job.getId()));
+    return newJobs;
   }
 
   /** Rewrites the commit that led to this state so that it stands alone. */
@@ -123,6 +170,10 @@ public final class CatalogState {
             .setCheckpoint(true)
             .clearTables()
             .addAllTables(tables.values())
+            .clearLoadRequests()
+            .addAllLoadRequests(loadRequests.all())
+            .clearJobs()
+            .addAllJobs(jobs.values())
             .clearRequests();
     requests.forEach(
         (id, time) ->

@@ -11,6 +11,7 @@ import dev.stoa.proto.control.CatalogHead;
 import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.FileId;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import org.apache.zookeeper.Op;
@@ -22,6 +23,10 @@ final class Journal {
   private final FileStore files;
   private final ZooKeeperClient zooKeeper;
   private final Fence fence;
+
+  /** The files that this leader has committed, from its latest checkpoint on. */
+  private final List<FileId> liveFiles = new ArrayList<>();
+
   private Versioned<CatalogHead> head;
   private volatile CatalogState state;
 
@@ -38,6 +43,10 @@ final class Journal {
 
   CatalogState state() {
     return state;
+  }
+
+  List<FileId> liveFiles() {
+    return List.copyOf(liveFiles);
   }
 
   /** Commits a change that has its optime. Fails with nothing changed if HDFS refuses the file. */
@@ -65,6 +74,10 @@ final class Journal {
       head = new Versioned<>(newHead, head.version() + 1);
       deltasUntilCheckpoint = (checkpoint ? COMMITS_PER_CHECKPOINT : deltasUntilCheckpoint) - 1;
       state = next;
+      if (checkpoint) {
+        liveFiles.clear();
+      }
+      liveFiles.add(file);
     }
     return outcome;
   }

@@ -1,25 +1,19 @@
 package dev.stoa.coordinator.load;
 
-import com.google.common.cache.CacheBuilder;
-import com.google.common.cache.CacheLoader;
-import com.google.common.cache.LoadingCache;
 import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.ListMultimap;
-import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.ServedTablet;
+import dev.stoa.coordinator.assignment.TabletCommits;
+import dev.stoa.coordinator.assignment.TabletLocks;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.LoadPart;
-import dev.stoa.proto.control.HoldReadsRequest;
-import dev.stoa.proto.control.HoldReadsResponse;
-import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.StageLoadRequest;
 import dev.stoa.proto.control.StageLoadResponse;
-import dev.stoa.proto.control.Stamp;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
@@ -32,42 +26,29 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 
 /**
- * Commits loads, one at a time in each table. Thread-safe.
- *
- * <ol>
- *   <li>Each owner checks the keys and writes the tablet's next manifest.
- *   <li>Each owner holds back reads later than a time that it returns.
- *   <li>One catalog commit, later than all those times, installs the manifests.
- *   <li>A sync tells the owners the outcome, whichever it was, and the reads go on.
- * </ol>
- *
- * So no snapshot, on any node, ever sees part of a load or sees it appear.
+ * Commits loads. Each owner checks the keys and writes the tablet's next manifest, and {@link
+ * TabletCommits} installs them all at once. Thread-safe.
  */
 final class LoadCommitter {
   private static final Duration STAGE_TIMEOUT = Duration.ofHours(1);
-  private static final Duration HOLD_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration SYNC_PATIENCE = Duration.ofSeconds(10);
 
   private final Catalog catalog;
   private final Assignments assignments;
   private final NodeChannels channels;
-  private final HybridClock clock;
+  private final TabletCommits commits;
   private final Duration ownerPatience;
-
-  /** A manifest is staged on its predecessor, which must not change until the commit. */
-  private final LoadingCache<Long, Object> tableLocks =
-      CacheBuilder.newBuilder().weakValues().build(CacheLoader.from(Object::new));
 
   LoadCommitter(
       Catalog catalog,
       Assignments assignments,
       NodeChannels channels,
-      HybridClock clock,
+      TabletCommits commits,
       Duration ownerPatience) {
     this.catalog = catalog;
     this.assignments = assignments;
     this.channels = channels;
-    this.clock = clock;
+    this.commits = commits;
     this.ownerPatience = ownerPatience;
   }
 
@@ -89,23 +70,20 @@ final class LoadCommitter {
 
   private long run(OpenLoad load, ListMultimap<Long, LoadPart> parts) {
     long tableId = load.table().getId();
+    long rows = parts.values().stream().mapToLong(LoadPart::getRows).sum();
     long optime;
-    synchronized (tableLocks.getUnchecked(tableId)) {
-      List<ServedTablet> tablets =
-          assignments.awaitServed(tableId, ownerPatience).stream()
-              .filter(tablet -> parts.containsKey(tablet.id()))
-              .toList();
+    try (TabletLocks.Ticket ticket = commits.locks().lock(tableId, parts.keySet(), load.id())) {
+      List<ServedTablet> tablets = assignments.awaitServed(tableId, ticket::covers, ownerPatience);
       Map<Long, StageLoadResponse> staged = stage(load, tablets, parts);
       if (!load.tryPublish()) {
         throw Failure.of(ErrorCode.CANCELLED, "It was aborted.");
       }
-      Stamp stamp = assignments.hold(tableId, tablets);
-      try {
-        holdReads(tablets, stamp);
-        optime = catalog.commitLoad(load.id(), tableId, staged);
-      } finally {
-        assignments.release(tableId); // Even a hold that failed may have applied.
-      }
+      optime =
+          commits.holdingReads(
+              tableId,
+              tablets,
+              load.id(),
+              () -> catalog.commitLoad(load.id(), tableId, staged, load.request(), rows));
     }
     assignments.awaitInStep(tableId, SYNC_PATIENCE);
     return optime;
@@ -125,36 +103,7 @@ final class LoadCommitter {
           tablet.id(),
           channels.call(tablet.node(), STAGE_TIMEOUT, node -> node.stageLoad(request)));
     }
-    return awaitAll(calls);
-  }
-
-  private void holdReads(List<ServedTablet> tablets, Stamp stamp) {
-    Map<NodeRecord, CompletableFuture<HoldReadsResponse>> calls = new HashMap<>();
-    tablets.stream()
-        .collect(Collectors.groupingBy(ServedTablet::node))
-        .forEach(
-            (owner, owned) -> {
-              HoldReadsRequest.Builder request = HoldReadsRequest.newBuilder().setStamp(stamp);
-              owned.forEach(tablet -> request.addTablets(tablet.tablet()));
-              calls.put(
-                  owner,
-                  channels.call(owner, HOLD_TIMEOUT, node -> node.holdReads(request.build())));
-            });
-    awaitAll(calls).values().forEach(response -> clock.observe(response.getOptime()));
-  }
-
-  /** Returns all the results, or fails as soon as any call does. */
-  private static <K, V> Map<K, V> awaitAll(Map<K, CompletableFuture<V>> calls) {
-    CompletableFuture<Void> all =
-        CompletableFuture.allOf(calls.values().toArray(CompletableFuture<?>[]::new));
-    for (CompletableFuture<V> call : calls.values()) {
-      var unused =
-          call.handle((result, error) -> error != null && all.completeExceptionally(error));
-    }
-    all.join();
-    Map<K, V> results = new HashMap<>();
-    calls.forEach((key, call) -> results.put(key, call.join()));
-    return results;
+    return NodeChannels.awaitAll(calls);
   }
 
   private static ListMultimap<Long, LoadPart> byTablet(TableEntry table, List<LoadPart> parts) {

@@ -8,6 +8,7 @@ import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.coordinator.assignment.Assignments;
+import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.BeginLoadRequest;
@@ -55,6 +56,7 @@ public final class Loads implements AutoCloseable {
       Assignments assignments,
       Fence fence,
       NodeChannels channels,
+      TabletCommits commits,
       HybridClock clock,
       Duration sessionTimeout) {
     this.catalog = catalog;
@@ -63,7 +65,7 @@ public final class Loads implements AutoCloseable {
     this.clock = clock;
     this.lease = sessionTimeout.multipliedBy(SESSION_TIMEOUTS_PER_LEASE);
     this.ownerPatience = sessionTimeout.plus(WAIT_FOR_HANDOVER);
-    this.committer = new LoadCommitter(catalog, assignments, channels, clock, ownerPatience);
+    this.committer = new LoadCommitter(catalog, assignments, channels, commits, ownerPatience);
   }
 
   public BeginLoadResponse begin(BeginLoadRequest request) {
@@ -82,7 +84,7 @@ public final class Loads implements AutoCloseable {
       throw e;
     }
     Duration patience = assignments.liveNodes().isEmpty() ? WAIT_FOR_ANY_NODE : ownerPatience;
-    OpenLoad load = register(new OpenLoad(id, table, lease.plus(patience)));
+    OpenLoad load = register(new OpenLoad(id, table, request.getRequest(), lease.plus(patience)));
     try {
       assignments.awaitServed(table.getId(), patience);
     } catch (Failure e) {
@@ -139,6 +141,13 @@ public final class Loads implements AutoCloseable {
       }
     }
     throw Failure.invalidRequest("Load %016x has committed, so it cannot be aborted.", loadId);
+  }
+
+  /**
+   * Returns the loads that may yet commit. One that leaves this set has committed or never will.
+   */
+  public Set<Long> openIds() {
+    return Set.copyOf(liveIds);
   }
 
   /** Ends the loads into a table that has been dropped. */

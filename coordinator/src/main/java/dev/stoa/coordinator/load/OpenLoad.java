@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.format.TableEntry;
 import io.grpc.Context;
 import java.time.Duration;
@@ -23,6 +24,7 @@ final class OpenLoad {
 
   private final long id;
   private final TableEntry table;
+  private final RequestId request;
   private final CompletableFuture<Long> outcome = new CompletableFuture<>();
 
   /** Outlives the request that commits, so that a retry of it finds the work still going. */
@@ -33,7 +35,8 @@ final class OpenLoad {
 
   private volatile long leaseEndNanos;
 
-  OpenLoad(long id, TableEntry table, Duration lease) {
+  OpenLoad(long id, TableEntry table, RequestId request, Duration lease) {
+    this.request = request;
     this.id = id;
     this.table = table;
     renew(lease);
@@ -46,6 +49,11 @@ final class OpenLoad {
   /** Returns the table as it was when the load began. */
   TableEntry table() {
     return table;
+  }
+
+  /** Returns the id of the statement that it carries out, or the default instance. */
+  RequestId request() {
+    return request;
   }
 
   /** Returns the context for calls to nodes, which is cancelled when the load ends. */

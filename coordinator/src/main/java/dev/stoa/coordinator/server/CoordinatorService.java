@@ -4,6 +4,7 @@ import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.proto.api.AbortLoadRequest;
 import dev.stoa.proto.api.AbortLoadResponse;
+import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.BeginLoadRequest;
 import dev.stoa.proto.api.BeginLoadResponse;
 import dev.stoa.proto.api.ClusterStatus;
@@ -22,8 +23,11 @@ import dev.stoa.proto.api.ListTablesRequest;
 import dev.stoa.proto.api.ListTablesResponse;
 import dev.stoa.proto.api.RenewLoadRequest;
 import dev.stoa.proto.api.RenewLoadResponse;
+import dev.stoa.proto.api.SettleLoadRequest;
+import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TableStatus;
+import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.format.TableEntry;
 import io.grpc.stub.StreamObserver;
 import java.util.function.Consumer;
@@ -50,8 +54,18 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   }
 
   @Override
+  public void undropTable(UndropTableRequest request, StreamObserver<TableDescription> observer) {
+    answer(observer, term -> term.undropTable(request));
+  }
+
+  @Override
+  public void alterTable(AlterTableRequest request, StreamObserver<TableDescription> observer) {
+    answer(observer, term -> term.alterTable(request));
+  }
+
+  @Override
   public void getTable(GetTableRequest request, StreamObserver<TableDescription> observer) {
-    answer(observer, term -> term.assignments().describe(term.catalog().table(request.getName())));
+    answer(observer, term -> term.describe(term.catalog().table(request.getName())));
   }
 
   @Override
@@ -94,6 +108,11 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
         observer,
         AbortLoadResponse.getDefaultInstance(),
         term -> term.loads().abort(request.getLoadId()));
+  }
+
+  @Override
+  public void settleLoad(SettleLoadRequest request, StreamObserver<SettleWriteResponse> observer) {
+    answer(observer, term -> term.settleLoad(request));
   }
 
   @Override

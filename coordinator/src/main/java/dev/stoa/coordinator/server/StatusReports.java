@@ -7,21 +7,19 @@ import dev.stoa.proto.api.NodeStatus;
 import dev.stoa.proto.api.TableStatus;
 import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.TabletSize;
-import dev.stoa.proto.control.GetNodeStateRequest;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.NodeState;
-import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.TableEntry;
-import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 
 /** Answers the calls that show the state of the cluster. */
 final class StatusReports {
   private static final Duration NODE_TIMEOUT = Duration.ofSeconds(2);
+
+  /** How long the figures of a table wait for an owner or its recovery. */
+  private static final Duration APPENDIX_PATIENCE = Duration.ofSeconds(15);
 
   private StatusReports() {}
 
@@ -41,41 +39,29 @@ final class StatusReports {
 
   static ListNodesResponse nodes(Term term) {
     List<TabletRoute> routes = routes(term);
-    Map<NodeRecord, CompletableFuture<NodeState>> states = new LinkedHashMap<>();
-    GetNodeStateRequest request = GetNodeStateRequest.getDefaultInstance();
-    for (NodeRecord node : term.assignments().liveNodes()) {
-      states.put(
-          node, term.channels().call(node, NODE_TIMEOUT, stub -> stub.getNodeState(request)));
-    }
+    List<NodeRecord> nodes = term.assignments().liveNodes();
+    Map<NodeRecord, NodeState> states = term.nodeStates().poll(nodes, NODE_TIMEOUT);
     ListNodesResponse.Builder response = ListNodesResponse.newBuilder();
-    states.forEach(
-        (node, call) -> {
-          NodeState state = call.exceptionally(silent -> NodeState.getDefaultInstance()).join();
-          response.addNodes(
-              NodeStatus.newBuilder()
-                  .setAddress(node.getAddress())
-                  .setTablets(countOn(node.getAddress(), routes))
-                  .setCacheBytes(state.getCacheBytes())
-                  .setCacheLimitBytes(state.getCacheLimitBytes())
-                  .setKernels(state.getKernels()));
-        });
+    for (NodeRecord node : nodes) {
+      NodeState state = states.getOrDefault(node, NodeState.getDefaultInstance());
+      response.addNodes(
+          NodeStatus.newBuilder()
+              .setAddress(node.getAddress())
+              .setTablets(countOn(node.getAddress(), routes))
+              .setCacheBytes(state.getCacheBytes())
+              .setCacheLimitBytes(state.getCacheLimitBytes())
+              .setKernels(state.getKernels()));
+    }
     return response.build();
   }
 
   static TableStatus table(Term term, String name) {
     TableEntry table = term.catalog().table(name);
-    TableStatus.Builder status =
-        TableStatus.newBuilder().setTable(term.assignments().describe(table));
-    for (TabletEntry tablet : table.getTabletsList()) {
-      ManifestTotals totals = tablet.getTotals();
-      status.addTablets(
-          TabletSize.newBuilder()
-              .setRows(totals.getRows())
-              .setStripes(totals.getStripes())
-              .setBlocks(totals.getBlocks())
-              .setBytes(totals.getBytes()));
-    }
-    return status.build();
+    Map<Long, TabletSize> sizes = term.nodeStates().measure(table, APPENDIX_PATIENCE);
+    TableStatus.Builder status = TableStatus.newBuilder();
+    table.getTabletsList().forEach(tablet -> status.addTablets(sizes.get(tablet.getId())));
+    long rows = sizes.values().stream().mapToLong(TabletSize::getRows).sum();
+    return status.setTable(term.describe(table).toBuilder().setRows(rows)).build();
   }
 
   private static List<TabletRoute> routes(Term term) {

@@ -6,14 +6,20 @@ import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.coordinator.assignment.Assignments;
+import dev.stoa.coordinator.assignment.NodeStates;
 import dev.stoa.coordinator.assignment.Reconciler;
+import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.CatalogState;
 import dev.stoa.coordinator.load.Loads;
 import dev.stoa.core.file.FileStore;
+import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
+import dev.stoa.proto.api.SettleLoadRequest;
+import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.TableDescription;
+import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.control.LeaderRecord;
 import dev.stoa.proto.format.TableEntry;
 import java.time.Duration;
@@ -29,6 +35,7 @@ final class Term implements AutoCloseable {
   private final Reconciler reconciler;
   private final Assignments assignments;
   private final Loads loads;
+  private final NodeStates nodeStates;
 
   /** Takes over. */
   Term(ClusterConfig config, FileStore files, ZooKeeperClient zooKeeper, String address) {
@@ -43,7 +50,10 @@ final class Term implements AutoCloseable {
       throw e;
     }
     assignments = reconciler.assignments();
-    loads = new Loads(catalog, assignments, fence, channels, clock, config.sessionTimeout());
+    nodeStates = new NodeStates(assignments, channels, clock);
+    TabletCommits commits = new TabletCommits(catalog, assignments, channels, clock);
+    loads =
+        new Loads(catalog, assignments, fence, channels, commits, clock, config.sessionTimeout());
   }
 
   LeaderRecord leader() {
@@ -62,18 +72,35 @@ final class Term implements AutoCloseable {
     return assignments;
   }
 
-  NodeChannels channels() {
-    return channels;
+  NodeStates nodeStates() {
+    return nodeStates;
   }
 
   Loads loads() {
     return loads;
   }
 
+  /** Returns a table with its routes, and its rows as last heard of. */
+  TableDescription describe(TableEntry table) {
+    return assignments.describe(table).toBuilder().setRows(nodeStates.estimateRows(table)).build();
+  }
+
   TableDescription createTable(CreateTableRequest request) {
-    TableEntry table = catalog.createTable(request, assignments.defaultTablets());
-    assignments.awaitInStep(table.getId(), SYNC_PATIENCE);
-    return assignments.describe(table);
+    return announce(catalog.createTable(request, assignments.defaultTablets()));
+  }
+
+  TableDescription alterTable(AlterTableRequest request) {
+    return announce(catalog.alterTable(request));
+  }
+
+  TableDescription undropTable(UndropTableRequest request) {
+    return announce(catalog.undropTable(request));
+  }
+
+  SettleWriteResponse settleLoad(SettleLoadRequest request) {
+    SettleWriteResponse.Builder response = SettleWriteResponse.newBuilder();
+    catalog.settleLoad(request.getRequest()).ifPresent(response::setApplied);
+    return response.build();
   }
 
   void dropTable(DropTableRequest request) {
@@ -97,5 +124,10 @@ final class Term implements AutoCloseable {
     reconciler.close();
     loads.close();
     channels.close();
+  }
+
+  private TableDescription announce(TableEntry table) {
+    assignments.awaitInStep(table.getId(), SYNC_PATIENCE);
+    return describe(table);
   }
 }

@@ -49,14 +49,14 @@ class TablePlacementTest {
   }
 
   @Test
-  void aHeldTableIsNeitherSyncedNorHandedOver() {
+  void aHeldTabletIsNeitherSyncedNorHandedOver() {
     giveTo(A);
-    table.hold();
+    table.tablet(TABLET).hold();
     assertThat(table.nodesToSync()).isEmpty();
     table.keepOnly(Set.of(B.getIncarnation()));
     table.tablet(TABLET).moveTo(B.getIncarnation());
     assertThat(table.handovers()).isEmpty();
-    table.release();
+    table.release(TABLET);
     assertThat(table.handovers()).hasSize(1);
   }
 
@@ -65,9 +65,24 @@ class TablePlacementTest {
     giveTo(A);
     table.acknowledged(sync(A));
     assertThat(table.nodesToSync()).isEmpty();
-    table.hold();
-    table.release();
+    table.tablet(TABLET).hold();
+    table.release(TABLET);
     assertThat(table.nodesToSync()).containsExactly(A.getIncarnation());
+  }
+
+  @Test
+  void onlyAChangedEntryIsSyncedAgain() {
+    table.follow(ENTRY);
+    giveTo(A);
+    table.acknowledged(sync(A));
+    table.follow(ENTRY);
+    assertThat(table.isServed()).isTrue();
+
+    table.follow(ENTRY.toBuilder().setCollectedBefore(5).build());
+    Sync overtaken = sync(A);
+    table.follow(ENTRY.toBuilder().setCollectedBefore(6).build());
+    table.acknowledged(overtaken);
+    assertThat(table.isServed()).isFalse();
   }
 
   private void giveTo(NodeRecord node) {

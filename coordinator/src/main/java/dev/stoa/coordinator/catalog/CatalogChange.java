@@ -1,0 +1,65 @@
+package dev.stoa.coordinator.catalog;
+
+import dev.stoa.proto.format.CatalogCommit;
+import dev.stoa.proto.format.FileId;
+import dev.stoa.proto.format.JobEntry;
+import dev.stoa.proto.format.ManifestPointer;
+import dev.stoa.proto.format.ManifestTotals;
+import dev.stoa.proto.format.TableEntry;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/** One commit in the making. No other comes between its {@link #state} and itself. */
+public final class CatalogChange {
+  private final CatalogState state;
+  private final CatalogCommit.Builder commit;
+  private final Map<Long, TableEntry.Builder> tables = new TreeMap<>();
+
+  CatalogChange(CatalogState state, CatalogCommit.Builder commit) {
+    this.state = state;
+    this.commit = commit;
+  }
+
+  /** Returns the catalog without this change. */
+  public CatalogState state() {
+    return state;
+  }
+
+  /** Returns the commit time, which is later than any that the clock has observed. */
+  public long optime() {
+    return commit.getOptime();
+  }
+
+  /** Returns a table's entry, to be changed in place. */
+  public TableEntry.Builder table(long tableId) {
+    return tables.computeIfAbsent(
+        tableId, id -> state.find(id).orElseThrow(TableRules::purged).toBuilder());
+  }
+
+  /** Makes a staged manifest its tablet's own. */
+  public void install(long tableId, long tabletId, FileId manifest, ManifestTotals totals) {
+    table(tableId).getTabletsBuilderList().stream()
+        .filter(tablet -> tablet.getId() == tabletId)
+        .findAny()
+        .orElseThrow()
+        .setTotals(totals)
+        .setManifest(ManifestPointer.newBuilder().setFile(manifest).setCommitted(optime()));
+  }
+
+  /** Removes a table for good. */
+  public void purge(long tableId) {
+    commit.addPurgedTableIds(tableId);
+  }
+
+  public void putJob(JobEntry job) {
+    commit.addJobs(job);
+  }
+
+  Optional<CatalogCommit.Builder> toCommit() {
+    tables.values().forEach(commit::addTables);
+    return commit.getTablesCount() + commit.getPurgedTableIdsCount() + commit.getJobsCount() == 0
+        ? Optional.empty()
+        : Optional.of(commit);
+  }
+}
