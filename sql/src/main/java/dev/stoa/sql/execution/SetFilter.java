@@ -82,7 +82,9 @@ public record SetFilter(Step left, Step right, boolean keepsPaired) implements S
         BytesVector rows = OrderedForm.encode(batch.columns(), batch.rows());
         for (int row = 0; row < batch.rows(); row++) {
           int number = distinctRows.add(rows, row);
-          unpaired.size(distinctRows.size());
+          if (number == unpaired.size()) {
+            unpaired.add(0);
+          }
           unpaired.set(number, unpaired.getLong(number) + 1);
         }
         long bytes = distinctRows.heapBytes() + (long) Long.BYTES * unpaired.elements().length;
