@@ -37,6 +37,13 @@ public final class BlockWriter {
     return Arrays.stream(assign(lengths)).max().orElse(-1) + 1;
   }
 
+  /** Returns a bound on the length of a block that holds just these chunks. */
+  public static long maxBlockBytes(List<ChunkPointer> chunks) {
+    return FileEnvelope.HEADER_BYTES
+        + FileEnvelope.TRAILER_BYTES
+        + chunks.stream().mapToLong(chunk -> chunk.getLength() + POINTER_BYTES).sum();
+  }
+
   /** Writes the chunks durably, and returns a pointer to each, in the same order. */
   public static List<ChunkPointer> write(FileStore store, long job, List<Chunk> chunks) {
     long[] lengths = chunks.stream().mapToLong(Chunk::length).toArray();

@@ -12,6 +12,7 @@ import dev.stoa.proto.format.PageEntry;
 import dev.stoa.proto.format.Statistics;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +38,18 @@ public final class Chunk {
     this.directory = entries.build().toByteArray();
     pieces.add(ByteBuffer.wrap(directory));
     this.length = pieces.stream().mapToInt(ByteBuffer::remaining).sum();
+  }
+
+  private Chunk(byte[] stored, int directoryLength) {
+    this.statistics = Statistics.getDefaultInstance();
+    this.directory = Arrays.copyOfRange(stored, stored.length - directoryLength, stored.length);
+    this.length = stored.length;
+    pieces.add(ByteBuffer.wrap(stored));
+  }
+
+  /** Takes a chunk as a block holds it. Its statistics stay with whatever points to it. */
+  public static Chunk ofStored(byte[] bytes, int directoryLength) {
+    return new Chunk(bytes, directoryLength);
   }
 
   /** Encodes a sequence of numbers that is not a column, in full pages but for the last. */

@@ -1,6 +1,7 @@
 package dev.stoa.core.stripe;
 
 import com.google.protobuf.InvalidProtocolBufferException;
+import dev.stoa.core.block.Chunk;
 import dev.stoa.core.block.Directory;
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.error.Failure;
@@ -72,6 +73,25 @@ final class ChunkReader {
       dictionary = cache.dictionary(chunk); // Counts as a use, which keeps it cached.
     }
     return vector;
+  }
+
+  /** Reads the whole chunk, and checks every byte without decoding it. */
+  Chunk copy() {
+    Directory pages = directory();
+    byte[] bytes = read(chunk.getOffset(), chunk.getLength());
+    PageEntry strings = pages.dictionary();
+    if (strings != null) {
+      check("the dictionary", strings, bytes, 0);
+    }
+    for (int page = 0; page < pages.pageCount(); page++) {
+      check("page " + page, pages.page(page), bytes, pages.offset(page) - chunk.getOffset());
+    }
+    int directoryLength = chunk.getDirectoryLength();
+    if (Checksum.of(bytes, bytes.length - directoryLength, directoryLength)
+        != chunk.getDirectoryChecksum()) {
+      throw damaged("the directory", "fails its checksum", null);
+    }
+    return Chunk.ofStored(bytes, directoryLength);
   }
 
   Failure damaged(String part, String problem, @Nullable Throwable cause) {
@@ -147,9 +167,7 @@ final class ChunkReader {
       int offset,
       DataType type,
       Supplier<PlainBytesVector> strings) {
-    if (Checksum.of(bytes, offset, entry.getLength()) != entry.getChecksum()) {
-      throw damaged(part, "fails its checksum", null);
-    }
+    check(part, entry, bytes, offset);
     Vector vector;
     try {
       vector = PageDecoder.decode(bytes, offset, entry.getLength(), type, strings);
@@ -162,6 +180,12 @@ final class ChunkReader {
       throw damaged(part, "has the wrong number of rows", null);
     }
     return vector;
+  }
+
+  private void check(String part, PageEntry entry, byte[] bytes, int offset) {
+    if (Checksum.of(bytes, offset, entry.getLength()) != entry.getChecksum()) {
+      throw damaged(part, "fails its checksum", null);
+    }
   }
 
   private byte[] read(int offset, int length) {

@@ -1,5 +1,6 @@
 package dev.stoa.core.stripe;
 
+import dev.stoa.core.block.Chunk;
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.core.type.DataType;
@@ -125,6 +126,11 @@ public final class StripeReader {
   /** Returns a page, and reads no other. */
   public Vector page(int columnId, DataType type, int page) {
     return page(columnId, type, page, null);
+  }
+
+  /** Returns one of the stripe's chunks as it is stored, to be written into another block. */
+  public Chunk copy(ChunkPointer chunk) {
+    return open(chunk).copy();
   }
 
   public boolean isLive(int position) {

@@ -7,9 +7,9 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * The heap that all loads on a node may use, in equal shares. A newcomer shrinks the other shares,
- * and makes their holders fit before it goes on, so an idle writer cannot keep more than its due.
- * Thread-safe.
+ * The heap that all loads and cleanings on a node may use, in equal shares. A newcomer shrinks the
+ * other shares, and makes their holders fit before it goes on, so an idle writer cannot keep more
+ * than its due. Thread-safe.
  */
 public final class LoadMemory {
   private static final long MIN_SHARE_BYTES = 512 << 10;
@@ -31,7 +31,7 @@ public final class LoadMemory {
    * Takes a share, or fails with LIMIT_EXCEEDED. {@code shrink} is called on a newcomer's thread
    * when the share has become smaller, possibly before this method returns, and must not throw.
    */
-  Share join(Runnable shrink) {
+  public Share join(Runnable shrink) {
     Share share = new Share(shrink);
     List<Share> others;
     synchronized (lock) {
@@ -50,12 +50,12 @@ public final class LoadMemory {
   }
 
   /** Returns what each holder may use now. */
-  long shareBytes() {
+  public long shareBytes() {
     return shareBytes;
   }
 
   /** One holder's claim. */
-  final class Share implements AutoCloseable {
+  public final class Share implements AutoCloseable {
     private final Runnable shrink;
 
     private Share(Runnable shrink) {

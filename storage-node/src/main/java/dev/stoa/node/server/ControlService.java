@@ -3,6 +3,7 @@ package dev.stoa.node.server;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.kernel.Kernels;
 import dev.stoa.node.appendix.AppendixContext;
+import dev.stoa.node.cleaning.Cleaner;
 import dev.stoa.node.load.TabletLoads;
 import dev.stoa.node.tablet.Backlogs;
 import dev.stoa.node.tablet.TabletContext;
@@ -16,6 +17,8 @@ import dev.stoa.proto.control.StageLoadRequest;
 import dev.stoa.proto.control.StageLoadResponse;
 import dev.stoa.proto.control.SyncTabletsRequest;
 import dev.stoa.proto.control.SyncTabletsResponse;
+import dev.stoa.proto.control.TaskRequest;
+import dev.stoa.proto.control.TaskResponse;
 import io.grpc.Context;
 import io.grpc.stub.StreamObserver;
 
@@ -24,11 +27,13 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
   private final Tablets tablets;
   private final TabletContext context;
   private final TabletLoads loads;
+  private final Cleaner cleaner;
 
-  ControlService(Tablets tablets, TabletContext context, TabletLoads loads) {
+  ControlService(Tablets tablets, TabletContext context, TabletLoads loads, Cleaner cleaner) {
     this.tablets = tablets;
     this.context = context;
     this.loads = loads;
+    this.cleaner = cleaner;
   }
 
   @Override
@@ -58,6 +63,11 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
           }
           return HoldReadsResponse.newBuilder().setOptime(optime).build();
         });
+  }
+
+  @Override
+  public void runTask(TaskRequest request, StreamObserver<TaskResponse> response) {
+    Calls.unary(response, () -> cleaner.run(request, Context.current()::isCancelled));
   }
 
   @Override

@@ -13,6 +13,7 @@ import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.stripe.PageCache;
 import dev.stoa.node.appendix.AppendixContext;
 import dev.stoa.node.appendix.AppendixMemory;
+import dev.stoa.node.cleaning.Cleaner;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.load.LoadStager;
 import dev.stoa.node.load.TabletLoads;
@@ -31,6 +32,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,6 +49,7 @@ public final class StorageNodeServer implements AutoCloseable {
 
   private final Resources resources = new Resources();
   private final String address;
+  private volatile LongConsumer afterCleaningInputs = tabletId -> {};
 
   private StorageNodeServer(ClusterConfig config, int port) {
     try {
@@ -65,6 +68,14 @@ public final class StorageNodeServer implements AutoCloseable {
   /** Returns the HOST:PORT at which clients reach the node. */
   public String address() {
     return address;
+  }
+
+  /**
+   * Sets a pause point for tests. Each cleaning or restore calls it with its tablet's id, once its
+   * inputs are fixed and before it writes.
+   */
+  public void afterCleaningInputs(LongConsumer hook) {
+    afterCleaningInputs = hook;
   }
 
   /**
@@ -115,7 +126,12 @@ public final class StorageNodeServer implements AutoCloseable {
                 new ControlService(
                     tablets,
                     context,
-                    new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock))));
+                    new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock),
+                    new Cleaner(
+                        tablets,
+                        context.appendixes(),
+                        loadMemory,
+                        tabletId -> afterCleaningInputs.accept(tabletId)))));
     lease.begin(
         resources.add(
             NodeRegistration.start(

@@ -1,8 +1,11 @@
 package dev.stoa.node.snapshot;
 
 import dev.stoa.core.stripe.StripeOids;
+import dev.stoa.core.stripe.Stripes;
+import dev.stoa.node.appendix.Changes;
 import dev.stoa.node.appendix.OidRange;
 import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.Stripe;
 import java.util.Arrays;
 import java.util.List;
 
@@ -30,6 +33,16 @@ public final class Body {
 
   public OidRange range(int stripe) {
     return new OidRange(oids(stripe).first(), oids(stripe).last());
+  }
+
+  /** Returns a stripe in which the rows that some changes delete are dead. */
+  public Stripe withoutDeleted(int stripe, Changes changes) {
+    int[] dead =
+        Arrays.stream(changes.deleted(range(stripe)))
+            .mapToInt(oids(stripe)::positionOf)
+            .filter(position -> position >= 0)
+            .toArray();
+    return Stripes.without(manifest.getStripes(stripe), dead);
   }
 
   /** Returns the only stripe that could have an oid, or -1. */

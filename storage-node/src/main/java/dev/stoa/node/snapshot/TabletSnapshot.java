@@ -4,13 +4,11 @@ import dev.stoa.core.file.FileStore;
 import dev.stoa.core.stripe.PageCache;
 import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.stripe.StripeReader;
-import dev.stoa.core.stripe.Stripes;
 import dev.stoa.core.type.Schema;
 import dev.stoa.node.appendix.AppendixView;
 import dev.stoa.proto.format.Stripe;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** A tablet's content at one time. Its files are safe from collection until it is closed. */
 public record TabletSnapshot(
@@ -29,16 +27,9 @@ public record TabletSnapshot(
 
   /** Returns the body's stripes, with the rows that have since been deleted marked as dead. */
   public List<Stripe> liveStripes() {
-    List<Stripe> stripes = new ArrayList<>();
-    for (int index = 0; index < body.manifest().getStripesCount(); index++) {
-      int[] dead =
-          Arrays.stream(changes.deleted(body.range(index)))
-              .mapToInt(body.oids(index)::positionOf)
-              .filter(position -> position >= 0)
-              .toArray();
-      stripes.add(Stripes.without(body.manifest().getStripes(index), dead));
-    }
-    return stripes;
+    return IntStream.range(0, body.manifest().getStripesCount())
+        .mapToObj(index -> body.withoutDeleted(index, changes))
+        .toList();
   }
 
   @Override

@@ -1,0 +1,163 @@
+package dev.stoa.node.cleaning;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.file.FileKind;
+import dev.stoa.core.file.FileStore;
+import dev.stoa.core.stripe.Stripes;
+import dev.stoa.node.appendix.AppendixContext;
+import dev.stoa.node.appendix.AppendixView;
+import dev.stoa.node.load.LoadMemory;
+import dev.stoa.node.snapshot.Body;
+import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.node.tablet.Tablet;
+import dev.stoa.node.tablet.Tablets;
+import dev.stoa.proto.api.CleaningMode;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.control.TaskRequest;
+import dev.stoa.proto.control.TaskResponse;
+import dev.stoa.proto.format.FileId;
+import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.Stripe;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongConsumer;
+
+/** Runs the leader's cleaning and restore tasks, a few at a time. Thread-safe. */
+public final class Cleaner {
+  /** A task keeps one core busy, and the others are left to reads and writes. */
+  private static final int CORES_PER_TASK = 4;
+
+  private static final long POLL_MILLIS = 100;
+  private static final int MAX_REMEMBERED_BLOCKS = 65_536;
+
+  private final Tablets tablets;
+  private final AppendixContext context;
+  private final LoadMemory memory;
+  private final LongConsumer afterInputs;
+  private final Semaphore turns =
+      new Semaphore(Math.max(1, Runtime.getRuntime().availableProcessors() / CORES_PER_TASK), true);
+  private final LoadingCache<FileId, Long> blockLengths;
+
+  /** {@code afterInputs} is a pause point: it is given the tablet's id before a task writes. */
+  public Cleaner(
+      Tablets tablets, AppendixContext context, LoadMemory memory, LongConsumer afterInputs) {
+    this.tablets = tablets;
+    this.context = context;
+    this.memory = memory;
+    this.afterInputs = afterInputs;
+    this.blockLengths =
+        Caffeine.newBuilder()
+            .maximumSize(MAX_REMEMBERED_BLOCKS)
+            .executor(Runnable::run)
+            .build(
+                block -> {
+                  try (FileStore.OpenFile file = context.files().open(FileKind.BLOCK, block)) {
+                    return file.length();
+                  }
+                });
+  }
+
+  /**
+   * Writes the manifest that a task leads to. Gives up with STALE_ROUTE as soon as the leader could
+   * no longer commit it.
+   *
+   * @param cancelled polled between pages; true ends the work with CANCELLED
+   */
+  public TaskResponse run(TaskRequest request, BooleanSupplier cancelled) {
+    Tablet tablet = tablets.get(request.getTablet());
+    Runnable checkWanted =
+        () -> {
+          if (cancelled.getAsBoolean()) {
+            throw Failure.of(ErrorCode.CANCELLED, "The task was cancelled.");
+          }
+          tablets.get(request.getTablet());
+        };
+    try (Inputs inputs = Inputs.take(tablet, request, context)) {
+      afterInputs.accept(inputs.state().tabletId());
+      awaitTurn(checkWanted);
+      try (LoadMemory.Share unused = memory.join(() -> {})) {
+        Workspace work =
+            new Workspace(
+                context.files(),
+                inputs.state().schema(),
+                request.getJob(),
+                inputs.optime(),
+                memory::shareBytes,
+                checkWanted);
+        return request.hasRestore()
+            ? restore(work, inputs, request.getRestore().getSnapshot())
+            : clean(work, inputs, request.getClean().getMode());
+      } finally {
+        turns.release();
+      }
+    }
+  }
+
+  private TaskResponse clean(Workspace work, Inputs inputs, CleaningMode mode) {
+    Body body = new Body(inputs.manifest());
+    Folding.Result folded;
+    if (mode == CleaningMode.OFFLINE) {
+      try (SortedChanges sorted = SortedChanges.of(work, inputs.files())) {
+        folded = new Folding(work, body, sorted).clean();
+      }
+    } else {
+      folded =
+          new Folding(work, body, new AppendixView(inputs.files(), AppendixView.ALL_COMMITTED))
+              .clean();
+    }
+    UpkeepBudget budget =
+        inputs.files().isEmpty()
+            ? UpkeepBudget.ofIdleTask()
+            : UpkeepBudget.afterFolding(
+                work.bytesWritten(), Stripes.totals(folded.stripes()).getBytes());
+    List<Stripe> joined = new Joining(work, budget).join(folded, inputs.firstLaterOid());
+    List<Stripe> stripes = new Repacking(work, budget, blockLengths::get).repack(joined);
+    return inputs.files().isEmpty() && stripes.equals(inputs.manifest().getStripesList())
+        ? response(work, inputs).build()
+        : writeManifest(work, inputs, Manifest.Cause.CLEANING, stripes);
+  }
+
+  private static TaskResponse restore(Workspace work, Inputs inputs, long time) {
+    TabletSnapshot past = inputs.history().at(time);
+    return writeManifest(
+        work,
+        inputs,
+        Manifest.Cause.RESTORE,
+        new Folding(work, past.body(), past.changes()).restore());
+  }
+
+  private static TaskResponse writeManifest(
+      Workspace work, Inputs inputs, Manifest.Cause cause, List<Stripe> stripes) {
+    work.checkWanted();
+    FileId id = work.store().newId(work.job());
+    work.store()
+        .writeMetadata(
+            FileKind.MANIFEST,
+            id,
+            inputs.successor().setCause(cause).clearStripes().addAllStripes(stripes).build());
+    return response(work, inputs).setManifest(id).setTotals(Stripes.totals(stripes)).build();
+  }
+
+  private static TaskResponse.Builder response(Workspace work, Inputs inputs) {
+    return TaskResponse.newBuilder()
+        .setOptime(inputs.optime())
+        .setBytesWritten(work.bytesWritten())
+        .setEndAppendix(inputs.end())
+        .setAppendixesLeft(inputs.filesLeft());
+  }
+
+  private void awaitTurn(Runnable checkWanted) {
+    try {
+      do {
+        checkWanted.run();
+      } while (!turns.tryAcquire(POLL_MILLIS, TimeUnit.MILLISECONDS));
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Failure.causedBy(e, ErrorCode.CANCELLED, "The task was cancelled.");
+    }
+  }
+}
