@@ -34,6 +34,8 @@ public final class ClusterConfig {
   public static final String APPENDIX_MEMORY_BYTES = "node.appendix-memory-bytes";
   public static final String APPENDIX_BLOCK_BYTES = "node.appendix-block-bytes";
   public static final String SCAN_THREADS = "node.scan-threads";
+  public static final String CLEAN_IDLE_AFTER = "coordinator.clean-idle-after";
+  public static final String GC_INTERVAL = "coordinator.gc-interval";
 
   private static final String HADOOP_PREFIX = "hadoop.";
   private static final int MAX_SCAN_THREADS = 4096;
@@ -52,6 +54,8 @@ public final class ClusterConfig {
   private final long appendixMemoryBytes;
   private final int appendixBlockBytes;
   private final int scanThreads;
+  private final Duration cleanIdleAfter;
+  private final Duration gcInterval;
   private final Map<String, String> hadoopSettings;
 
   private ClusterConfig(Map<String, String> values, long heapBytes) {
@@ -71,6 +75,8 @@ public final class ClusterConfig {
     appendixBlockBytes = parseAppendixBlockBytes(settings, appendixMemoryBytes);
     scanThreads =
         settings.count(SCAN_THREADS, Runtime.getRuntime().availableProcessors(), MAX_SCAN_THREADS);
+    cleanIdleAfter = settings.duration(CLEAN_IDLE_AFTER, Duration.ofMinutes(1));
+    gcInterval = settings.duration(GC_INTERVAL, Duration.ofMinutes(5));
     hadoopSettings = settings.withPrefix(HADOOP_PREFIX);
     settings.refuseUnread();
   }
@@ -174,6 +180,16 @@ public final class ClusterConfig {
 
   public int scanThreads() {
     return scanThreads;
+  }
+
+  /** Returns how long a tablet must go unwritten for even a small appendix to be cleaned. */
+  public Duration cleanIdleAfter() {
+    return cleanIdleAfter;
+  }
+
+  /** Returns the time between automatic garbage collections. */
+  public Duration gcInterval() {
+    return gcInterval;
   }
 
   /** Returns the settings for the HDFS client, under Hadoop's own names. */

@@ -25,11 +25,14 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.ObjLongConsumer;
 import org.apache.hadoop.fs.BlockLocation;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RemoteIterator;
 import org.apache.hadoop.hdfs.BlockMissingException;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
@@ -43,6 +46,10 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
   private static final long HDFS_BLOCK_BYTES = 64L << 20;
   private static final int MAX_IDLE_STREAMS = 4096;
+
+  /** Nobody tells a node that a file has been collected. Ids are never reused, so it need not know. */
+  private static final Duration IDLE_STREAM_LIFE = Duration.ofMinutes(10);
+
   private static final Duration SAFE_MODE_PATIENCE = Duration.ofSeconds(60);
   private static final Duration SAFE_MODE_POLL = Duration.ofMillis(250);
 
@@ -54,6 +61,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
   private final Cache<Path, SharedStream> streams =
       Caffeine.newBuilder()
           .maximumSize(MAX_IDLE_STREAMS)
+          .expireAfterAccess(IDLE_STREAM_LIFE)
           .executor(Runnable::run)
           .<Path, SharedStream>removalListener(
               (path, stream, cause) -> Objects.requireNonNull(stream).release())
@@ -139,6 +147,25 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     return exists(new Path(root, kind.directory()));
   }
 
+  /**
+   * Gives the id and length of each file of a kind that exists throughout the call, and perhaps of
+   * others. Passes over whatever has a name or place that Stoa would not have given it.
+   */
+  public void list(FileKind kind, ObjLongConsumer<FileId> visitor) {
+    list(kind, kind.directory(), visitor);
+  }
+
+  /** Only for the garbage collector. Returns whether the file existed. */
+  public boolean delete(FileKind kind, FileId id) {
+    Path path = path(kind, id);
+    streams.invalidate(path);
+    try {
+      return hdfs.delete(path, false);
+    } catch (IOException e) {
+      throw failure("delete", path, e);
+    }
+  }
+
   /** Returns the length of all files under the root. */
   public long storedBytes() {
     try {
@@ -164,6 +191,28 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
   Path path(FileKind kind, FileId id) {
     return new Path(root, kind.path(id));
+  }
+
+  private void list(FileKind kind, String directory, ObjLongConsumer<FileId> visitor) {
+    Path path = new Path(root, directory);
+    try {
+      RemoteIterator<FileStatus> children = hdfs.listStatusIterator(path);
+      while (children.hasNext()) {
+        FileStatus child = children.next();
+        String name = child.getPath().getName();
+        if (child.isFile()) {
+          kind.parseName(name)
+              .filter(id -> kind.path(id).equals(directory + "/" + name))
+              .ifPresent(id -> visitor.accept(id, child.getLen()));
+        } else if (child.isDirectory() && directory.equals(kind.directory())) {
+          list(kind, directory + "/" + name, visitor);
+        }
+      }
+    } catch (FileNotFoundException e) {
+      log.debug("No file has been written under {}", path);
+    } catch (IOException e) {
+      throw failure("list", path, e);
+    }
   }
 
   private boolean exists(Path path) {

@@ -27,13 +27,13 @@ public final class AppendixRegistry {
   }
 
   /**
-   * Returns a tablet's registrations by sequence number, as of some moment after the call began.
+   * Returns a tablet's registrations by sequence number, as of some moment after the last {@link
+   * ZooKeeperClient#catchUp}.
    */
   public static NavigableMap<Long, AppendixRegistration> read(
       ZooKeeperClient zooKeeper, long tableId, long tabletId) {
-    zooKeeper.catchUp();
     NavigableMap<Long, AppendixRegistration> found = new TreeMap<>();
-    for (String child : zooKeeper.children(zooKeeper.znodes().tablet(tableId, tabletId))) {
+    for (String child : zooKeeper.childrenIfAny(zooKeeper.znodes().tablet(tableId, tabletId))) {
       long sequence = Long.parseLong(child);
       zooKeeper
           .find(
@@ -46,6 +46,7 @@ public final class AppendixRegistry {
 
   /** Fails unless this is still the tablet's epoch, so that it never fences a later owner. */
   public NavigableMap<Long, AppendixRegistration> list() {
+    zooKeeper.catchUp();
     NavigableMap<Long, AppendixRegistration> found = read(zooKeeper, tableId, tabletId);
     var unused = ownership();
     return found;

@@ -19,6 +19,7 @@ import dev.stoa.proto.control.Stamp;
 import dev.stoa.proto.control.SyncTabletsRequest;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
+import io.grpc.Context;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -39,6 +40,7 @@ import org.jspecify.annotations.Nullable;
 /** One leader's knowledge of who serves what. Thread-safe. */
 public final class Assignments {
   private static final int MAX_SYNCS_PER_NODE = 16;
+  private static final Duration CANCELLATION_POLL = Duration.ofMillis(100);
 
   private final Catalog catalog;
   private final Fence fence;
@@ -397,8 +399,8 @@ public final class Assignments {
   private void await(Duration patience, BooleanSupplier condition) {
     long deadline = System.nanoTime() + patience.toNanos();
     try {
-      while (!fence.isBroken() && !condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
-        TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+      while (!fence.isBroken() && !Context.current().isCancelled() && !condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(this, Math.min(deadline - System.nanoTime(), CANCELLATION_POLL.toNanos()));
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

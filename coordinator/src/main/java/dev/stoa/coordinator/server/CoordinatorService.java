@@ -7,6 +7,7 @@ import dev.stoa.proto.api.AbortLoadResponse;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.BeginLoadRequest;
 import dev.stoa.proto.api.BeginLoadResponse;
+import dev.stoa.proto.api.CancelJobRequest;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.CommitLoadRequest;
 import dev.stoa.proto.api.CommitLoadResponse;
@@ -15,8 +16,12 @@ import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.DropTableResponse;
 import dev.stoa.proto.api.GetClusterStatusRequest;
+import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.GetTableStatusRequest;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.ListJobsRequest;
+import dev.stoa.proto.api.ListJobsResponse;
 import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
 import dev.stoa.proto.api.ListTablesRequest;
@@ -25,11 +30,13 @@ import dev.stoa.proto.api.RenewLoadRequest;
 import dev.stoa.proto.api.RenewLoadResponse;
 import dev.stoa.proto.api.SettleLoadRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TableStatus;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.format.TableEntry;
 import io.grpc.stub.StreamObserver;
+import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -113,6 +120,27 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   @Override
   public void settleLoad(SettleLoadRequest request, StreamObserver<SettleWriteResponse> observer) {
     answer(observer, term -> term.settleLoad(request));
+  }
+
+  @Override
+  public void startJob(StartJobRequest request, StreamObserver<Job> observer) {
+    answer(observer, term -> term.jobs().start(request));
+  }
+
+  @Override
+  public void getJob(GetJobRequest request, StreamObserver<Job> observer) {
+    Duration patience = Duration.ofMillis(Integer.toUnsignedLong(request.getWaitMillis()));
+    answer(observer, term -> term.jobs().await(request.getId(), patience));
+  }
+
+  @Override
+  public void listJobs(ListJobsRequest request, StreamObserver<ListJobsResponse> observer) {
+    answer(observer, term -> ListJobsResponse.newBuilder().addAllJobs(term.jobs().list()).build());
+  }
+
+  @Override
+  public void cancelJob(CancelJobRequest request, StreamObserver<Job> observer) {
+    answer(observer, term -> term.jobs().cancel(request.getId()));
   }
 
   @Override

@@ -2,10 +2,10 @@ package dev.stoa.coordinator.server;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
-import dev.stoa.core.file.FileStore;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
 import java.time.Duration;
@@ -31,7 +31,7 @@ final class Election implements AutoCloseable {
   private static final Duration STOP_PATIENCE = Duration.ofSeconds(5);
 
   private final ClusterConfig config;
-  private final FileStore files;
+  private final HdfsFileStore files;
   private final ZooKeeperClient zooKeeper;
   private final Semaphore changes = new Semaphore(0);
 
@@ -41,7 +41,7 @@ final class Election implements AutoCloseable {
   private volatile @Nullable Failure takeOverFailure;
   private volatile boolean closed;
 
-  Election(ClusterConfig config, FileStore files, ZooKeeperClient zooKeeper) {
+  Election(ClusterConfig config, HdfsFileStore files, ZooKeeperClient zooKeeper) {
     this.config = config;
     this.files = files;
     this.zooKeeper = zooKeeper;

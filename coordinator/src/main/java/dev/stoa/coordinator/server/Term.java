@@ -2,6 +2,7 @@ package dev.stoa.coordinator.server;
 
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
@@ -11,18 +12,28 @@ import dev.stoa.coordinator.assignment.Reconciler;
 import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.CatalogState;
+import dev.stoa.coordinator.cleaning.CleanJob;
+import dev.stoa.coordinator.cleaning.CleaningPolicy;
+import dev.stoa.coordinator.cleaning.CleaningScheduler;
+import dev.stoa.coordinator.gc.GarbageCollector;
+import dev.stoa.coordinator.gc.Retention;
+import dev.stoa.coordinator.gc.Roots;
+import dev.stoa.coordinator.jobs.Jobs;
+import dev.stoa.coordinator.jobs.RestoreJob;
+import dev.stoa.coordinator.jobs.Tasks;
 import dev.stoa.coordinator.load.Loads;
-import dev.stoa.core.file.FileStore;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.SettleLoadRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.control.LeaderRecord;
 import dev.stoa.proto.format.TableEntry;
 import java.time.Duration;
+import java.util.Map;
 
 /** One unbroken spell of leadership, under one epoch. Thread-safe. */
 final class Term implements AutoCloseable {
@@ -36,9 +47,12 @@ final class Term implements AutoCloseable {
   private final Assignments assignments;
   private final Loads loads;
   private final NodeStates nodeStates;
+  private final Jobs jobs;
+  private final CleaningScheduler cleaningScheduler;
+  private final GarbageCollector collector;
 
   /** Takes over. */
-  Term(ClusterConfig config, FileStore files, ZooKeeperClient zooKeeper, String address) {
+  Term(ClusterConfig config, HdfsFileStore files, ZooKeeperClient zooKeeper, String address) {
     HybridClock clock = new HybridClock();
     fence = Fence.raise(zooKeeper, address);
     catalog = Catalog.takeOver(files, zooKeeper, fence, clock);
@@ -54,6 +68,24 @@ final class Term implements AutoCloseable {
     TabletCommits commits = new TabletCommits(catalog, assignments, channels, clock);
     loads =
         new Loads(catalog, assignments, fence, channels, commits, clock, config.sessionTimeout());
+    jobs = new Jobs(catalog, assignments, fence, clock);
+    Tasks tasks = new Tasks(assignments, commits.locks(), channels, clock, config.sessionTimeout());
+    CleanJob cleaning = new CleanJob(tasks, commits);
+    collector =
+        new GarbageCollector(
+            files,
+            new Retention(catalog, assignments, nodeStates, jobs, clock),
+            new Roots.Reader(catalog, zooKeeper, fence, jobs, loads),
+            jobs,
+            config.gcInterval());
+    jobs.resume(
+        Map.of(
+            StartJobRequest.JobCase.CLEAN, cleaning,
+            StartJobRequest.JobCase.RESTORE, new RestoreJob(tasks, commits),
+            StartJobRequest.JobCase.COLLECT_GARBAGE, collector));
+    cleaningScheduler =
+        new CleaningScheduler(catalog, assignments, nodeStates, commits.locks(), jobs, cleaning, new CleaningPolicy(config.cleanIdleAfter()));
+    cleaningScheduler.start();
   }
 
   LeaderRecord leader() {
@@ -74,6 +106,10 @@ final class Term implements AutoCloseable {
 
   NodeStates nodeStates() {
     return nodeStates;
+  }
+
+  Jobs jobs() {
+    return jobs;
   }
 
   Loads loads() {
@@ -109,6 +145,7 @@ final class Term implements AutoCloseable {
         .ifPresent(
             table -> {
               loads.tableDropped(table.getId());
+ jobs.tableDropped(table.getId(), SYNC_PATIENCE);
               assignments.awaitInStep(table.getId(), SYNC_PATIENCE);
             });
   }
@@ -117,11 +154,14 @@ final class Term implements AutoCloseable {
   void maintain() {
     fence.verify();
     loads.sweep();
+    collector.startIfDue();
   }
 
   @Override
   public void close() {
     reconciler.close();
+    cleaningScheduler.close();
+    jobs.close();
     loads.close();
     channels.close();
   }

@@ -84,6 +84,7 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
                   .setOptime(shared.clock().now())
                   .setAppendixMemoryBytes(shared.memory().used())
                   .setAppendixMemoryLimitBytes(shared.memory().limit())
+                  .setAppendixBlockBytes(shared.blockBytes())
                   .putAllPinnedSnapshots(context.pins().oldest());
           tablets.all().forEach(tablet -> Backlogs.of(tablet).ifPresent(state::addBacklogs));
           return state.build();

@@ -1,0 +1,72 @@
+package dev.stoa.coordinator.gc;
+
+import dev.stoa.core.file.FileKind;
+import dev.stoa.proto.format.FileId;
+import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.ManifestPointer;
+import dev.stoa.proto.format.Stripe;
+import dev.stoa.proto.format.TableEntry;
+import dev.stoa.proto.format.TabletEntry;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+
+/** Marks, among the listed files, those that the roots lead to. */
+final class Marker {
+  private final Map<FileKind, Listing> listings;
+  private final Function<FileId, Manifest> manifests;
+
+  /** Takes what reads a manifest, or throws. */
+  Marker(Map<FileKind, Listing> listings, Function<FileId, Manifest> manifests) {
+    this.listings = listings;
+    this.manifests = manifests;
+  }
+
+  void mark(Roots roots) {
+    listings.values().forEach(listing -> listing.keepFilesOf(roots.writers()));
+    roots.journal().forEach(listing(FileKind.CATALOG)::keep);
+    for (TableEntry table : roots.tables()) {
+      for (TabletEntry tablet : table.getTabletsList()) {
+        long oldest = roots.oldestSnapshots().getOrDefault(tablet.getId(), 0L);
+        long firstAppendix = markManifests(tablet.getManifest(), oldest, table.getCollectedBefore());
+        // An owner unregisters a cleaned file in its own time, so a registration may be stale.
+        roots.appendixes().getOrDefault(tablet.getId(), Map.of()).forEach(
+            (sequence, registration) -> {
+              if (sequence >= firstAppendix) {
+                listing(FileKind.APPENDIX).keep(registration.getFile());
+              }
+            });
+      }
+    }
+  }
+
+  /** Marks what snapshots from the oldest on read, and returns their first appendix file's number. */
+  private long markManifests(ManifestPointer newest, long oldest, long collectedBefore) {
+    ManifestPointer pointer = newest;
+    while (pointer.hasFile()) {
+      Manifest manifest = manifests.apply(pointer.getFile());
+      listing(FileKind.MANIFEST).keep(pointer.getFile());
+      manifest.getStripesList().forEach(this::markBlocks);
+      if (pointer.getCommitted() <= oldest) {
+        return manifest.getNextAppendix();
+      }
+      manifest.getCleanedList().forEach(cleaned -> listing(FileKind.APPENDIX).keep(cleaned.getFile()));
+      if (pointer.getCommitted() <= collectedBefore && !listing(FileKind.MANIFEST).contains(manifest.getPrevious().getFile())) {
+        break; // An earlier collection was entitled to the rest.
+      }
+      pointer = manifest.getPrevious();
+    }
+    return 0;
+  }
+
+  private void markBlocks(Stripe stripe) {
+    Listing blocks = listing(FileKind.BLOCK);
+    stripe.getColumnsList().forEach(column -> blocks.keep(column.getChunk().getBlock()));
+    blocks.keep(stripe.getKeyIndex().getBloomFilter().getBlock());
+    blocks.keep(stripe.getKeyIndex().getPermutation().getBlock());
+  }
+
+  private Listing listing(FileKind kind) {
+    return Objects.requireNonNull(listings.get(kind));
+  }
+}

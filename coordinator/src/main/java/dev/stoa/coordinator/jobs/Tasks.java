@@ -1,0 +1,177 @@
+package dev.stoa.coordinator.jobs;
+
+import com.google.common.cache.CacheBuilder;
+import com.google.common.cache.CacheLoader;
+import com.google.common.cache.LoadingCache;
+import com.google.common.collect.Comparators;
+import com.google.common.util.concurrent.Uninterruptibles;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.cluster.clock.HybridClock;
+import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.cluster.rpc.NodeChannels;
+import dev.stoa.coordinator.assignment.Assignments;
+import dev.stoa.coordinator.assignment.ServedTablet;
+import dev.stoa.coordinator.assignment.TabletLocks;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.control.NodeRecord;
+import dev.stoa.proto.control.TaskRequest;
+import dev.stoa.proto.control.TaskResponse;
+import io.grpc.Context;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Semaphore;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+
+/** Runs the steps of jobs on the tablets' owners. Thread-safe. */
+public final class Tasks {
+  /** Automatic jobs have one more, so that no long job keeps a node's memory from being freed. */
+  private static final int REQUESTED_TASKS_PER_NODE = 2;
+
+  private static final Duration TASK_TIMEOUT = Duration.ofHours(12);
+  private static final Duration OWNER_PATIENCE = Duration.ofSeconds(5);
+  private static final Duration SLOT_POLL = Duration.ofMillis(100);
+  private static final Duration FIRST_PAUSE = Duration.ofMillis(100);
+  private static final Duration LONGEST_PAUSE = Duration.ofSeconds(2);
+  private static final Duration RECOVERY_PATIENCE = Duration.ofMinutes(1);
+  private static final int MIN_ATTEMPTS = 4;
+
+  private record Lane(NodeRecord node, boolean automatic) {}
+
+  private final Assignments assignments;
+  private final TabletLocks locks;
+  private final NodeChannels channels;
+  private final HybridClock clock;
+
+  /** Long enough for a dead node's registration to expire, and its tablets to open elsewhere. */
+  private final Duration retryPatience;
+
+  private final LoadingCache<Lane, Semaphore> slots =
+      CacheBuilder.newBuilder()
+          .weakValues()
+          .build(CacheLoader.from((Lane lane) -> new Semaphore(lane.automatic() ? 1 : REQUESTED_TASKS_PER_NODE, true)));
+
+  public Tasks(Assignments assignments, TabletLocks locks, NodeChannels channels, HybridClock clock, Duration sessionTimeout) {
+    this.assignments = assignments;
+    this.locks = locks;
+    this.channels = channels;
+    this.clock = clock;
+    this.retryPatience = sessionTimeout.plus(RECOVERY_PATIENCE);
+  }
+
+  /** Does some work in the job's turn at one tablet. */
+  public <T> T withTablet(RunningJob job, long tabletId, Supplier<T> work) {
+    try (TabletLocks.Ticket unused = locks.lock(job.tableId(), List.of(tabletId), job.id())) {
+      return work.get();
+    }
+  }
+
+  /**
+   * Does some work once all the owners hold back writes to the job's table, and perhaps reads. They
+   * go on doing so until the job ends.
+   */
+  public void withTableLocked(RunningJob job, boolean reads, Runnable work) {
+    try (TabletLocks.Ticket unused = locks.lock(job.tableId(), job.tabletIds(), job.id())) {
+      job.lockTable(reads);
+      retrying(job, () -> served(job));
+      work.run();
+    }
+  }
+
+  /** Returns the job's tablets, once their owners are in step. */
+  public List<ServedTablet> served(RunningJob job) {
+    return assignments.awaitServed(job.tableId(), OWNER_PATIENCE);
+  }
+
+  /** Runs a task once, on the tablet's present owner. The job must have the tablet's lock. */
+  public Staged run(RunningJob job, long tabletId, TaskRequest.Builder task) {
+    ServedTablet tablet = assignments.awaitServed(job.tableId(), id -> id == tabletId, OWNER_PATIENCE).get(0);
+    TaskRequest request = task.setJob(job.id()).setTablet(tablet.tablet()).build();
+    Semaphore slot = slots.getUnchecked(new Lane(tablet.node(), job.isAutomatic()));
+    while (!Uninterruptibles.tryAcquireUninterruptibly(slot, SLOT_POLL)) {
+      job.checkNotCancelled();
+    }
+    try {
+      long start = System.nanoTime();
+      TaskResponse response = channels.call(tablet.node(), TASK_TIMEOUT, node -> node.runTask(request)).join();
+      clock.observe(response.getOptime());
+      job.report(progress -> progress.setBytesWritten(progress.getBytesWritten() + response.getBytesWritten()));
+      return new Staged(tablet, response, Duration.ofNanos(System.nanoTime() - start));
+    } finally {
+      slot.release();
+    }
+  }
+
+  /**
+   * Repeats an attempt, for a bounded time, while it fails in a way that another owner or a later
+   * moment may cure. An automatic job gets one attempt: whatever started it decides on the next.
+   */
+  @CanIgnoreReturnValue
+  public <T> T retrying(RunningJob job, Supplier<T> attempt) {
+    Duration pause = FIRST_PAUSE;
+    long deadline = 0;
+    for (int attempts = 1; ; attempts++) {
+      try {
+        job.checkNotCancelled();
+        return attempt.get();
+      } catch (RuntimeException e) {
+        Failure failure = Calls.toFailure(e);
+        job.checkNotCancelled();
+        if (attempts == 1) {
+          deadline = System.nanoTime() + retryPatience.toNanos();
+        }
+        boolean spent = attempts >= MIN_ATTEMPTS && System.nanoTime() - deadline > 0;
+        if (spent || job.isAutomatic() || !isPassing(failure)) {
+          throw failure;
+        }
+      }
+      job.pause(pause);
+      pause = Comparators.min(pause.multipliedBy(2), LONGEST_PAUSE);
+    }
+  }
+
+  /**
+   * Does some work for each tablet, as many at once as the nodes will take. The first failure
+   * cancels the rest. Either way, all have stopped when this ends.
+   */
+  public void forEachTablet(RunningJob job, List<Long> tabletIds, LongConsumer work) {
+    Queue<Long> waiting = new ConcurrentLinkedQueue<>(tabletIds);
+    int width = REQUESTED_TASKS_PER_NODE * Math.max(1, assignments.liveNodes().size());
+    try (Context.CancellableContext group = Context.current().withCancellation()) {
+      List<Thread> workers = new ArrayList<>();
+      for (int i = 0; i < Math.min(width, tabletIds.size()); i++) {
+        Thread worker = new Thread(group.wrap(() -> drain(waiting, work, group)), Thread.currentThread().getName() + "-" + i);
+        worker.setDaemon(true);
+        worker.start();
+        workers.add(worker);
+      }
+      workers.forEach(Uninterruptibles::joinUninterruptibly);
+      job.checkNotCancelled();
+      Throwable failure = group.cancellationCause();
+      if (failure != null) {
+        throw Calls.toFailure(failure);
+      }
+    }
+  }
+
+  private static void drain(Queue<Long> waiting, LongConsumer work, Context.CancellableContext group) {
+    try {
+      for (Long id = waiting.poll(); id != null && !group.isCancelled(); id = waiting.poll()) {
+        work.accept(id);
+      }
+    } catch (RuntimeException | Error e) {
+      group.cancel(Calls.toFailure(e));
+    }
+  }
+
+  private static boolean isPassing(Failure failure) {
+    return switch (failure.code()) {
+      // A node that is stopping cancels its calls.
+      case UNAVAILABLE, STALE_ROUTE, NOT_LEADER, CONFLICT, CANCELLED -> true;
+      default -> false;
+    };
+  }
+}
