@@ -32,7 +32,7 @@ final class Errors {
     return new InvalidRequestException(message, null);
   }
 
-  /** Takes the types of the table's key, if the caller knows them, to read a duplicate key. */
+  /** Takes the types of the table's key, if the caller knows them, to read the key that failed. */
   static StoaException translate(Failure failure, List<DataType> keyTypes) {
     String message = failure.getMessage();
     return switch (failure.code()) {
@@ -44,6 +44,9 @@ final class Errors {
       case LIMIT_EXCEEDED -> new LimitExceededException(message, failure);
       case UNAVAILABLE, NOT_LEADER, STALE_ROUTE -> new UnavailableException(message, failure);
       case OUTCOME_UNKNOWN -> new OutcomeUnknownException(message, failure);
+      case CONFLICT -> new ConflictException(message, failure);
+      case ROW_NOT_FOUND -> new RowNotFoundException(message, key(failure, keyTypes), failure);
+      case SNAPSHOT_EXPIRED -> new SnapshotExpiredException(message, failure);
       case UNSUPPORTED -> new StoaException(StoaException.Code.UNSUPPORTED, message, failure);
       case CORRUPT_DATA -> new StoaException(StoaException.Code.CORRUPT_DATA, message, failure);
       case ABORTED -> new StoaException(StoaException.Code.ABORTED, message, failure);

@@ -18,6 +18,12 @@ public class StoaException extends RuntimeException {
     TABLE_EXISTS,
     /** See {@link DuplicateKeyException}. */
     DUPLICATE_KEY,
+    /** See {@link RowNotFoundException}. */
+    ROW_NOT_FOUND,
+    /** See {@link ConflictException}. */
+    CONFLICT,
+    /** See {@link SnapshotExpiredException}. */
+    SNAPSHOT_EXPIRED,
     /** See {@link LimitExceededException}. */
     LIMIT_EXCEEDED,
     /** See {@link UnavailableException}. */
@@ -28,7 +34,7 @@ public class StoaException extends RuntimeException {
     UNSUPPORTED,
     /** A stored file is missing or fails its checks. The message names it. */
     CORRUPT_DATA,
-    /** The load has ended, and takes no more rows. */
+    /** The load, batch or writer has ended, and takes no more rows. */
     ABORTED,
     /** The thread was interrupted, or the result or the client was closed. */
     CANCELLED,

@@ -44,6 +44,13 @@ public final class Failure extends RuntimeException {
     return of(ErrorCode.LIMIT_EXCEEDED, format, arguments);
   }
 
+  /** Returns the UNAVAILABLE that tells a client to keep waiting. */
+  @FormatMethod
+  public static Failure busy(String format, @Nullable Object... arguments) {
+    ErrorDetail unavailable = of(ErrorCode.UNAVAILABLE, format, arguments).detail();
+    return new Failure(unavailable.toBuilder().setBusy(true).build(), null);
+  }
+
   public ErrorCode code() {
     return detail.getCode();
   }

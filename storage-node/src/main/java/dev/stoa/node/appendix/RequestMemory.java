@@ -61,10 +61,8 @@ public final class RequestMemory {
       throw Failure.of(ErrorCode.CANCELLED, "A later attempt has replaced this one.");
     }
     if (known == null && client.requests.size() >= MAX_OPEN_REQUESTS) {
-      throw Failure.of(
-          ErrorCode.UNAVAILABLE,
-          "The client has made %d writes since one that is unanswered.",
-          MAX_OPEN_REQUESTS);
+      throw Failure.busy(
+          "The client has made %d writes since one that is unanswered.", MAX_OPEN_REQUESTS);
     }
     if (id.getAttempt() > 0) {
       remember(id, 0, 0, now);

@@ -200,16 +200,12 @@ public final class Tablet {
   /** Returns the failure for a request that waited in vain. */
   public Failure busy() {
     if (state.table().getLock().getJob() != 0) {
-      return Failure.of(
-          ErrorCode.UNAVAILABLE,
-          "Table '%s' is locked by a job. See `stoa admin jobs`.",
-          state.tableName());
+      return Failure.busy(
+          "Table '%s' is locked by a job. See `stoa admin jobs`.", state.tableName());
     }
-    return Failure.of(
-        ErrorCode.UNAVAILABLE,
+    return Failure.busy(
         "Tablet %d of table '%s' is still recovering or waiting for another commit. Try again.",
-        state.tabletId(),
-        state.tableName());
+        state.tabletId(), state.tableName());
   }
 
   /** Returns an optime that is later than every snapshot served and every write made so far. */

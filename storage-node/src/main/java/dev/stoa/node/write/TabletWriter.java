@@ -18,7 +18,6 @@ import dev.stoa.node.tablet.Tablet;
 import dev.stoa.node.tablet.Tablet.Locked;
 import dev.stoa.node.tablet.TabletState;
 import dev.stoa.node.tablet.Tablets;
-import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.proto.api.SettleWriteRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
@@ -67,8 +66,7 @@ public final class TabletWriter {
     Tablet tablet = tablets.get(request.getTabletId());
     clock.observeFromClient(request.getAfter());
     if (!admit(tablet, request.getSerializedSize(), false)) {
-      throw Failure.of(
-          ErrorCode.UNAVAILABLE,
+      throw Failure.busy(
           "Writes to table '%s' are waiting for cleaning to make room. See `stoa admin jobs`.",
           tablet.state().tableName());
     }
@@ -106,8 +104,7 @@ public final class TabletWriter {
     TransactionId id = request.getTransaction();
     if (!admit(tablet, request.getSerializedSize(), true)) {
       throw request.getPart() == 0
-          ? Failure.of(
-              ErrorCode.UNAVAILABLE,
+          ? Failure.busy(
               "Writes to table '%s' are waiting for cleaning to make room. See `stoa admin jobs`.",
               tablet.state().tableName())
           : Failure.limitExceeded(

@@ -8,6 +8,9 @@ final class Backoff {
   /** Long enough for ZooKeeper to notice a dead server, and for another to take over. */
   static final Duration FAILOVER = Duration.ofSeconds(20);
 
+  /** How long to wait for a lock or for cleaning. Less than nodes remember a request. */
+  static final Duration BUSY = Duration.ofMinutes(10);
+
   private static final long LONGEST_PAUSE_MILLIS = 500;
 
   private long firstPauseNanos;

@@ -1,6 +1,7 @@
 package dev.stoa.client.internal;
 
 import com.google.common.base.Throwables;
+import com.google.common.util.concurrent.ListenableFuture;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
@@ -8,6 +9,7 @@ import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.rpc.ErrorTrailers;
 import io.grpc.CallOptions;
 import io.grpc.MethodDescriptor;
+import io.grpc.Status;
 import io.grpc.stub.ClientCalls;
 import java.net.ConnectException;
 import java.net.NoRouteToHostException;
@@ -15,7 +17,8 @@ import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 
 /** Unary calls, and what the failure of any call means. */
 final class Calls {
@@ -24,14 +27,19 @@ final class Calls {
 
   private Calls() {}
 
-  /** A call on its way. */
-  record Pending<R>(String address, Future<R> response) {
+  /** A call on its way. The waiting thread keeps the deadline, which spares both sides a timer. */
+  record Pending<R>(String address, ListenableFuture<R> response, long deadlineNanos) {
     @CanIgnoreReturnValue
     R await() {
       try {
-        return response.get();
+        return response.get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
       } catch (ExecutionException e) {
         throw failure(Objects.requireNonNullElse(e.getCause(), e), address);
+      } catch (TimeoutException e) {
+        response.cancel(true);
+        throw failure(
+            Status.DEADLINE_EXCEEDED.withDescription("no answer came in time").asException(),
+            address);
       } catch (InterruptedException e) {
         response.cancel(true);
         throw interrupted(e);
@@ -45,9 +53,11 @@ final class Calls {
       MethodDescriptor<Q, R> method,
       Q request,
       Duration deadline) {
-    CallOptions options = CallOptions.DEFAULT.withDeadlineAfter(deadline);
     return new Pending<>(
-        address, ClientCalls.futureUnaryCall(channels.newCall(address, method, options), request));
+        address,
+        ClientCalls.futureUnaryCall(
+            channels.newCall(address, method, CallOptions.DEFAULT), request),
+        System.nanoTime() + deadline.toNanos());
   }
 
   static Failure failure(Throwable error, String address) {
@@ -71,8 +81,28 @@ final class Calls {
     return cause != null && ErrorTrailers.isFromServer(cause);
   }
 
+  /** Returns whether a change may have applied although its call failed. */
+  static boolean leavesDoubt(Failure failure) {
+    if (isFromServer(failure)) {
+      return failure.code() == ErrorCode.OUTCOME_UNKNOWN;
+    }
+    return switch (failure.code()) {
+      // Without a cause, this client refused before it sent anything.
+      case UNAVAILABLE, INTERNAL, CANCELLED -> failure.getCause() != null && !wasNeverSent(failure);
+      default -> false;
+    };
+  }
+
+  static Failure outcomeUnknown(Failure cause) {
+    return Failure.causedBy(
+        cause,
+        ErrorCode.OUTCOME_UNKNOWN,
+        "No outcome arrived (%s). A change was applied either whole or not at all: look before you repeat it.",
+        cause.getMessage());
+  }
+
   /** Returns whether there was no connection, so that no server can have seen the request. */
-  static boolean wasNeverSent(Failure failure) {
+  private static boolean wasNeverSent(Failure failure) {
     return Throwables.getCausalChain(failure).stream()
         .anyMatch(
             cause ->

@@ -5,6 +5,7 @@ import com.google.common.base.Utf8;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Limits;
@@ -12,26 +13,37 @@ import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.wire.SchemaWire;
+import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.BeginLoadRequest;
+import dev.stoa.proto.api.CancelJobRequest;
 import dev.stoa.proto.api.ClusterStatus;
+import dev.stoa.proto.api.Commit;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.ExecuteRequest;
 import dev.stoa.proto.api.GetClusterStatusRequest;
+import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.GetTableStatusRequest;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.ListJobsRequest;
 import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
 import dev.stoa.proto.api.ListTablesRequest;
 import dev.stoa.proto.api.ReadClockRequest;
 import dev.stoa.proto.api.ReadClockResponse;
+import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.TableDefinition;
 import dev.stoa.proto.api.TableDescription;
+import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.api.TableStatus;
-import java.security.SecureRandom;
+import dev.stoa.proto.api.TabletRoute;
+import dev.stoa.proto.api.UndropTableRequest;
+import dev.stoa.proto.api.WriteResponse;
+import io.grpc.MethodDescriptor;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -43,28 +55,57 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
 
-/** A client of one cluster. Thread-safe. */
+/**
+ * A client of one cluster. Thread-safe.
+ *
+ * <p>A server that carries out another client's statement passes on that statement's {@link
+ * RequestId}, so that the statement applies once however often it is sent. Others pass null.
+ */
 public final class Connection implements AutoCloseable {
+  private static final int PROGRESS_MILLIS = 500;
+
+  /** How long to ask for the outcome of a write: a failover, and the recovery of its appendix. */
+  private static final Duration PATIENCE_IN_DOUBT = Backoff.FAILOVER.multipliedBy(2);
+
   private final Channels channels = new Channels();
   private final Leader leader;
+  private final Duration patienceInDoubt;
+  private final Requests writes = new Requests();
+
+  /** Apart from the writes, which nodes could not forget for as long as a slow query is open. */
+  private final Requests statements = new Requests();
+
+  /** The latest optime that a node has reported. */
+  private final AtomicLong latestSeen = new AtomicLong();
+
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(
-          1, new ThreadFactoryBuilder().setNameFormat("stoa-lease-%d").setDaemon(true).build());
+          2, new ThreadFactoryBuilder().setNameFormat("stoa-lease-%d").setDaemon(true).build());
 
-  private Connection(List<String> coordinators) {
+  private Connection(List<String> coordinators, Duration patienceInDoubt) {
+    this.patienceInDoubt = patienceInDoubt;
     this.leader = new Leader(channels, coordinators);
     timer.setRemoveOnCancelPolicy(true);
   }
 
   /** Takes the coordinators as {@code HOST:PORT[,HOST:PORT]}, and connects on first use. */
   public static Connection open(String addresses) {
+    return open(addresses, PATIENCE_IN_DOUBT);
+  }
+
+  static Connection open(String addresses, Duration patienceInDoubt) {
     return new Connection(
         Splitter.on(',')
             .trimResults()
             .splitToStream(addresses)
             .map(address -> Channels.parse(address).toString())
-            .toList());
+            .toList(),
+        patienceInDoubt);
   }
 
   /** Asks the coordinator for a table; fails with TABLE_NOT_FOUND. */
@@ -90,31 +131,84 @@ public final class Connection implements AutoCloseable {
             .getNamesList());
   }
 
-  /** Creates a table. With zero tablets the coordinator chooses how many. */
+  /**
+   * Creates a table with the default options. With zero tablets the coordinator chooses how many.
+   */
   @CanIgnoreReturnValue
   public TableHandle createTable(String name, Schema schema, int tablets, boolean ifNotExists) {
+    return createTable(name, schema, tablets, ifNotExists, TableOptions.getDefaultInstance());
+  }
+
+  @CanIgnoreReturnValue
+  public TableHandle createTable(
+      String name, Schema schema, int tablets, boolean ifNotExists, TableOptions options) {
+    return createTable(name, schema, tablets, ifNotExists, options, null);
+  }
+
+  @CanIgnoreReturnValue
+  public TableHandle createTable(
+      String name,
+      Schema schema,
+      int tablets,
+      boolean ifNotExists,
+      TableOptions options,
+      @Nullable RequestId statement) {
     return new TableHandle(
-        leader.call(
-            Leader.Effect.APPLIED_ONCE,
+        leader.change(
             CoordinatorGrpc.getCreateTableMethod(),
             CreateTableRequest.newBuilder()
-                .setTable(definition(name, schema, tablets))
+                .setTable(definition(name, schema, tablets, options))
                 .setIfNotExists(ifNotExists)
-                .setRequestId(newRequestId())
-                .build(),
-            Calls.DEADLINE));
+                .setRequestId(requestId(statement))
+                .build()));
   }
 
   public void dropTable(String name, boolean ifExists) {
-    leader.call(
-        Leader.Effect.APPLIED_ONCE,
+    dropTable(name, ifExists, null);
+  }
+
+  public void dropTable(String name, boolean ifExists, @Nullable RequestId statement) {
+    leader.change(
         CoordinatorGrpc.getDropTableMethod(),
         DropTableRequest.newBuilder()
             .setName(name)
             .setIfExists(ifExists)
-            .setRequestId(newRequestId())
-            .build(),
-        Calls.DEADLINE);
+            .setRequestId(requestId(statement))
+            .build());
+  }
+
+  @CanIgnoreReturnValue
+  public TableHandle undropTable(String name) {
+    return undropTable(name, null);
+  }
+
+  @CanIgnoreReturnValue
+  public TableHandle undropTable(String name, @Nullable RequestId statement) {
+    return new TableHandle(
+        leader.change(
+            CoordinatorGrpc.getUndropTableMethod(),
+            UndropTableRequest.newBuilder()
+                .setName(name)
+                .setRequestId(requestId(statement))
+                .build()));
+  }
+
+  /** Changes the options that are present. */
+  @CanIgnoreReturnValue
+  public TableHandle alterTable(String name, TableOptions options) {
+    return alterTable(name, options, null);
+  }
+
+  @CanIgnoreReturnValue
+  public TableHandle alterTable(String name, TableOptions options, @Nullable RequestId statement) {
+    return new TableHandle(
+        leader.change(
+            CoordinatorGrpc.getAlterTableMethod(),
+            AlterTableRequest.newBuilder()
+                .setName(name)
+                .setOptions(options)
+                .setRequestId(requestId(statement))
+                .build()));
   }
 
   /**
@@ -148,12 +242,92 @@ public final class Connection implements AutoCloseable {
    * Returns for each key, given as the key's columns in key order, its newest row if it has one.
    */
   public List<Optional<FoundRow>> get(TableHandle table, Batch keys, List<Column> columns) {
-    return Lookup.get(this, table, keys, columns);
+    return get(table, keys, columns, 0);
+  }
+
+  /** As {@link #get(TableHandle, Batch, List)}, at a snapshot unless that is zero. */
+  public List<Optional<FoundRow>> get(
+      TableHandle table, Batch keys, List<Column> columns, long snapshot) {
+    return Lookup.get(this, table, keys, columns, snapshot);
+  }
+
+  /**
+   * Makes all the changes, in order, or none. Any failure but OUTCOME_UNKNOWN means none.
+   *
+   * @param readSnapshot unless zero, the write fails with CONFLICT if one of its rows changed since
+   * @throws BadRowException if the table cannot store one of the values
+   */
+  @CanIgnoreReturnValue
+  public WriteResponse write(
+      TableHandle table, List<Change> changes, long readSnapshot, @Nullable RequestId statement) {
+    return Write.whole(this, table, changes, readSnapshot, statement);
+  }
+
+  /**
+   * Begins a write of any size.
+   *
+   * @param started an optime of when the work was first tried, to be kept when it starts over: of
+   *     two writes that want one row, the later gives way
+   */
+  public Write beginWrite(
+      TableHandle table, long readSnapshot, long started, @Nullable RequestId statement) {
+    return new Write(this, table, readSnapshot, started, statement);
+  }
+
+  /** Returns the answer if an earlier attempt of a statement applied, and else bars them all. */
+  public Optional<WriteResponse> settle(TableHandle table, RequestId statement) {
+    return Decision.settleStatement(this, table, statement);
+  }
+
+  /** Returns the latest commits that are still in a table's history, newest first. */
+  public List<Commit> commits(TableHandle table, int limit) {
+    return Commits.latest(this, table, limit);
+  }
+
+  /** Starts a job, under a new request id unless the request has one. */
+  public Job startJob(StartJobRequest.Builder request) {
+    StartJobRequest.Builder identified = request.clone();
+    if (request.getRequestId() == 0) {
+      identified.setRequestId(requestId(null));
+    }
+    return leader.change(CoordinatorGrpc.getStartJobMethod(), identified.build());
+  }
+
+  /** Returns a job once it has ended in any way, and reports on it while it runs. */
+  public Job awaitJob(long id, Consumer<Job> progress) {
+    GetJobRequest request =
+        GetJobRequest.newBuilder().setId(id).setWaitMillis(PROGRESS_MILLIS).build();
+    while (true) {
+      Job job = leader.ask(CoordinatorGrpc.getGetJobMethod(), request);
+      if (job.getState() != Job.State.RUNNING) {
+        return job;
+      }
+      progress.accept(job);
+    }
+  }
+
+  /** Returns the running jobs and the latest that have ended, newest first. */
+  public List<Job> listJobs() {
+    return leader
+        .ask(CoordinatorGrpc.getListJobsMethod(), ListJobsRequest.getDefaultInstance())
+        .getJobsList();
+  }
+
+  /** Returns the job once it has ended, which may be as done. */
+  @CanIgnoreReturnValue
+  public Job cancelJob(long id) {
+    return leader.change(
+        CoordinatorGrpc.getCancelJobMethod(), CancelJobRequest.newBuilder().setId(id).build());
   }
 
   /** Begins a load into a table that exists. */
   public Load beginLoad(String name) {
     return beginLoad(BeginLoadRequest.newBuilder().setTable(name).build());
+  }
+
+  public Load beginLoad(String name, @Nullable RequestId statement) {
+    BeginLoadRequest.Builder request = BeginLoadRequest.newBuilder().setTable(name);
+    return beginLoad((statement == null ? request : request.setRequest(statement)).build());
   }
 
   /** Begins a load into this very table; fails if another has taken its name. */
@@ -168,8 +342,14 @@ public final class Connection implements AutoCloseable {
 
   /** Begins a load that creates its table when it commits. */
   public Load beginLoad(String name, Schema schema, int tablets) {
+    return beginLoad(name, schema, tablets, TableOptions.getDefaultInstance());
+  }
+
+  public Load beginLoad(String name, Schema schema, int tablets, TableOptions options) {
     return beginLoad(
-        BeginLoadRequest.newBuilder().setNewTable(definition(name, schema, tablets)).build());
+        BeginLoadRequest.newBuilder()
+            .setNewTable(definition(name, schema, tablets, options))
+            .build());
   }
 
   /** The coordinator itself waits for the tablets to have owners. */
@@ -182,9 +362,11 @@ public final class Connection implements AutoCloseable {
     if (encodedLength(statement) > Limits.STATEMENT_BYTES) {
       throw Failure.limitExceeded("The statement is longer than the limit of 4 MiB.");
     }
-    ExecuteRequest request = ExecuteRequest.newBuilder().setStatement(statement).build();
-    return leader.run(
-        Leader.Effect.UNREPEATABLE, address -> SqlResult.execute(channels, address, request));
+    try (Requests.Request request = statements.open(null)) {
+      return leader.run(
+          Leader.Effect.STATEMENT,
+          address -> SqlResult.execute(channels, address, statement, request));
+    }
   }
 
   public ClusterStatus clusterStatus() {
@@ -217,6 +399,39 @@ public final class Connection implements AutoCloseable {
     return leader;
   }
 
+  Duration patienceInDoubt() {
+    return patienceInDoubt;
+  }
+
+  Requests writes() {
+    return writes;
+  }
+
+  long latestSeen() {
+    return latestSeen.get();
+  }
+
+  void observe(long optime) {
+    latestSeen.accumulateAndGet(optime, Math::max);
+  }
+
+  /** Calls the owners of all of a table's tablets at once. */
+  <Q, R> List<R> askEachTablet(
+      TableHandle table, MethodDescriptor<Q, R> method, LongFunction<Q> request) {
+    Routes routes = table.routing();
+    List<Calls.Pending<R>> calls = new ArrayList<>();
+    for (TabletRoute tablet : routes.tablets()) {
+      calls.add(
+          Calls.start(
+              channels,
+              routes.ownerOf(tablet),
+              method,
+              request.apply(tablet.getId()),
+              Calls.DEADLINE));
+    }
+    return calls.stream().map(Calls.Pending::await).toList();
+  }
+
   Future<?> repeat(Runnable task, Duration period) {
     long millis = Math.max(1, period.toMillis());
     try {
@@ -227,7 +442,7 @@ public final class Connection implements AutoCloseable {
   }
 
   /** Fetches a table's routes again; fails if its name now means another table or none. */
-  void refresh(TableHandle table) {
+  public void refresh(TableHandle table) {
     TableDescription current = describe(table.name());
     if (current.getId() != table.id()) {
       throw replaced(table);
@@ -250,6 +465,7 @@ public final class Connection implements AutoCloseable {
     for (Calls.Pending<ReadClockResponse> clock : clocks) {
       latest = Math.max(latest, clock.await().getOptime());
     }
+    observe(latest);
     return latest;
   }
 
@@ -265,7 +481,8 @@ public final class Connection implements AutoCloseable {
         table.name());
   }
 
-  private static TableDefinition definition(String name, Schema schema, int tablets) {
+  private static TableDefinition definition(
+      String name, Schema schema, int tablets, TableOptions options) {
     Names.check("table", name);
     if (tablets < 0) {
       throw Failure.invalidRequest("A table cannot have %d tablets.", tablets);
@@ -274,6 +491,7 @@ public final class Connection implements AutoCloseable {
         .setName(name)
         .setSchema(SchemaWire.write(schema))
         .setTablets(tablets)
+        .setOptions(options)
         .build();
   }
 
@@ -286,7 +504,10 @@ public final class Connection implements AutoCloseable {
     }
   }
 
-  private static long newRequestId() {
-    return new SecureRandom().nextLong() | 1;
+  /** Returns an id for a call to the leader: the same for each attempt of a statement. */
+  public static long requestId(@Nullable RequestId statement) {
+    return statement == null
+        ? Requests.randomId()
+        : KeyHash.mix(statement.getClient() ^ KeyHash.mix(statement.getSequence())) | 1;
   }
 }

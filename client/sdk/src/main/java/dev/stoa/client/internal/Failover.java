@@ -4,18 +4,34 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.List;
 import java.util.function.Supplier;
 
-/** Waits, for a bounded time, until tablets have owners that answer. For one operation. */
+/**
+ * Waits, for a bounded time, until tablets have owners that answer and are not busy. For one
+ * operation.
+ */
 final class Failover {
   /** Time for a node that is starting to register. */
   private static final Duration WAIT_FOR_ANY_NODE = Duration.ofSeconds(2);
 
   private final Connection connection;
-  private final Backoff backoff = new Backoff();
+  private final boolean choosesSnapshot;
+  private final Backoff whileBusy = new Backoff();
+  private Backoff backoff = new Backoff();
 
   Failover(Connection connection) {
+    this(connection, false);
+  }
+
+  private Failover(Connection connection, boolean choosesSnapshot) {
     this.connection = connection;
+    this.choosesSnapshot = choosesSnapshot;
+  }
+
+  /** For a read at a snapshot, or with zero for one whose every attempt takes a new snapshot. */
+  static Failover forRead(Connection connection, long snapshot) {
+    return new Failover(connection, snapshot == 0);
   }
 
   /** Repeats a harmless attempt on the tables' routes until it succeeds or time runs out. */
@@ -31,7 +47,13 @@ final class Failover {
 
   /** Returns, with fresh routes, if another attempt is worth making; throws otherwise. */
   void recover(Failure failure, Collection<TableHandle> tables) {
-    if (!isAboutRouting(failure)) {
+    if (failure.detail().getBusy()) {
+      pause(whileBusy, Backoff.BUSY, failure, "jobs");
+      backoff = new Backoff();
+      return;
+    }
+    boolean expired = choosesSnapshot && failure.code() == ErrorCode.SNAPSHOT_EXPIRED;
+    if (!expired && !isAboutRouting(failure) && !isLostReply(failure)) {
       throw failure;
     }
     if (backoff.hasWaited(WAIT_FOR_ANY_NODE) && connection.clusterStatus().getLiveNodes() == 0) {
@@ -40,19 +62,47 @@ final class Failover {
           ErrorCode.UNAVAILABLE,
           "The cluster has no live storage node. Start one with `stoa node`.");
     }
-    if (backoff.hasWaited(Backoff.FAILOVER)) {
-      throw Failure.causedBy(
-          failure,
-          ErrorCode.UNAVAILABLE,
-          "Gave up after %d s (%s). See `stoa admin nodes`.",
-          Backoff.FAILOVER.toSeconds(),
-          failure.getMessage());
-    }
-    backoff.pause();
+    pause(backoff, Backoff.FAILOVER, failure, "nodes");
     tables.forEach(connection::refresh);
+  }
+
+  /**
+   * As {@link #recover}, for a write that may have applied. Its answer is worth more patience, so
+   * this also waits through a time without nodes or without a coordinator.
+   */
+  void recoverInDoubt(Failure failure, TableHandle table) {
+    if (failure.detail().getBusy() || !(isAboutRouting(failure) || isLostReply(failure))) {
+      recover(failure, List.of(table));
+      return;
+    }
+    pause(backoff, connection.patienceInDoubt(), failure, "nodes");
+    try {
+      connection.refresh(table);
+    } catch (Failure unrefreshed) {
+      if (unrefreshed.code() != ErrorCode.UNAVAILABLE) {
+        throw unrefreshed;
+      }
+    }
   }
 
   static boolean isAboutRouting(Failure failure) {
     return failure.code() == ErrorCode.STALE_ROUTE || failure.code() == ErrorCode.UNAVAILABLE;
+  }
+
+  private static boolean isLostReply(Failure failure) {
+    return failure.code() != ErrorCode.CANCELLED && Calls.leavesDoubt(failure);
+  }
+
+  private static void pause(Backoff pauses, Duration patience, Failure failure, String command) {
+    if (pauses.hasWaited(patience)) {
+      throw Failure.causedBy(
+          failure,
+          ErrorCode.UNAVAILABLE,
+          "Gave up after %d s (%s). See `stoa admin %s`.",
+          patience.toSeconds(),
+          failure.getMessage(),
+          command);
+    }
+    pauses.pause();
   }
 }

@@ -22,8 +22,8 @@ final class Leader {
     HARMLESS,
     /** The server recognises the request and reports its first outcome. */
     APPLIED_ONCE,
-    /** It might apply twice. */
-    UNREPEATABLE
+    /** As APPLIED_ONCE, but a repeat may fail before the server has looked for the first. */
+    STATEMENT
   }
 
   private final Channels channels;
@@ -45,6 +45,12 @@ final class Leader {
   <Q, R> R call(Effect effect, MethodDescriptor<Q, R> method, Q request, Duration deadline) {
     return run(
         effect, address -> Calls.start(channels, address, method, request, deadline).await());
+  }
+
+  /** Sends a request that carries an id by which the leader recognises a repeat. */
+  @CanIgnoreReturnValue
+  <Q, R> R change(MethodDescriptor<Q, R> method, Q request) {
+    return call(Effect.APPLIED_ONCE, method, request, Calls.DEADLINE);
   }
 
   /** Tries the last known leader once, for a request whose failure does no harm. */
@@ -87,36 +93,28 @@ final class Leader {
           last = failure;
           standbyAnswered |= failure.code() == ErrorCode.NOT_LEADER;
           candidates.push(failure.detail().getLeader());
-          inDoubt |= effect != Effect.HARMLESS && leavesDoubt(failure);
-          if (inDoubt && (effect == Effect.UNREPEATABLE || failure.code() == ErrorCode.CANCELLED)) {
-            throw outcomeUnknown(failure);
+          inDoubt |= effect != Effect.HARMLESS && Calls.leavesDoubt(failure);
+          if (inDoubt && failure.code() == ErrorCode.CANCELLED) {
+            throw Calls.outcomeUnknown(failure);
           }
           if (!isWorthAnotherTry(failure, inDoubt)) {
-            throw failure;
+            boolean settled = !inDoubt || effect != Effect.STATEMENT || isAboutRows(failure);
+            throw settled ? failure : Calls.outcomeUnknown(failure);
           }
         }
       }
       if (!(standbyAnswered || inDoubt) || backoff.hasWaited(Backoff.FAILOVER)) {
         Objects.requireNonNull(last);
-        throw inDoubt ? outcomeUnknown(last) : standbyAnswered ? noLeader(last) : unreachable(last);
+        throw inDoubt
+            ? Calls.outcomeUnknown(last)
+            : standbyAnswered ? noLeader(last) : unreachable(last);
       }
       try {
         backoff.pause();
       } catch (Failure interrupted) {
-        throw inDoubt ? outcomeUnknown(interrupted) : interrupted;
+        throw inDoubt ? Calls.outcomeUnknown(interrupted) : interrupted;
       }
     }
-  }
-
-  private static boolean leavesDoubt(Failure failure) {
-    if (Calls.isFromServer(failure)) {
-      return failure.code() == ErrorCode.OUTCOME_UNKNOWN;
-    }
-    return switch (failure.code()) {
-      case UNAVAILABLE, INTERNAL -> !Calls.wasNeverSent(failure);
-      case CANCELLED -> failure.getCause() != null; // A closed client refuses before it sends.
-      default -> false;
-    };
   }
 
   private static boolean isWorthAnotherTry(Failure failure, boolean inDoubt) {
@@ -125,6 +123,11 @@ final class Leader {
       case UNAVAILABLE, INTERNAL -> inDoubt || !Calls.isFromServer(failure);
       default -> false;
     };
+  }
+
+  /** A statement reads and writes rows only once its earlier attempts are settled. */
+  private static boolean isAboutRows(Failure failure) {
+    return failure.code() == ErrorCode.DUPLICATE_KEY || failure.code() == ErrorCode.CONFLICT;
   }
 
   private Failure unreachable(Failure cause) {
@@ -142,13 +145,5 @@ final class Leader {
         ErrorCode.UNAVAILABLE,
         "No coordinator at %s is the leader. Name every coordinator, and check that they can reach ZooKeeper.",
         String.join(",", addresses));
-  }
-
-  private static Failure outcomeUnknown(Failure cause) {
-    return Failure.causedBy(
-        cause,
-        ErrorCode.OUTCOME_UNKNOWN,
-        "No outcome arrived (%s). A change was applied either whole or not at all: look before you repeat it.",
-        cause.getMessage());
   }
 }

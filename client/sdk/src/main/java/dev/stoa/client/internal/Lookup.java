@@ -1,5 +1,6 @@
 package dev.stoa.client.internal;
 
+import com.google.common.collect.Lists;
 import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.DataType;
@@ -20,27 +21,28 @@ final class Lookup {
   private Lookup() {}
 
   static List<Optional<FoundRow>> get(
-      Connection connection, TableHandle table, Batch keys, List<Column> columns) {
+      Connection connection, TableHandle table, Batch keys, List<Column> columns, long snapshot) {
     List<Optional<FoundRow>> found = new ArrayList<>(keys.rows());
     for (int from = 0; from < keys.rows(); from += KEYS_AT_ONCE) {
       Batch some = keys.slice(from, Math.min(keys.rows(), from + KEYS_AT_ONCE));
       found.addAll(
-          new Failover(connection)
+          Failover.forRead(connection, snapshot)
               .retry(
                   List.of(table),
-                  () -> attempt(connection.channels(), table.routing(), some, columns)));
+                  () -> attempt(connection.channels(), table.routing(), some, columns, snapshot)));
     }
     return found;
   }
 
   private static List<Optional<FoundRow>> attempt(
-      Channels channels, Routes routes, Batch keys, List<Column> columns) {
+      Channels channels, Routes routes, Batch keys, List<Column> columns, long snapshot) {
     List<Routes.Share> shares = routes.divide(OrderedForm.encode(keys.columns(), keys.rows()));
     List<Calls.Pending<GetResponse>> calls = new ArrayList<>();
     for (Routes.Share share : shares) {
       GetRequest.Builder request =
           GetRequest.newBuilder()
               .setTabletId(share.tablet.getId())
+              .setSnapshot(snapshot)
               .setKeys(BatchWire.write(share.of(keys)));
       columns.forEach(column -> request.addColumnIds(column.id()));
       calls.add(
@@ -51,7 +53,7 @@ final class Lookup {
               request.build(),
               Calls.DEADLINE));
     }
-    List<DataType> types = columns.stream().map(Column::type).toList();
+    List<DataType> types = Lists.transform(columns, Column::type);
     List<Optional<FoundRow>> found =
         new ArrayList<>(Collections.nCopies(keys.rows(), Optional.empty()));
     for (int i = 0; i < shares.size(); i++) {

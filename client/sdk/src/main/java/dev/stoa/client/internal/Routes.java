@@ -4,10 +4,13 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BytesVector;
+import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TabletRoute;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,12 +35,16 @@ final class Routes {
   private final String table;
   private final List<TabletRoute> tablets;
   private final long[] firstHashes;
+  private final Map<Long, Integer> positionsById = new HashMap<>();
 
   Routes(TableDescription description) {
     this.table = description.getName();
     this.tablets = description.getTabletsList();
     this.firstHashes =
         tablets.stream().mapToLong(route -> Integer.toUnsignedLong(route.getFirstHash())).toArray();
+    for (int position = 0; position < tablets.size(); position++) {
+      positionsById.put(tablets.get(position).getId(), position);
+    }
   }
 
   List<TabletRoute> tablets() {
@@ -53,6 +60,10 @@ final class Routes {
     return tablet.getNode();
   }
 
+  String ownerOf(long tabletId) {
+    return ownerOf(tablets.get(positionOfId(tabletId)));
+  }
+
   /** Returns the ids of each node's tablets; fails if a tablet has no node. */
   Map<String, List<Long>> tabletsByOwner() {
     Map<String, List<Long>> byOwner = new LinkedHashMap<>();
@@ -65,10 +76,34 @@ final class Routes {
   /** Divides keys in their ordered form among the tablets, leaving out tablets that get none. */
   List<Share> divide(BytesVector keys) {
     int[] tabletOfRow = new int[keys.size()];
-    int[] counts = new int[tablets.size()];
     for (int row = 0; row < tabletOfRow.length; row++) {
       tabletOfRow[row] = positionOf(KeyHash.tabletHash(KeyHash.of(keys, row)));
-      counts[tabletOfRow[row]]++;
+    }
+    return shares(tabletOfRow);
+  }
+
+  /** Divides rows among the tablets that a scan found them in. */
+  List<Share> divideById(IntegerVector tabletIds) {
+    int[] tabletOfRow = new int[tabletIds.size()];
+    Arrays.setAll(tabletOfRow, row -> positionOfId(tabletIds.get(row)));
+    return shares(tabletOfRow);
+  }
+
+  private int positionOfId(long tabletId) {
+    Integer position = positionsById.get(tabletId);
+    if (position == null) {
+      throw Failure.invalidRequest("Table '%s' has no tablet %d.", table, tabletId);
+    }
+    return position;
+  }
+
+  private List<Share> shares(int[] tabletOfRow) {
+    if (tabletOfRow.length == 1) {
+      return List.of(new Share(tablets.get(tabletOfRow[0]), new int[1]));
+    }
+    int[] counts = new int[tablets.size()];
+    for (int tablet : tabletOfRow) {
+      counts[tablet]++;
     }
     int[][] rows = new int[counts.length][];
     List<Share> shares = new ArrayList<>();

@@ -46,7 +46,7 @@ public final class ScanStream implements BatchStream {
     this.table = table;
     this.spec = spec;
     this.snapshot = snapshot;
-    this.failover = new Failover(connection);
+    this.failover = Failover.forRead(connection, snapshot);
     this.merger = new ScanMerger(spec, MERGE_BYTES);
     this.inbox = new Inbox<>(connection.channels());
     startCalls();
@@ -133,6 +133,9 @@ public final class ScanStream implements BatchStream {
           "The scan of '%s' broke off after some rows (%s). Run it again.",
           table.name(),
           failure.getMessage());
+    }
+    if (delivered) {
+      throw failure;
     }
     failover.recover(failure, List.of(table));
     counters.clear();

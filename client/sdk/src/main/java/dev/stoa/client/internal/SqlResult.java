@@ -35,10 +35,14 @@ public final class SqlResult implements BatchStream {
   }
 
   /** Sends the statement and waits for the first response. */
-  static SqlResult execute(Channels channels, String address, ExecuteRequest request) {
+  static SqlResult execute(
+      Channels channels, String address, String statement, Requests.Request request) {
     Inbox<ExecuteResponse> inbox = new Inbox<>(channels);
     try {
-      inbox.start(address, SqlGrpc.getExecuteMethod(), request);
+      inbox.start(
+          address,
+          SqlGrpc.getExecuteMethod(),
+          ExecuteRequest.newBuilder().setStatement(statement).setRequest(request.id()).build());
       ExecuteResponse first = inbox.take();
       if (first == null) {
         throw Failure.of(ErrorCode.INTERNAL, "%s ended a statement without an answer.", address);
@@ -49,6 +53,9 @@ public final class SqlResult implements BatchStream {
       return new SqlResult(inbox, first);
     } catch (RuntimeException e) {
       inbox.close();
+      if (e instanceof Failure failure && Calls.leavesDoubt(failure)) {
+        request.nextAttempt();
+      }
       throw e;
     }
   }

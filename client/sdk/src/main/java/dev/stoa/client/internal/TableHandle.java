@@ -3,8 +3,11 @@ package dev.stoa.client.internal;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.TableDescription;
+import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.api.TabletRoute;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** A table as the coordinator described it. Its routes follow its tablets. Thread-safe. */
 public final class TableHandle {
@@ -12,13 +15,18 @@ public final class TableHandle {
   private final String name;
   private final Schema schema;
   private final long rowEstimate;
+  private volatile TableDescription latest;
   private volatile Routes routes;
+
+  /** Starts anywhere, because many handles serve a single statement. */
+  private final AtomicInteger turn = new AtomicInteger(ThreadLocalRandom.current().nextInt());
 
   TableHandle(TableDescription description) {
     this.id = description.getId();
     this.name = description.getName();
     this.schema = SchemaWire.read(description.getSchema());
     this.rowEstimate = description.getRows();
+    this.latest = description;
     this.routes = new Routes(description);
   }
 
@@ -44,11 +52,28 @@ public final class TableHandle {
     return routes.tablets();
   }
 
+  /** Returns the options as last heard, with every field set. */
+  public TableOptions options() {
+    return latest.getOptions();
+  }
+
+  /** Returns the oldest snapshot that the table's age and history allowed, as last heard. */
+  public long oldestSnapshot() {
+    return latest.getOldestSnapshot();
+  }
+
+  /** Returns each tablet's id in turn, for rows that have no key. */
+  long nextTablet() {
+    List<TabletRoute> tablets = routes();
+    return tablets.get(Math.floorMod(turn.getAndIncrement(), tablets.size())).getId();
+  }
+
   Routes routing() {
     return routes;
   }
 
   void reroute(TableDescription description) {
+    latest = description;
     routes = new Routes(description);
   }
 }

@@ -8,6 +8,7 @@
  *   <li>Rows travel straight between the client and the nodes.
  *   <li>A read is repeated only while it has delivered nothing, so no row comes twice.
  *   <li>A change is sent again only with an id by which the server recognises it.
+ *   <li>A change fails with OUTCOME_UNKNOWN unless it is certain that no attempt applied or will.
  * </ol>
  *
  * <h2>Threads</h2>

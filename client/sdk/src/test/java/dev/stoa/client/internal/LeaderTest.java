@@ -8,7 +8,9 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.DropTableResponse;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ExecuteResponse;
 import dev.stoa.proto.api.ListTablesResponse;
+import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.SqlGrpc;
 import io.grpc.Context;
 import io.grpc.Status;
@@ -95,21 +97,39 @@ class LeaderTest {
   }
 
   @Test
-  void neverRepeatsAStatementThatMayHaveArrived() {
-    AtomicInteger calls = new AtomicInteger();
-    for (ScriptedServer server : List.of(first, second)) {
-      server.answer(
-          SqlGrpc.getExecuteMethod(),
-          request -> {
-            calls.incrementAndGet();
-            throw Status.UNAVAILABLE.asRuntimeException();
-          });
-    }
+  void repeatsALostStatementAsALaterAttempt() {
+    List<RequestId> ids = new CopyOnWriteArrayList<>();
+    first.answer(
+        SqlGrpc.getExecuteMethod(),
+        request -> {
+          ids.add(request.getRequest());
+          throw Status.UNAVAILABLE.asRuntimeException();
+        });
+    second.answer(
+        SqlGrpc.getExecuteMethod(),
+        request -> {
+          ids.add(request.getRequest());
+          return ExecuteResponse.newBuilder().setChanged(3).build();
+        });
 
-    assertThatThrownBy(() -> connection.sql("DROP TABLE t"))
+    assertThat(connection.sql("DELETE FROM t").changed()).hasValue(3);
+    assertThat(ids).containsExactly(ids.get(0), ids.get(0).toBuilder().setAttempt(1).build());
+  }
+
+  @Test
+  void doesNotTakeTheRefusalOfARepeatForThatOfALostStatement() {
+    first.answer(
+        SqlGrpc.getExecuteMethod(),
+        request -> {
+          throw request.getRequest().getAttempt() == 0
+              ? Status.UNAVAILABLE.asRuntimeException()
+              : refusal(ErrorCode.TABLE_NOT_FOUND);
+        });
+    second.close();
+
+    assertThatThrownBy(() -> connection.sql("DELETE FROM t"))
         .isInstanceOfSatisfying(
             Failure.class, e -> assertThat(e.code()).isEqualTo(ErrorCode.OUTCOME_UNKNOWN));
-    assertThat(calls).hasValue(1);
   }
 
   @Test

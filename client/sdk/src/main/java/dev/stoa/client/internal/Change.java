@@ -1,0 +1,158 @@
+package dev.stoa.client.internal;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.key.OrderedForm;
+import dev.stoa.core.type.Column;
+import dev.stoa.core.type.Schema;
+import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.BytesVector;
+import dev.stoa.core.vector.IntegerVector;
+import dev.stoa.core.vector.RowCheck;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.core.wire.BatchWire;
+import dev.stoa.proto.api.Mutation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The same kind of change to some rows, made in order. Immutable. */
+public final class Change {
+  /** Where a scan found each row. */
+  record Addresses(IntegerVector tabletIds, IntegerVector oids) {}
+
+  private final Mutation.Kind kind;
+  private final List<Column> columns;
+  private final Batch rows;
+  private final boolean ignoreMissing;
+  private final @Nullable Addresses addresses;
+
+  /**
+   * Names rows by key.
+   *
+   * @param columns those of {@code rows}, in any order, with all of the table's key among them
+   * @param ignoreMissing whether an update or delete skips a key that does not exist, or fails
+   */
+  public Change(Mutation.Kind kind, List<Column> columns, Batch rows, boolean ignoreMissing) {
+    this(kind, columns, rows, ignoreMissing, null);
+  }
+
+  private Change(
+      Mutation.Kind kind,
+      List<Column> columns,
+      Batch rows,
+      boolean ignoreMissing,
+      @Nullable Addresses addresses) {
+    if (columns.size() != rows.columns().size()) {
+      throw new IllegalArgumentException(
+          "A change names " + columns.size() + " columns and has " + rows.columns().size());
+    }
+    this.kind = kind;
+    this.columns = List.copyOf(columns);
+    this.rows = rows;
+    this.ignoreMissing = ignoreMissing;
+    this.addresses = addresses;
+  }
+
+  /**
+   * Names the rows of an update or delete by where a scan at the write's read snapshot found them.
+   * The columns are those to set, so none for a delete.
+   */
+  public static Change byAddress(
+      Mutation.Kind kind, List<Column> columns, Batch rows, Vector tabletIds, Vector oids) {
+    if (tabletIds.size() != rows.rows() || oids.size() != rows.rows()) {
+      throw new IllegalArgumentException("A change needs one address for each of its rows");
+    }
+    return new Change(
+        kind, columns, rows, false, new Addresses((IntegerVector) tabletIds, (IntegerVector) oids));
+  }
+
+  public Mutation.Kind kind() {
+    return kind;
+  }
+
+  public List<Column> columns() {
+    return columns;
+  }
+
+  public Batch rows() {
+    return rows;
+  }
+
+  @Nullable Addresses addresses() {
+    return addresses;
+  }
+
+  /**
+   * Fails if a table could never take the change.
+   *
+   * @throws BadRowException for a value that it cannot store
+   */
+  public void check(TableHandle table) {
+    Schema schema = table.schema();
+    List<Integer> key = addresses == null ? schema.keyColumnIds() : List.of();
+    if (addresses == null && key.isEmpty() && kind != Mutation.Kind.INSERT) {
+      throw Failure.invalidRequest(
+          "Table '%s' has no primary key by which to find a row. Use SQL.", table.name());
+    }
+    for (int id : key) {
+      if (positionOf(id) < 0) {
+        throw Failure.invalidRequest(
+            "A write to table '%s' needs a value for '%s', which is part of its key.",
+            table.name(), schema.columns().get(schema.positionOf(id)).name());
+      }
+    }
+    if (!columns.isEmpty()) {
+      Schema given = new Schema(columns, key);
+      Optional<RowCheck.Violation> violation = RowCheck.firstViolation(given, rows);
+      if (violation.isPresent()) {
+        throw new BadRowException(given, violation.get());
+      }
+    }
+  }
+
+  /** Returns the ordered form of each row's key. */
+  BytesVector keys(Schema table) {
+    List<Vector> key = new ArrayList<>(table.keyColumnIds().size());
+    for (int id : table.keyColumnIds()) {
+      key.add(rows.column(positionOf(id)));
+    }
+    return OrderedForm.encode(key, rows.rows());
+  }
+
+  /** Returns the rows with their oids, if they have any, as a last column that is cut with them. */
+  Batch rowsAndOids() {
+    if (addresses == null) {
+      return rows;
+    }
+    List<Vector> all = new ArrayList<>(rows.columns());
+    all.add(addresses.oids());
+    return new Batch(all, rows.rows());
+  }
+
+  /** Returns the message for some of {@link #rowsAndOids}. */
+  Mutation toMessage(Batch some) {
+    Mutation.Builder message = Mutation.newBuilder().setKind(kind).setIgnoreMissing(ignoreMissing);
+    for (Column column : columns) {
+      message.addColumnIds(column.id());
+    }
+    if (addresses == null) {
+      return message.setRows(BatchWire.write(some)).build();
+    }
+    IntegerVector oids = (IntegerVector) some.column(columns.size());
+    for (int row = 0; row < some.rows(); row++) {
+      message.addOids(oids.get(row));
+    }
+    Batch cells = new Batch(some.columns().subList(0, columns.size()), some.rows());
+    return message.setRows(BatchWire.write(cells)).build();
+  }
+
+  private int positionOf(int columnId) {
+    for (int position = 0; position < columns.size(); position++) {
+      if (columns.get(position).id() == columnId) {
+        return position;
+      }
+    }
+    return -1;
+  }
+}

@@ -1,0 +1,197 @@
+package dev.stoa.client.internal;
+
+import com.google.common.util.concurrent.Futures;
+import com.google.common.util.concurrent.ListenableFuture;
+import com.google.common.util.concurrent.MoreExecutors;
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.CommitWriteRequest;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Mutation;
+import dev.stoa.proto.api.Participant;
+import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.StageWriteRequest;
+import dev.stoa.proto.api.StageWriteResponse;
+import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.api.TransactionId;
+import dev.stoa.proto.api.TransactionRequest;
+import dev.stoa.proto.api.WriteResponse;
+import io.grpc.MethodDescriptor;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The client's side of a write in several parts. Tablets are staged at once, and each tablet's
+ * parts one after another. For one thread.
+ */
+final class Transaction implements AutoCloseable {
+  /** A fifth of the time after which a primary that hears nothing aborts. */
+  private static final Duration RENEWAL = Duration.ofSeconds(2);
+
+  private static final Duration ABORT_PATIENCE = Duration.ofSeconds(2);
+
+  /** A part that is not yet acknowledged, and its first call. */
+  private record Part(StageWriteRequest request, Calls.Pending<StageWriteResponse> call) {}
+
+  private final Connection connection;
+  private final TableHandle table;
+  private final long readSnapshot;
+  private final TransactionId id;
+  private final Map<Long, Integer> partsByTablet = new LinkedHashMap<>();
+  private final Map<Long, Part> unacknowledged = new LinkedHashMap<>();
+  private final Future<?> renewals;
+  private volatile Future<?> lastRenewal = Futures.immediateVoidFuture();
+  private long changed;
+  private boolean mayHaveCommitted;
+
+  Transaction(
+      Connection connection,
+      TableHandle table,
+      long readSnapshot,
+      long started,
+      long primaryTabletId) {
+    this.connection = connection;
+    this.table = table;
+    this.readSnapshot = readSnapshot;
+    this.id =
+        TransactionId.newBuilder()
+            .setStarted(started)
+            .setNonce(Requests.randomId())
+            .setPrimaryTabletId(primaryTabletId)
+            .build();
+    this.renewals = connection.repeat(this::renew, RENEWAL);
+  }
+
+  /** Sends a tablet's next part, once the one before is acknowledged. */
+  void stage(long tabletId, List<Mutation> mutations) {
+    await(tabletId);
+    StageWriteRequest request =
+        StageWriteRequest.newBuilder()
+            .setTabletId(tabletId)
+            .setTransaction(id)
+            .setPart(partsByTablet.merge(tabletId, 1, Integer::sum) - 1)
+            .addAllMutations(mutations)
+            .setReadSnapshot(readSnapshot)
+            .build();
+    unacknowledged.put(
+        tabletId,
+        new Part(request, new Failover(connection).retry(List.of(table), () -> send(request))));
+  }
+
+  void awaitStaged() {
+    List.copyOf(unacknowledged.keySet()).forEach(this::await);
+  }
+
+  WriteResponse commit(@Nullable RequestId statement) {
+    awaitStaged();
+    CommitWriteRequest.Builder request =
+        CommitWriteRequest.newBuilder()
+            .setTransaction(id)
+            .setChanged(changed)
+            .setAfter(connection.latestSeen());
+    partsByTablet.forEach(
+        (tabletId, parts) ->
+            request.addParticipants(
+                Participant.newBuilder().setTabletId(tabletId).setParts(parts)));
+    mayHaveCommitted = true;
+    try {
+      return Decision.obtain(
+          connection,
+          table,
+          id.getPrimaryTabletId(),
+          statement,
+          StorageNodeGrpc.getCommitWriteMethod(),
+          attempt -> request.setRequest(attempt).build());
+    } catch (Failure failure) {
+      mayHaveCommitted = failure.code() == ErrorCode.OUTCOME_UNKNOWN;
+      throw failure;
+    }
+  }
+
+  /** Frees the rows, unless the transaction may have committed. */
+  @Override
+  public void close() {
+    renewals.cancel(false);
+    lastRenewal.cancel(true);
+    if (!mayHaveCommitted) {
+      abort();
+    }
+  }
+
+  private Calls.Pending<StageWriteResponse> send(StageWriteRequest request) {
+    return Calls.start(
+        connection.channels(),
+        table.routing().ownerOf(request.getTabletId()),
+        StorageNodeGrpc.getStageWriteMethod(),
+        request,
+        Calls.DEADLINE);
+  }
+
+  private void await(long tabletId) {
+    Part part = unacknowledged.get(tabletId);
+    if (part == null) {
+      return;
+    }
+    StageWriteResponse response;
+    try {
+      response = part.call().await();
+    } catch (Failure failure) {
+      Failover failover = new Failover(connection);
+      failover.recover(failure, List.of(table));
+      response = failover.retry(List.of(table), () -> send(part.request()).await());
+    }
+    changed += response.getChanged();
+    unacknowledged.remove(tabletId);
+  }
+
+  private void renew() {
+    lastRenewal.cancel(true);
+    lastRenewal = tell(StorageNodeGrpc.getRenewWriteMethod(), id.getPrimaryTabletId());
+  }
+
+  private void abort() {
+    List<ListenableFuture<?>> aborts = new ArrayList<>();
+    for (long tabletId : partsByTablet.keySet()) {
+      Part part = unacknowledged.get(tabletId);
+      if (part != null
+          && !part.call().response().isDone()) { // It could land after the abort below.
+        aborts.add(
+            Futures.whenAllComplete(part.call().response())
+                .callAsync(
+                    () -> tell(StorageNodeGrpc.getAbortWriteMethod(), tabletId),
+                    MoreExecutors.directExecutor()));
+      }
+      aborts.add(tell(StorageNodeGrpc.getAbortWriteMethod(), tabletId));
+    }
+    try {
+      Uninterruptibles.getUninterruptibly(Futures.successfulAsList(aborts), ABORT_PATIENCE);
+    } catch (ExecutionException | TimeoutException harmless) {
+      // Without renewals the nodes abort by themselves, only later.
+    }
+  }
+
+  /** Makes a call whose failure does no harm. */
+  private <R> ListenableFuture<R> tell(
+      MethodDescriptor<TransactionRequest, R> method, long tabletId) {
+    TransactionRequest request =
+        TransactionRequest.newBuilder().setTabletId(tabletId).setTransaction(id).build();
+    try {
+      return Calls.start(
+              connection.channels(),
+              table.routing().ownerOf(tabletId),
+              method,
+              request,
+              Calls.DEADLINE)
+          .response();
+    } catch (Failure unsent) {
+      return Futures.immediateCancelledFuture();
+    }
+  }
+}
