@@ -82,12 +82,23 @@ final class IntegerSum implements Accumulator {
     seen[group] = true;
   }
 
+  /** Keeps four sums, so that each addition need not wait for the one before. */
   private static long sum(long[] values, int size) {
-    long sum = 0;
-    for (int row = 0; row < size; row++) {
-      sum += values[row];
+    long first = 0;
+    long second = 0;
+    long third = 0;
+    long fourth = 0;
+    int row = 0;
+    for (; row < size - 3; row += 4) {
+      first += values[row];
+      second += values[row + 1];
+      third += values[row + 2];
+      fourth += values[row + 3];
     }
-    return sum;
+    for (; row < size; row++) {
+      first += values[row];
+    }
+    return first + second + third + fourth;
   }
 
   private static long sumAt(long[] values, long @Nullable [] rows) {

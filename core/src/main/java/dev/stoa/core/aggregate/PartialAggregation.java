@@ -57,7 +57,7 @@ public final class PartialAggregation {
   public void add(PageGroup page, long[] mask) {
     List<PackedVector> codes = fewCodes(page);
     if (codes != null && (keys.isEmpty() || Bits.count(mask) >= MIN_SPLIT_ROWS)) {
-      split(page, codes, 0, mask);
+      split(page, codes.stream().map(key -> rowsByCode(key, mask)).toList(), mask);
     } else {
       Rows.forEachBatch(page, mask, buffer, this::addToManyGroups);
     }
@@ -98,30 +98,37 @@ public final class PartialAggregation {
     return all;
   }
 
-  private void split(PageGroup page, List<PackedVector> allCodes, int key, long[] mask) {
-    if (Bits.isEmpty(mask)) {
-      return;
-    }
-    if (key == allCodes.size()) {
-      addToOneGroup(page, mask);
-      return;
-    }
-    PackedVector codes = allCodes.get(key);
+  /** Divides the rows of a mask by their code in one key, with NULL apart. No part is empty. */
+  private static List<long[]> rowsByCode(PackedVector codes, long[] mask) {
+    List<long[]> parts = new ArrayList<>();
     long[] remaining = mask.clone();
     long[] nulls = codes.nulls();
     if (nulls != null) {
-      long[] withNull = mask.clone();
-      Bits.and(withNull, nulls);
+      parts.add(Bits.intersection(mask, nulls));
       Bits.andNot(remaining, nulls);
-      split(page, allCodes, key + 1, withNull);
     }
     for (int code = 0; code < codes.maxCode(); code++) {
       long[] withCode = remaining.clone();
       Kernels.best().keepCodes(codes, code, code, withCode);
       Bits.andNot(remaining, withCode);
-      split(page, allCodes, key + 1, withCode);
+      parts.add(withCode);
     }
-    split(page, allCodes, key + 1, remaining);
+    parts.add(remaining);
+    parts.removeIf(Bits::isEmpty);
+    return parts;
+  }
+
+  private void split(PageGroup page, List<List<long[]>> rowsByKey, long[] mask) {
+    if (Bits.isEmpty(mask)) {
+      return;
+    }
+    if (rowsByKey.isEmpty()) {
+      addToOneGroup(page, mask);
+      return;
+    }
+    for (long[] part : rowsByKey.get(0)) {
+      split(page, rowsByKey.subList(1, rowsByKey.size()), Bits.intersection(mask, part));
+    }
   }
 
   private void addToOneGroup(PageGroup page, long[] mask) {

@@ -81,6 +81,12 @@ public final class Bits {
     }
   }
 
+  public static long[] intersection(long[] left, long[] right) {
+    long[] both = left.clone();
+    and(both, right);
+    return both;
+  }
+
   /** Removes from {@code bits} what {@code other} has; null stands for the empty set. */
   public static void andNot(long[] bits, long @Nullable [] other) {
     if (other != null) {

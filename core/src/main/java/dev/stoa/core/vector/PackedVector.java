@@ -131,31 +131,39 @@ public final class PackedVector extends IntegerVector {
 
   @Override
   public void gather(int[] rows, int count, long[] out) {
+    // A step needs a pass of its own, which the JIT vectorizes as it cannot these.
+    long base = step == 1 ? min() : 0;
     switch (width) {
-      case 1 -> gatherBytes(codes, min(), step, rows, count, out);
-      case 2 -> gatherShorts(codes, min(), step, rows, count, out);
-      default -> gatherInts(codes, min(), step, rows, count, out);
+      case 1 -> gatherBytes(codes, base, rows, count, out);
+      case 2 -> gatherShorts(codes, base, rows, count, out);
+      default -> gatherInts(codes, base, rows, count, out);
+    }
+    if (step != 1) {
+      scale(out, count, min(), step);
     }
   }
 
-  private static void gatherBytes(
-      byte[] codes, long min, long step, int[] rows, int count, long[] out) {
+  private static void gatherBytes(byte[] codes, long base, int[] rows, int count, long[] out) {
     for (int i = 0; i < count; i++) {
-      out[i] = min + step * codes[rows[i]];
+      out[i] = base + codes[rows[i]];
     }
   }
 
-  private static void gatherShorts(
-      byte[] codes, long min, long step, int[] rows, int count, long[] out) {
+  private static void gatherShorts(byte[] codes, long base, int[] rows, int count, long[] out) {
     for (int i = 0; i < count; i++) {
-      out[i] = min + step * LittleEndian.getShort(codes, rows[i] << 1);
+      out[i] = base + LittleEndian.getShort(codes, rows[i] << 1);
     }
   }
 
-  private static void gatherInts(
-      byte[] codes, long min, long step, int[] rows, int count, long[] out) {
+  private static void gatherInts(byte[] codes, long base, int[] rows, int count, long[] out) {
     for (int i = 0; i < count; i++) {
-      out[i] = min + step * LittleEndian.getInt(codes, rows[i] << 2);
+      out[i] = base + LittleEndian.getInt(codes, rows[i] << 2);
+    }
+  }
+
+  private static void scale(long[] codes, int count, long min, long step) {
+    for (int i = 0; i < count; i++) {
+      codes[i] = min + step * codes[i];
     }
   }
 
