@@ -61,9 +61,13 @@ select_java() {
   ((java_major < 23)) || java_flags+=(--sun-misc-unsafe-memory-access=allow)
 }
 
-# Adds the Vector API to java_flags, on the versions where it is faster than plain loops.
-add_vector_api() {
+# The Vector API pays only from Java 21. Scans touch the page cache all over, so a heap in huge
+# pages, where the kernel offers them, spares them most misses in address translation.
+add_server_flags() {
   ((java_major < 21)) || java_flags+=(--add-modules=jdk.incubator.vector)
+  if grep -qsE '\[(always|madvise)\]' /sys/kernel/mm/transparent_hugepage/enabled; then
+    java_flags+=(-XX:+UseTransparentHugePages)
+  fi
 }
 
 # In an ASCII locale, Java would replace all other characters of arguments and file names.
