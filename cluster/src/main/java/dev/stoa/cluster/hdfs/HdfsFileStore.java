@@ -47,7 +47,9 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
   private static final long HDFS_BLOCK_BYTES = 64L << 20;
   private static final int MAX_IDLE_STREAMS = 4096;
 
-  /** Nobody tells a node that a file has been collected. Ids are never reused, so it need not know. */
+  /**
+   * Nobody tells a node that a file has been collected. Ids are never reused, so it need not know.
+   */
   private static final Duration IDLE_STREAM_LIFE = Duration.ofMinutes(10);
 
   private static final Duration SAFE_MODE_PATIENCE = Duration.ofSeconds(60);

@@ -399,8 +399,12 @@ public final class Assignments {
   private void await(Duration patience, BooleanSupplier condition) {
     long deadline = System.nanoTime() + patience.toNanos();
     try {
-      while (!fence.isBroken() && !Context.current().isCancelled() && !condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
-        TimeUnit.NANOSECONDS.timedWait(this, Math.min(deadline - System.nanoTime(), CANCELLATION_POLL.toNanos()));
+      while (!fence.isBroken()
+          && !Context.current().isCancelled()
+          && !condition.getAsBoolean()
+          && deadline - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(
+            this, Math.min(deadline - System.nanoTime(), CANCELLATION_POLL.toNanos()));
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -16,11 +16,10 @@ import dev.stoa.proto.control.TaskResponse;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Consumer;
 
 /**
- * Cleans each tablet up to the end that its queue had when the job reached it. Each step is a commit
- * of its own, after which the tablet is free for a load or another job.
+ * Cleans each tablet up to the end that its queue had when the job reached it. Each step is a
+ * commit of its own, after which the tablet is free for a load or another job.
  */
 public final class CleanJob implements JobKind {
   /** May hold up the next step. */
@@ -39,7 +38,8 @@ public final class CleanJob implements JobKind {
   @Override
   public Subject accept(StartJobRequest request, CatalogChange start) {
     if (request.getClean().getMode() == CleaningMode.UNRECOGNIZED) {
-      throw Failure.of(ErrorCode.UNSUPPORTED, "The modes of cleaning are progressive, eager and offline.");
+      throw Failure.of(
+          ErrorCode.UNSUPPORTED, "The modes of cleaning are progressive, eager and offline.");
     }
     return Subject.of(Job.Kind.CLEAN, start.state().table(request.getClean().getTable()));
   }
@@ -54,18 +54,22 @@ public final class CleanJob implements JobKind {
     }
   }
 
-  /**
-   * Cleans a tablet, which the job's progress counts as one step until more are known. 
-   */
+  /** Cleans a tablet, which the job's progress counts as one step until more are known. */
   void clean(RunningJob job, long tabletId, CleaningMode mode, Throttle throttle) {
     TaskRequest.Clean.Builder task = TaskRequest.Clean.newBuilder().setMode(mode);
     long counted = 1;
     while (true) {
-      Staged staged = tasks.retrying(job, () -> tasks.withTablet(job, tabletId, () -> step(job, tabletId, task.build())));
+      Staged staged =
+          tasks.retrying(
+              job, () -> tasks.withTablet(job, tabletId, () -> step(job, tabletId, task.build())));
       TaskResponse step = staged.response();
       throttle.afterStep(staged.took(), step.getAppendixesLeft() == 0);
       long more = step.getAppendixesLeft() - (counted - 1);
-      job.report(progress -> progress.setSteps(progress.getSteps() + more).setStepsDone(progress.getStepsDone() + 1));
+      job.report(
+          progress ->
+              progress
+                  .setSteps(progress.getSteps() + more)
+                  .setStepsDone(progress.getStepsDone() + 1));
       if (step.getAppendixesLeft() == 0) {
         return;
       }
@@ -77,7 +81,11 @@ public final class CleanJob implements JobKind {
   private void cleanAll(RunningJob job, CleaningMode mode) {
     List<Long> tabletIds = job.tabletIds();
     String name = mode.name().toLowerCase(Locale.ROOT);
-    job.report(progress -> progress.setSteps(progress.getStepsDone() + tabletIds.size()).setDetail("Cleaning (" + name + ")."));
+    job.report(
+        progress ->
+            progress
+                .setSteps(progress.getStepsDone() + tabletIds.size())
+                .setDetail("Cleaning (" + name + ")."));
     tasks.forEachTablet(job, tabletIds, tabletId -> clean(job, tabletId, mode, (took, last) -> {}));
     job.report(progress -> progress.setDetail("Cleaned (" + name + ")."));
   }
@@ -85,9 +93,15 @@ public final class CleanJob implements JobKind {
   private Staged step(RunningJob job, long tabletId, TaskRequest.Clean task) {
     Staged staged = tasks.run(job, tabletId, TaskRequest.newBuilder().setClean(task));
     if (staged.response().hasManifest()) {
-      commits.quietly(job.tableId(), List.of(staged.tablet()), () -> job.commit(change -> staged.install(job.tableId(), change)));
+      commits.quietly(
+          job.tableId(),
+          List.of(staged.tablet()),
+          () -> job.commit(change -> staged.install(job.tableId(), change)));
     } else if (staged.response().getAppendixesLeft() > 0) {
-      throw Failure.of(ErrorCode.UNAVAILABLE, "Tablet %d cannot be cleaned until an open write ends. Try again later.", tabletId);
+      throw Failure.of(
+          ErrorCode.UNAVAILABLE,
+          "Tablet %d cannot be cleaned until an open write ends. Try again later.",
+          tabletId);
     }
     return staged;
   }

@@ -68,14 +68,21 @@ public final class CleaningPolicy {
   static boolean isPressed(NodeState node) {
     double limit = (double) node.getAppendixMemoryLimitBytes();
     long freeable = node.getBacklogsList().stream().mapToLong(TabletBacklog::getMemoryBytes).sum();
-    return node.getAppendixMemoryBytes() > PRESSING_MEMORY * limit && freeable > FREEABLE_MEMORY * limit;
+    return node.getAppendixMemoryBytes() > PRESSING_MEMORY * limit
+        && freeable > FREEABLE_MEMORY * limit;
   }
 
   Optional<Choice> choose(NodeState node, List<Candidate> candidates) {
     boolean pressed = isPressed(node);
     return candidates.stream()
-        .flatMap(candidate -> reason(node, pressed, candidate).map(reason -> new Choice(candidate, reason)).stream())
-        .min(Comparator.comparing(Choice::reason).thenComparingLong(choice -> -choice.candidate().backlog().getMemoryBytes()));
+        .flatMap(
+            candidate ->
+                reason(node, pressed, candidate)
+                    .map(reason -> new Choice(candidate, reason))
+                    .stream())
+        .min(
+            Comparator.comparing(Choice::reason)
+                .thenComparingLong(choice -> -choice.candidate().backlog().getMemoryBytes()));
   }
 
   private Optional<Reason> reason(NodeState node, boolean pressed, Candidate candidate) {
@@ -101,15 +108,18 @@ public final class CleaningPolicy {
     boolean fragmented =
         totals.getStripes() >= candidate.stripesLeft() + MANY_STRIPES
             && totals.getBytes() / totals.getStripes() < SMALL_STRIPE_BYTES;
-    return fragmented && candidate.table().getDropped() == 0 ? Optional.of(Reason.SMALL_STRIPES) : Optional.empty();
+    return fragmented && candidate.table().getDropped() == 0
+        ? Optional.of(Reason.SMALL_STRIPES)
+        : Optional.empty();
   }
 
   /**
-   * Assumes that each entry dirties another stripe. Cleaning once scans have paid this much costs at
-   * most twice what the best choice in hindsight would.
+   * Assumes that each entry dirties another stripe. Cleaning once scans have paid this much costs
+   * at most twice what the best choice in hindsight would.
    */
   private static double rewritingCost(ManifestTotals totals, TabletBacklog backlog) {
-    double dirtyShare = Math.min(1, (double) backlog.getEntries() / Math.max(1, totals.getStripes()));
+    double dirtyShare =
+        Math.min(1, (double) backlog.getEntries() / Math.max(1, totals.getStripes()));
     return TASK_COST + ROW_COST * (dirtyShare * totals.getRows() + backlog.getEntries());
   }
 }

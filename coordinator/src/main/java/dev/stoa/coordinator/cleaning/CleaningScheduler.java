@@ -18,6 +18,7 @@ import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.NodeState;
 import dev.stoa.proto.control.TabletBacklog;
 import dev.stoa.proto.format.TableEntry;
+import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -79,7 +80,14 @@ public final class CleaningScheduler implements AutoCloseable {
   private final Map<Long, Past> pastByTablet = new ConcurrentHashMap<>();
   private volatile boolean closed;
 
-  public CleaningScheduler(Catalog catalog, Assignments assignments, NodeStates nodeStates, TabletLocks locks, Jobs jobs, CleanJob cleaning, CleaningPolicy policy) {
+  public CleaningScheduler(
+      Catalog catalog,
+      Assignments assignments,
+      NodeStates nodeStates,
+      TabletLocks locks,
+      Jobs jobs,
+      CleanJob cleaning,
+      CleaningPolicy policy) {
     this.catalog = catalog;
     this.assignments = assignments;
     this.nodeStates = nodeStates;
@@ -121,11 +129,18 @@ public final class CleaningScheduler implements AutoCloseable {
     List<NodeRecord> nodes = assignments.liveNodes();
     paces.keySet().retainAll(Set.copyOf(nodes));
     // Before the poll, so that no tablet is judged by what it was before its last cleaning.
-    paces.values().forEach(pace -> pace.jobsByTablet.values().removeIf(job -> job.outcome().isDone()));
+    paces
+        .values()
+        .forEach(pace -> pace.jobsByTablet.values().removeIf(job -> job.outcome().isDone()));
     Map<NodeRecord, NodeState> states = nodeStates.poll(nodes, NODE_TIMEOUT);
     ListMultimap<NodeRecord, Candidate> candidates = candidates(states);
-    states.forEach((node, state) -> schedule(paces.computeIfAbsent(node, unused -> new Pace()), state, candidates.get(node)));
-    return states.values().stream().anyMatch(state -> state.getAppendixMemoryBytes() > state.getAppendixMemoryLimitBytes() / 3)
+    states.forEach(
+        (node, state) ->
+            schedule(
+                paces.computeIfAbsent(node, unused -> new Pace()), state, candidates.get(node)));
+    return states.values().stream()
+            .anyMatch(
+                state -> state.getAppendixMemoryBytes() > state.getAppendixMemoryLimitBytes() / 3)
         ? FAST_POLL
         : POLL;
   }
@@ -141,10 +156,16 @@ public final class CleaningScheduler implements AutoCloseable {
       for (ServedTablet tablet : assignments.served(table.getId())) {
         TabletBacklog backlog = backlogs.getOrDefault(tablet.node(), Map.of()).get(tablet.id());
         Past past = pastByTablet.getOrDefault(tablet.id(), new Past(0, now, 0));
-        if (!table.hasLock() && now - past.retryNanos() >= 0 && (backlog == null || NodeStates.describes(backlog, tablet))) {
+        if (!table.hasLock()
+            && now - past.retryNanos() >= 0
+            && (backlog == null || NodeStates.describes(backlog, tablet))) {
           candidates.put(
               tablet.node(),
-              new Candidate(table, tablet.tablet().getEntry(), Objects.requireNonNullElse(backlog, TabletBacklog.getDefaultInstance()), past.stripesLeft()));
+              new Candidate(
+                  table,
+                  tablet.tablet().getEntry(),
+                  Objects.requireNonNullElse(backlog, TabletBacklog.getDefaultInstance()),
+                  past.stripesLeft()));
         }
       }
     }
@@ -152,22 +173,30 @@ public final class CleaningScheduler implements AutoCloseable {
     return candidates;
   }
 
-  /** One job may queue behind a load or another job, without keeping the node from other tablets. */
+  /**
+   * One job may queue behind a load or another job, without keeping the node from other tablets.
+   */
   private void schedule(Pace pace, NodeState state, List<Candidate> candidates) {
     pace.pressed = CleaningPolicy.isPressed(state);
-    boolean working = pace.jobsByTablet.entrySet().stream().anyMatch(job -> !locks.isTaken(job.getKey(), job.getValue().id()));
+    boolean working =
+        pace.jobsByTablet.entrySet().stream()
+            .anyMatch(job -> !locks.isTaken(job.getKey(), job.getValue().id()));
     if (working || pace.isResting()) {
       return;
     }
     List<Candidate> open =
-        candidates.stream().filter(next -> pace.jobsByTablet.isEmpty() || !locks.isTaken(next.tablet().getId(), 0)).toList();
+        candidates.stream()
+            .filter(next -> pace.jobsByTablet.isEmpty() || !locks.isTaken(next.tablet().getId(), 0))
+            .toList();
     policy.choose(state, open).ifPresent(choice -> start(pace, choice));
   }
 
   private void start(Pace pace, Choice choice) {
     long tabletId = choice.candidate().tablet().getId();
     RunningJob job =
-        jobs.startAutomatic(JobKind.Subject.of(Job.Kind.CLEAN, choice.candidate().table()), running -> clean(running, pace, choice));
+        jobs.startAutomatic(
+            JobKind.Subject.of(Job.Kind.CLEAN, choice.candidate().table()),
+            running -> clean(running, pace, choice));
     pace.jobsByTablet.put(tabletId, job);
     var unused = job.outcome().whenComplete((ended, error) -> jobEnded.release());
   }
@@ -175,23 +204,43 @@ public final class CleaningScheduler implements AutoCloseable {
   /** Runs on the job's thread. */
   private void clean(RunningJob job, Pace pace, Choice choice) {
     long tabletId = choice.candidate().tablet().getId();
-    job.report(progress -> progress.setSteps(1).setDetail("Tablet " + tabletId + ": " + choice.reason().text() + "."));
+    job.report(
+        progress ->
+            progress
+                .setSteps(1)
+                .setDetail("Tablet " + tabletId + ": " + choice.reason().text() + "."));
+    boolean advanced = false;
+    long stripesLeft = choice.candidate().stripesLeft();
     try {
-      cleaning.clean(job, tabletId, CleaningMode.PROGRESSIVE, (took, last) -> {
-        pace.rest(took);
-        while (!last && pace.isResting()) {
-          job.pause(FAST_POLL);
-        }
-      });
-      long stripes = job.table().getTabletsList().stream().filter(tablet -> tablet.getId() == tabletId)
-          .mapToLong(tablet -> tablet.getTotals().getStripes()).sum();
-      pastByTablet.put(tabletId, new Past(0, System.nanoTime(), stripes));
-    } catch (RuntimeException e) {
-      Past past = pastByTablet.get(tabletId);
-      int failures = past == null ? 0 : past.failures();
-      long backoff = FIRST_BACKOFF.toNanos() << Math.min(failures, MAX_BACKOFF_DOUBLINGS);
-      pastByTablet.put(tabletId, new Past(failures + 1, System.nanoTime() + backoff, choice.candidate().stripesLeft()));
-      throw e;
+      cleaning.clean(
+          job,
+          tabletId,
+          CleaningMode.PROGRESSIVE,
+          (took, last) -> {
+            pace.rest(took);
+            while (!last && pace.isResting()) {
+              job.pause(FAST_POLL);
+            }
+          });
+      TabletEntry after =
+          job.table().getTabletsList().stream()
+              .filter(tablet -> tablet.getId() == tabletId)
+              .findAny()
+              .orElseThrow();
+      stripesLeft = after.getTotals().getStripes();
+      advanced = !after.getManifest().equals(choice.candidate().tablet().getManifest());
+    } finally {
+      remember(tabletId, advanced, stripesLeft);
     }
+  }
+
+  /** A job that found nothing it could do would be repeated at once, so it counts as a failure. */
+  private void remember(long tabletId, boolean advanced, long stripesLeft) {
+    Past past = pastByTablet.get(tabletId);
+    int failures = past == null ? 0 : past.failures();
+    long backoff =
+        advanced ? 0 : FIRST_BACKOFF.toNanos() << Math.min(failures, MAX_BACKOFF_DOUBLINGS);
+    pastByTablet.put(
+        tabletId, new Past(advanced ? 0 : failures + 1, System.nanoTime() + backoff, stripesLeft));
   }
 }

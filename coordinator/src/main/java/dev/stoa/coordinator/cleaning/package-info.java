@@ -1,6 +1,6 @@
 /**
- * Has the nodes fold appendixes into chunks: when asked, by {@link CleanJob}, and unasked, by {@link
- * CleaningScheduler}, which follows {@link CleaningPolicy}.
+ * Has the nodes fold appendixes into chunks: when asked, by {@link CleanJob}, and unasked, by
+ * {@link CleaningScheduler}, which follows {@link CleaningPolicy}.
  */
 @NullMarked
 package dev.stoa.coordinator.cleaning;

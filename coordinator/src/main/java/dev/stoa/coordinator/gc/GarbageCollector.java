@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The job that deletes unreachable files, in the steps that the package describes. */
 public final class GarbageCollector implements JobKind {
-  private static final List<FileKind> COLLECTED = List.of(FileKind.BLOCK, FileKind.MANIFEST, FileKind.APPENDIX, FileKind.CATALOG);
+  private static final List<FileKind> COLLECTED =
+      List.of(FileKind.BLOCK, FileKind.MANIFEST, FileKind.APPENDIX, FileKind.CATALOG);
   private static final Subject SUBJECT = Subject.ofCluster(Job.Kind.COLLECT_GARBAGE);
   private static final Duration TURN_POLL = Duration.ofMillis(100);
 
@@ -40,7 +41,8 @@ public final class GarbageCollector implements JobKind {
 
   private volatile long lastEndNanos = System.nanoTime();
 
-  public GarbageCollector(HdfsFileStore files, Retention retention, Roots.Reader roots, Jobs jobs, Duration interval) {
+  public GarbageCollector(
+      HdfsFileStore files, Retention retention, Roots.Reader roots, Jobs jobs, Duration interval) {
     this.files = files;
     this.retention = retention;
     this.roots = roots;
@@ -50,7 +52,8 @@ public final class GarbageCollector implements JobKind {
 
   /** Starts an automatic collection if none has ended within the interval. */
   public synchronized void startIfDue() {
-    if ((automatic == null || automatic.outcome().isDone()) && System.nanoTime() - lastEndNanos > interval.toNanos()) {
+    if ((automatic == null || automatic.outcome().isDone())
+        && System.nanoTime() - lastEndNanos > interval.toNanos()) {
       automatic = jobs.startAutomatic(SUBJECT, this::run);
     }
   }
@@ -81,7 +84,8 @@ public final class GarbageCollector implements JobKind {
       job.checkNotCancelled();
       listings.put(kind, new Listing(visitor -> files.list(kind, visitor)));
     }
-    new Marker(listings, id -> readManifest(job, id)).mark(roots.read(() -> retention.lowerToPins(job, oldestSnapshots)));
+    new Marker(listings, id -> readManifest(job, id))
+        .mark(roots.read(() -> retention.lowerToPins(job, oldestSnapshots)));
     return listings;
   }
 
@@ -99,13 +103,21 @@ public final class GarbageCollector implements JobKind {
   private void sweep(RunningJob job, Map<FileKind, Listing> listings) {
     long garbage = listings.values().stream().mapToLong(Listing::garbageCount).sum();
     job.report(progress -> progress.setSteps(garbage).setStepsDone(0).setDetail("Deleting files."));
-    listings.forEach((kind, listing) -> listing.forEachGarbage((id, length) -> delete(job, kind, id, length)));
-    job.report(progress -> progress.setDetail(garbage == 1 ? "Deleted 1 file." : "Deleted " + garbage + " files."));
+    listings.forEach(
+        (kind, listing) -> listing.forEachGarbage((id, length) -> delete(job, kind, id, length)));
+    job.report(
+        progress ->
+            progress.setDetail(
+                garbage == 1 ? "Deleted 1 file." : "Deleted " + garbage + " files."));
   }
 
   private void delete(RunningJob job, FileKind kind, FileId id, long length) {
     job.checkNotCancelled();
     long freed = files.delete(kind, id) ? length : 0;
-    job.report(progress -> progress.setStepsDone(progress.getStepsDone() + 1).setBytesDeleted(progress.getBytesDeleted() + freed));
+    job.report(
+        progress ->
+            progress
+                .setStepsDone(progress.getStepsDone() + 1)
+                .setBytesDeleted(progress.getBytesDeleted() + freed));
   }
 }

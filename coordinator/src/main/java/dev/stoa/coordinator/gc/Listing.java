@@ -60,7 +60,8 @@ final class Listing {
     for (int at = 0; at < files.length(); at += FIELDS) {
       long serial = files.get(at + 1);
       if (!kept.get(Arrays.binarySearch(sortedSerials, serial))) {
-        visitor.accept(FileId.newBuilder().setJob(files.get(at)).setSerial(serial).build(), files.get(at + 2));
+        visitor.accept(
+            FileId.newBuilder().setJob(files.get(at)).setSerial(serial).build(), files.get(at + 2));
       }
     }
   }

@@ -28,19 +28,25 @@ final class Marker {
     for (TableEntry table : roots.tables()) {
       for (TabletEntry tablet : table.getTabletsList()) {
         long oldest = roots.oldestSnapshots().getOrDefault(tablet.getId(), 0L);
-        long firstAppendix = markManifests(tablet.getManifest(), oldest, table.getCollectedBefore());
+        long firstAppendix =
+            markManifests(tablet.getManifest(), oldest, table.getCollectedBefore());
         // An owner unregisters a cleaned file in its own time, so a registration may be stale.
-        roots.appendixes().getOrDefault(tablet.getId(), Map.of()).forEach(
-            (sequence, registration) -> {
-              if (sequence >= firstAppendix) {
-                listing(FileKind.APPENDIX).keep(registration.getFile());
-              }
-            });
+        roots
+            .appendixes()
+            .getOrDefault(tablet.getId(), Map.of())
+            .forEach(
+                (sequence, registration) -> {
+                  if (sequence >= firstAppendix) {
+                    listing(FileKind.APPENDIX).keep(registration.getFile());
+                  }
+                });
       }
     }
   }
 
-  /** Marks what snapshots from the oldest on read, and returns their first appendix file's number. */
+  /**
+   * Marks what snapshots from the oldest on read, and returns their first appendix file's number.
+   */
   private long markManifests(ManifestPointer newest, long oldest, long collectedBefore) {
     ManifestPointer pointer = newest;
     while (pointer.hasFile()) {
@@ -50,8 +56,11 @@ final class Marker {
       if (pointer.getCommitted() <= oldest) {
         return manifest.getNextAppendix();
       }
-      manifest.getCleanedList().forEach(cleaned -> listing(FileKind.APPENDIX).keep(cleaned.getFile()));
-      if (pointer.getCommitted() <= collectedBefore && !listing(FileKind.MANIFEST).contains(manifest.getPrevious().getFile())) {
+      manifest
+          .getCleanedList()
+          .forEach(cleaned -> listing(FileKind.APPENDIX).keep(cleaned.getFile()));
+      if (pointer.getCommitted() <= collectedBefore
+          && !listing(FileKind.MANIFEST).contains(manifest.getPrevious().getFile())) {
         break; // An earlier collection was entitled to the rest.
       }
       pointer = manifest.getPrevious();

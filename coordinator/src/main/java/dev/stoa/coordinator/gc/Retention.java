@@ -40,7 +40,12 @@ public final class Retention {
   private final Jobs jobs;
   private final HybridClock clock;
 
-  public Retention(Catalog catalog, Assignments assignments, NodeStates nodeStates, Jobs jobs, HybridClock clock) {
+  public Retention(
+      Catalog catalog,
+      Assignments assignments,
+      NodeStates nodeStates,
+      Jobs jobs,
+      HybridClock clock) {
     this.catalog = catalog;
     this.assignments = assignments;
     this.nodeStates = nodeStates;
@@ -59,10 +64,14 @@ public final class Retention {
         change -> {
           for (TableEntry table : change.state().allTables()) {
             long horizon = horizon(job, table, change.optime());
-            horizon = Math.min(horizon, RestoreJob.oldestSnapshot(change.state(), table.getId()).orElse(horizon));
+            horizon =
+                Math.min(
+                    horizon,
+                    RestoreJob.oldestSnapshot(change.state(), table.getId()).orElse(horizon));
             if (Objects.equals(expired.get(table.getId()), table.getDropped())) {
               change.purge(table.getId());
-            } else if (horizon > table.getCollectedBefore() && (!job.isAutomatic() || wouldFree(table, horizon))) {
+            } else if (horizon > table.getCollectedBefore()
+                && (!job.isAutomatic() || wouldFree(table, horizon))) {
               change.table(table.getId()).setCollectedBefore(horizon);
             }
           }
@@ -71,15 +80,22 @@ public final class Retention {
     Set<Long> informed = awaitInformed(job, tables);
     Map<Long, Long> oldest = new HashMap<>();
     for (TableEntry table : tables) {
-      tabletIds(table).filter(informed::contains).forEach(id -> oldest.put(id, table.getCollectedBefore()));
+      tabletIds(table)
+          .filter(informed::contains)
+          .forEach(id -> oldest.put(id, table.getCollectedBefore()));
     }
     return oldest;
   }
 
-  /** Returns the given snapshots, each lowered to the oldest that an open read of its tablet has. */
+  /**
+   * Returns the given snapshots, each lowered to the oldest that an open read of its tablet has.
+   */
   Map<Long, Long> lowerToPins(RunningJob job, Map<Long, Long> snapshots) {
     Map<Long, Long> lowered = new HashMap<>(snapshots);
-    pins(job).forEach((tabletId, pin) -> lowered.computeIfPresent(tabletId, (id, snapshot) -> Math.min(snapshot, pin)));
+    pins(job)
+        .forEach(
+            (tabletId, pin) ->
+                lowered.computeIfPresent(tabletId, (id, snapshot) -> Math.min(snapshot, pin)));
     return lowered;
   }
 
@@ -91,7 +107,8 @@ public final class Retention {
     long now = clock.now();
     List<TableEntry> expired =
         catalog.state().allTables().stream()
-            .filter(table -> table.getDropped() != 0 && table.getDropped() <= horizon(job, table, now))
+            .filter(
+                table -> table.getDropped() != 0 && table.getDropped() <= horizon(job, table, now))
             .toList();
     if (expired.isEmpty()) {
       return Map.of();
@@ -100,7 +117,9 @@ public final class Retention {
     Set<Long> informed = awaitInformed(job, expired);
     Map<Long, Long> pins = pins(job);
     return expired.stream()
-        .filter(table -> tabletIds(table).allMatch(id -> informed.contains(id) && !pins.containsKey(id)))
+        .filter(
+            table ->
+                tabletIds(table).allMatch(id -> informed.contains(id) && !pins.containsKey(id)))
         .collect(Collectors.toMap(TableEntry::getId, TableEntry::getDropped));
   }
 
@@ -111,9 +130,15 @@ public final class Retention {
     Set<Long> informed = new HashSet<>();
     List<TableEntry> waiting = new ArrayList<>(tables);
     while (true) {
-      waiting.forEach(table -> assignments.served(table.getId()).forEach(tablet -> informed.add(tablet.id())));
-      waiting.removeIf(table -> tabletIds(table).allMatch(informed::contains) || catalog.state().find(table.getId()).isEmpty());
-      if (waiting.isEmpty() || assignments.liveNodes().isEmpty() || System.nanoTime() - deadline > 0) {
+      waiting.forEach(
+          table -> assignments.served(table.getId()).forEach(tablet -> informed.add(tablet.id())));
+      waiting.removeIf(
+          table ->
+              tabletIds(table).allMatch(informed::contains)
+                  || catalog.state().find(table.getId()).isEmpty());
+      if (waiting.isEmpty()
+          || assignments.liveNodes().isEmpty()
+          || System.nanoTime() - deadline > 0) {
         return informed;
       }
       job.pause(POLL);
@@ -127,7 +152,13 @@ public final class Retention {
     Set<NodeRecord> silent = new HashSet<>(assignments.liveNodes());
     while (true) {
       Map<NodeRecord, NodeState> answers = nodeStates.poll(silent, NODE_PATIENCE);
-      answers.values().forEach(state -> state.getPinnedSnapshotsMap().forEach((id, pin) -> pins.merge(id, pin, Math::min)));
+      answers
+          .values()
+          .forEach(
+              state ->
+                  state
+                      .getPinnedSnapshotsMap()
+                      .forEach((id, pin) -> pins.merge(id, pin, Math::min)));
       silent.removeAll(answers.keySet());
       silent.retainAll(Set.copyOf(assignments.liveNodes()));
       if (silent.isEmpty()) {
@@ -151,7 +182,8 @@ public final class Retention {
   /** Spares an unchanging table a commit and a sync at every collection. */
   private static boolean wouldFree(TableEntry table, long horizon) {
     return horizon > table.getCreated()
-        && table.getTabletsList().stream().anyMatch(tablet -> tablet.getManifest().getCommitted() > table.getCollectedBefore());
+        && table.getTabletsList().stream()
+            .anyMatch(tablet -> tablet.getManifest().getCommitted() > table.getCollectedBefore());
   }
 
   private static Stream<Long> tabletIds(TableEntry table) {

@@ -66,7 +66,8 @@ public record Roots(
       Map<Long, Map<Long, AppendixRegistration>> found = new HashMap<>();
       for (TableEntry table : catalog.state().allTables()) {
         for (TabletEntry tablet : table.getTabletsList()) {
-          found.put(tablet.getId(), AppendixRegistry.read(zooKeeper, table.getId(), tablet.getId()));
+          found.put(
+              tablet.getId(), AppendixRegistry.read(zooKeeper, table.getId(), tablet.getId()));
         }
       }
       return found;

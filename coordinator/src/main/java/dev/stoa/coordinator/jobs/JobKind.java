@@ -12,9 +12,7 @@ public interface JobKind {
    */
   Subject accept(StartJobRequest request, CatalogChange start);
 
-  /**
-   * Does the work, or throws. It may find any part of it done already, under an earlier leader.
-   */
+  /** Does the work, or throws. It may find any part of it done already, under an earlier leader. */
   void run(RunningJob job);
 
   /** What a job is about. The table's id is zero, and its name empty, for the whole cluster. */

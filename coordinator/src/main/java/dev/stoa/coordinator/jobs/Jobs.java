@@ -89,9 +89,13 @@ public final class Jobs implements AutoCloseable {
           change -> {
             if (unfinished(change.state()).size() >= MAX_REQUESTED_JOBS) {
               throw Failure.limitExceeded(
-                  "At most %d jobs may run at once. Wait for one to end, or cancel one.", MAX_REQUESTED_JOBS);
+                  "At most %d jobs may run at once. Wait for one to end, or cancel one.",
+                  MAX_REQUESTED_JOBS);
             }
-            change.putJob(entry.mergeFrom(newEntry(change.optime(), kind.accept(request, change), false)).build());
+            change.putJob(
+                entry
+                    .mergeFrom(newEntry(change.optime(), kind.accept(request, change), false))
+                    .build());
           });
       launch(entry.build(), kind::run);
       return entry.getJob();
@@ -117,14 +121,16 @@ public final class Jobs implements AutoCloseable {
     }
     Job last = await(id, MAX_WAIT);
     if (last.getState() == Job.State.RUNNING) {
-      throw Failure.of(ErrorCode.UNAVAILABLE, "Job %016x is still stopping. See `stoa admin jobs`.", id);
+      throw Failure.of(
+          ErrorCode.UNAVAILABLE, "Job %016x is still stopping. See `stoa admin jobs`.", id);
     }
     return last;
   }
 
   /** Stops the jobs of a table, and gives each some time to end. */
   public void tableDropped(long tableId, Duration patience) {
-    List<RunningJob> jobs = running.values().stream().filter(job -> job.tableId() == tableId).toList();
+    List<RunningJob> jobs =
+        running.values().stream().filter(job -> job.tableId() == tableId).toList();
     jobs.forEach(job -> job.cancel("The table was dropped."));
     jobs.forEach(job -> await(job, patience));
   }
@@ -154,7 +160,8 @@ public final class Jobs implements AutoCloseable {
   private JobKind kind(StartJobRequest request) {
     JobKind kind = kinds.get(request.getJobCase());
     if (kind == null) {
-      throw Failure.of(ErrorCode.UNSUPPORTED, "The request names no kind of job that this coordinator knows.");
+      throw Failure.of(
+          ErrorCode.UNSUPPORTED, "The request names no kind of job that this coordinator knows.");
     }
     return kind;
   }
@@ -165,14 +172,17 @@ public final class Jobs implements AutoCloseable {
       fence.verify(); // Else a later leader may have started it.
     }
     return listed.orElseThrow(
-        () -> Failure.invalidRequest("There is no job %016x. `stoa admin jobs` lists the latest.", id));
+        () ->
+            Failure.invalidRequest(
+                "There is no job %016x. `stoa admin jobs` lists the latest.", id));
   }
 
   @CanIgnoreReturnValue
   private RunningJob launch(JobEntry entry, Consumer<RunningJob> work) {
     RunningJob job = new RunningJob(catalog, fence, entry);
     running.put(job.id(), job);
-    Thread thread = new Thread(() -> run(job, work), "stoa-job-" + HexFormat.of().toHexDigits(job.id()));
+    Thread thread =
+        new Thread(() -> run(job, work), "stoa-job-" + HexFormat.of().toHexDigits(job.id()));
     thread.setDaemon(true);
     thread.start();
     return job;
@@ -182,7 +192,9 @@ public final class Jobs implements AutoCloseable {
     try {
       job.runToEnd(work).ifPresent(ended -> publish(job, ended));
     } finally {
-      if (job.outcome().completeExceptionally(Failure.of(ErrorCode.NOT_LEADER, "The coordinator stopped leading."))) {
+      if (job.outcome()
+          .completeExceptionally(
+              Failure.of(ErrorCode.NOT_LEADER, "The coordinator stopped leading."))) {
         fence.abandon(); // Whatever kept the job from ending, only a new term can resume it.
       }
     }
@@ -190,7 +202,12 @@ public final class Jobs implements AutoCloseable {
 
   private void publish(RunningJob job, Job ended) {
     if (ended.getState() == Job.State.FAILED) {
-      log.warn("Job {} ({} {}) failed: {}", HexFormat.of().toHexDigits(job.id()), ended.getKind(), ended.getTable(), ended.getDetail());
+      log.warn(
+          "Job {} ({} {}) failed: {}",
+          HexFormat.of().toHexDigits(job.id()),
+          ended.getKind(),
+          ended.getTable(),
+          ended.getDetail());
     }
     if (job.tableId() != 0) {
       assignments.awaitInStep(job.tableId(), SYNC_PATIENCE);

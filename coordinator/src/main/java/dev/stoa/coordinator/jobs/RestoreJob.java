@@ -48,7 +48,9 @@ public final class RestoreJob implements JobKind {
       throw Failure.of(
           ErrorCode.SNAPSHOT_EXPIRED,
           "Cannot restore table '%s' to %s: its history starts at %s. To keep more from now on, raise the table's option 'history'.",
-          table.getName(), HybridClock.toInstant(snapshot), HybridClock.toInstant(oldest));
+          table.getName(),
+          HybridClock.toInstant(snapshot),
+          HybridClock.toInstant(oldest));
     }
     if (HybridClock.toInstant(snapshot).isAfter(HybridClock.toInstant(start.optime()))) {
       throw Failure.invalidRequest(
@@ -69,13 +71,19 @@ public final class RestoreJob implements JobKind {
     long snapshot = job.request().getRestore().getSnapshot();
     List<ServedTablet> tablets = tasks.served(job);
     staged.values().removeIf(earlier -> !tablets.contains(earlier.tablet()));
-    job.report(progress -> progress.setSteps(tablets.size()).setStepsDone(staged.size())
-        .setDetail("Restoring to " + HybridClock.toInstant(snapshot) + "."));
+    job.report(
+        progress ->
+            progress
+                .setSteps(tablets.size())
+                .setStepsDone(staged.size())
+                .setDetail("Restoring to " + HybridClock.toInstant(snapshot) + "."));
     tasks.forEachTablet(
         job,
         tablets.stream().map(ServedTablet::id).filter(id -> !staged.containsKey(id)).toList(),
         tabletId -> {
-          TaskRequest.Builder task = TaskRequest.newBuilder().setRestore(TaskRequest.Restore.newBuilder().setSnapshot(snapshot));
+          TaskRequest.Builder task =
+              TaskRequest.newBuilder()
+                  .setRestore(TaskRequest.Restore.newBuilder().setSnapshot(snapshot));
           staged.put(tabletId, tasks.run(job, tabletId, task));
           job.report(progress -> progress.setStepsDone(staged.size()));
         });
@@ -84,8 +92,11 @@ public final class RestoreJob implements JobKind {
         staged.values().stream().map(Staged::tablet).toList(),
         0,
         () -> {
-          job.report(progress -> progress.setDetail("Restored to " + HybridClock.toInstant(snapshot) + "."));
-          job.finish(change -> staged.values().forEach(tablet -> tablet.install(job.tableId(), change)));
+          job.report(
+              progress ->
+                  progress.setDetail("Restored to " + HybridClock.toInstant(snapshot) + "."));
+          job.finish(
+              change -> staged.values().forEach(tablet -> tablet.install(job.tableId(), change)));
           return job.progress();
         });
   }

@@ -127,7 +127,9 @@ public final class RunningJob {
   /** Locks the table until the job ends. The caller has the locks of all its tablets. */
   void lockTable(boolean reads) {
     if (table().getLock().getJob() != id()) {
-      commit(change -> change.table(tableId()).setLock(TableLock.newBuilder().setJob(id()).setReads(reads)));
+      commit(
+          change ->
+              change.table(tableId()).setLock(TableLock.newBuilder().setJob(id()).setReads(reads)));
     }
   }
 
@@ -136,7 +138,9 @@ public final class RunningJob {
     cancelled.countDown();
   }
 
-  /** Does the work and commits the end. Returns the ended job, or nothing if the term ends first. */
+  /**
+   * Does the work and commits the end. Returns the ended job, or nothing if the term ends first.
+   */
   Optional<Job> runToEnd(Consumer<RunningJob> work) {
     Job.State state = attempt(work);
     while (ended == null && !fence.isBroken()) {
@@ -171,10 +175,15 @@ public final class RunningJob {
     catalog.change(
         change -> {
           work.accept(change);
-          if (change.state().find(tableId()).filter(table -> table.getLock().getJob() == id()).isPresent()) {
+          if (change
+              .state()
+              .find(tableId())
+              .filter(table -> table.getLock().getJob() == id())
+              .isPresent()) {
             change.table(tableId()).clearLock();
           }
-          record(change, last.mergeFrom(progress()).setState(state).setEnded(change.optime()).build());
+          record(
+              change, last.mergeFrom(progress()).setState(state).setEnded(change.optime()).build());
         });
     ended = last.build();
   }

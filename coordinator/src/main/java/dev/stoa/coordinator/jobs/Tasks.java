@@ -52,9 +52,17 @@ public final class Tasks {
   private final LoadingCache<Lane, Semaphore> slots =
       CacheBuilder.newBuilder()
           .weakValues()
-          .build(CacheLoader.from((Lane lane) -> new Semaphore(lane.automatic() ? 1 : REQUESTED_TASKS_PER_NODE, true)));
+          .build(
+              CacheLoader.from(
+                  (Lane lane) ->
+                      new Semaphore(lane.automatic() ? 1 : REQUESTED_TASKS_PER_NODE, true)));
 
-  public Tasks(Assignments assignments, TabletLocks locks, NodeChannels channels, HybridClock clock, Duration sessionTimeout) {
+  public Tasks(
+      Assignments assignments,
+      TabletLocks locks,
+      NodeChannels channels,
+      HybridClock clock,
+      Duration sessionTimeout) {
     this.assignments = assignments;
     this.locks = locks;
     this.channels = channels;
@@ -88,7 +96,8 @@ public final class Tasks {
 
   /** Runs a task once, on the tablet's present owner. The job must have the tablet's lock. */
   public Staged run(RunningJob job, long tabletId, TaskRequest.Builder task) {
-    ServedTablet tablet = assignments.awaitServed(job.tableId(), id -> id == tabletId, OWNER_PATIENCE).get(0);
+    ServedTablet tablet =
+        assignments.awaitServed(job.tableId(), id -> id == tabletId, OWNER_PATIENCE).get(0);
     TaskRequest request = task.setJob(job.id()).setTablet(tablet.tablet()).build();
     Semaphore slot = slots.getUnchecked(new Lane(tablet.node(), job.isAutomatic()));
     while (!Uninterruptibles.tryAcquireUninterruptibly(slot, SLOT_POLL)) {
@@ -96,9 +105,12 @@ public final class Tasks {
     }
     try {
       long start = System.nanoTime();
-      TaskResponse response = channels.call(tablet.node(), TASK_TIMEOUT, node -> node.runTask(request)).join();
+      TaskResponse response =
+          channels.call(tablet.node(), TASK_TIMEOUT, node -> node.runTask(request)).join();
       clock.observe(response.getOptime());
-      job.report(progress -> progress.setBytesWritten(progress.getBytesWritten() + response.getBytesWritten()));
+      job.report(
+          progress ->
+              progress.setBytesWritten(progress.getBytesWritten() + response.getBytesWritten()));
       return new Staged(tablet, response, Duration.ofNanos(System.nanoTime() - start));
     } finally {
       slot.release();
@@ -143,7 +155,10 @@ public final class Tasks {
     try (Context.CancellableContext group = Context.current().withCancellation()) {
       List<Thread> workers = new ArrayList<>();
       for (int i = 0; i < Math.min(width, tabletIds.size()); i++) {
-        Thread worker = new Thread(group.wrap(() -> drain(waiting, work, group)), Thread.currentThread().getName() + "-" + i);
+        Thread worker =
+            new Thread(
+                group.wrap(() -> drain(waiting, work, group)),
+                Thread.currentThread().getName() + "-" + i);
         worker.setDaemon(true);
         worker.start();
         workers.add(worker);
@@ -157,7 +172,8 @@ public final class Tasks {
     }
   }
 
-  private static void drain(Queue<Long> waiting, LongConsumer work, Context.CancellableContext group) {
+  private static void drain(
+      Queue<Long> waiting, LongConsumer work, Context.CancellableContext group) {
     try {
       for (Long id = waiting.poll(); id != null && !group.isCancelled(); id = waiting.poll()) {
         work.accept(id);

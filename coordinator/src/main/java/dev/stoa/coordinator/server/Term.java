@@ -84,7 +84,14 @@ final class Term implements AutoCloseable {
             StartJobRequest.JobCase.RESTORE, new RestoreJob(tasks, commits),
             StartJobRequest.JobCase.COLLECT_GARBAGE, collector));
     cleaningScheduler =
-        new CleaningScheduler(catalog, assignments, nodeStates, commits.locks(), jobs, cleaning, new CleaningPolicy(config.cleanIdleAfter()));
+        new CleaningScheduler(
+            catalog,
+            assignments,
+            nodeStates,
+            commits.locks(),
+            jobs,
+            cleaning,
+            new CleaningPolicy(config.cleanIdleAfter()));
     cleaningScheduler.start();
   }
 
@@ -145,7 +152,7 @@ final class Term implements AutoCloseable {
         .ifPresent(
             table -> {
               loads.tableDropped(table.getId());
- jobs.tableDropped(table.getId(), SYNC_PATIENCE);
+              jobs.tableDropped(table.getId(), SYNC_PATIENCE);
               assignments.awaitInStep(table.getId(), SYNC_PATIENCE);
             });
   }
