@@ -66,9 +66,13 @@ public final class TabletLoads {
       throw Failure.invalidRequest("The receipts of a load claim %d rows.", rows);
     }
     Manifest committed = tablet.manifest(request.getTablet().getEntry().getManifest());
+    long began = clock.now();
     Moment reserved =
         tablet.when(
             locked -> {
+              if (locked.appendix().transactions().mayCommitBy(began)) {
+                return null; // Its primary may have acknowledged the delete of one of the keys.
+              }
               locked.appendix().follow(committed);
               locked.appendix().reserveOids(rows);
               return moment(tablet, locked);

@@ -73,6 +73,20 @@ class TwoPhaseCommitTest {
   }
 
   @Test
+  void aLoadSeesADeleteWhoseOutcomeHasNotReachedItsTablet() {
+    node.parts().commits().commit(commit(stageBoth(1, 10)));
+    TransactionId id = TransactionId.newBuilder().setStarted(2).setPrimaryTabletId(1).build();
+    stage(id, 1, 20);
+    stage(id, 2, node.mutation(Mutation.Kind.DELETE, List.of(1), List.of(row(1))));
+    node.dropsCall = call -> call instanceof FinishRequest;
+    node.parts().commits().commit(commit(id));
+
+    node.load(2, node.batch(ALL, List.of(row(1, "n", 30))), () -> {});
+
+    assertThat(scores(0)).containsExactly(20, 30);
+  }
+
+  @Test
   void aLateRepeatOfAPartIsRefused() {
     TransactionId id = stageBoth(1, 10);
     node.parts().commits().commit(commit(id));
@@ -144,13 +158,17 @@ class TwoPhaseCommitTest {
   }
 
   private void stage(TransactionId id, long tabletId, int score) {
+    stage(id, tabletId, node.mutation(Mutation.Kind.UPSERT, ALL, List.of(row(1, "n", score))));
+  }
+
+  private void stage(TransactionId id, long tabletId, Mutation mutation) {
     node.parts()
         .writer()
         .stage(
             StageWriteRequest.newBuilder()
                 .setTabletId(tabletId)
                 .setTransaction(id)
-                .addMutations(node.mutation(Mutation.Kind.UPSERT, ALL, List.of(row(1, "n", score))))
+                .addMutations(mutation)
                 .build());
   }
 
