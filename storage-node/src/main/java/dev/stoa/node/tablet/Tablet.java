@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -50,6 +51,9 @@ public final class Tablet {
   private final TabletContext context;
   private final AppendixStore store;
   private final AtomicLong released = new AtomicLong();
+
+  /** Set if cleaned files could not be freed. Writers may be waiting for their room. */
+  private final AtomicBoolean mustFollow = new AtomicBoolean();
 
   /**
    * Held while a write is planned and appended, which may read pages. Taken before {@link #lock}.
@@ -233,6 +237,9 @@ public final class Tablet {
       Appendix ready = closed ? null : recoverIfDue();
       if (ready != null) {
         ready.tidy();
+        if (mustFollow.getAndSet(false)) {
+          inBackground(this::follow);
+        }
         if (ready.idleTime().compareTo(IDLE_FILE) > 0 && ready.seal()) {
           inBackground(ready::closeLog);
         }
@@ -332,15 +339,20 @@ public final class Tablet {
 
   /** Frees the files that the committed manifest includes. */
   private void follow() {
-    Manifest manifest = manifest(state.entry().getManifest());
-    synchronized (lock) {
-      if (appendix != null) {
-        appendix.follow(manifest);
+    try {
+      Manifest manifest = manifest(state.entry().getManifest());
+      synchronized (lock) {
+        if (appendix != null) {
+          appendix.follow(manifest);
+        }
       }
-    }
-    if (released.getAndAccumulate(manifest.getNextAppendix(), Math::max)
-        < manifest.getNextAppendix()) {
-      store.release(manifest.getNextAppendix());
+      if (released.get() < manifest.getNextAppendix()) {
+        store.release(manifest.getNextAppendix());
+        released.accumulateAndGet(manifest.getNextAppendix(), Math::max);
+      }
+    } catch (Failure e) {
+      mustFollow.set(true);
+      throw e;
     }
   }
 

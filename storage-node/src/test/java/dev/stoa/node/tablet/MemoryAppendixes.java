@@ -32,6 +32,7 @@ public final class MemoryAppendixes {
   private int callsBeforeFault = -1;
   private boolean faultApplies;
   private int syncs;
+  private boolean releaseFails;
 
   public MemoryAppendixes(MemoryFileStore files) {
     this.files = files;
@@ -52,6 +53,14 @@ public final class MemoryAppendixes {
 
   public synchronized int syncs() {
     return syncs;
+  }
+
+  public synchronized void failNextRelease() {
+    releaseFails = true;
+  }
+
+  public synchronized int registeredFiles(long tabletId) {
+    return registered.get(tabletId).size();
   }
 
   public synchronized AppendixStore store(long tabletId, long epoch) {
@@ -79,6 +88,10 @@ public final class MemoryAppendixes {
       @Override
       public void release(long endSequence) {
         synchronized (MemoryAppendixes.this) {
+          if (releaseFails) {
+            releaseFails = false;
+            throw Failure.of(ErrorCode.UNAVAILABLE, "Injected fault.");
+          }
           queue.headMap(endSequence).clear();
         }
       }

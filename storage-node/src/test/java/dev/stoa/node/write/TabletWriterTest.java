@@ -12,6 +12,7 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.expression.Operator;
+import dev.stoa.core.file.FileKind;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
@@ -25,6 +26,8 @@ import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.SettleWriteRequest;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.api.WriteResponse;
+import dev.stoa.proto.format.FileId;
+import dev.stoa.proto.format.Manifest;
 import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.util.Arrays;
@@ -282,6 +285,24 @@ class TabletWriterTest {
     node.files.files().put(file.getKey(), Arrays.copyOf(file.getValue(), 40));
     node.restart();
     assertThatThrownBy(() -> node.rows(1, 0)).hasMessageContaining(file.getKey());
+  }
+
+  @Test
+  void cleanedFilesAreFreedEvenIfTheFirstAttemptFails() throws InterruptedException {
+    node.write(1, insert(1), delete(1));
+    node.restart();
+    assertThat(node.rows(1, 0)).isEmpty();
+    FileId manifest = node.files.newId(1);
+    node.files.writeMetadata(
+        FileKind.MANIFEST, manifest, Manifest.newBuilder().setNextAppendix(1).build());
+
+    node.appendixes.failNextRelease();
+    assertThat(node.appendixes.registeredFiles(1)).isOne();
+    node.commit(1, manifest);
+
+    while (node.appendixes.registeredFiles(1) > 0) {
+      Thread.sleep(1); // The class's timeout bounds this.
+    }
   }
 
   private Mutation insert(int id) {
