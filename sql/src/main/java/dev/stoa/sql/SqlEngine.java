@@ -2,6 +2,7 @@ package dev.stoa.sql;
 
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RequestId;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.execution.MemoryPool;
@@ -10,8 +11,10 @@ import dev.stoa.sql.statement.Result;
 import dev.stoa.sql.statement.Statement;
 import dev.stoa.sql.statement.Statements;
 import dev.stoa.sql.syntax.Tokens;
+import dev.stoa.sql.write.Writer;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Runs statements on a catalog, whatever protocol they came by. Thread-safe. */
 final class SqlEngine {
@@ -25,11 +28,13 @@ final class SqlEngine {
 
   private final Catalog catalog;
   private final PlanCache plans;
+  private final Writer writer;
   private final MemoryPool memory;
 
   SqlEngine(Catalog catalog, PlanCache plans, MemoryPool memory) {
     this.catalog = catalog;
     this.plans = plans;
+    this.writer = new Writer(catalog);
     this.memory = memory;
   }
 
@@ -43,11 +48,14 @@ final class SqlEngine {
    *
    * @throws Failure also when the statement exhausts the stack or the heap
    */
-  void execute(String sql, Execution execution, Consumer<Result> reader) {
+  void execute(
+      String sql, @Nullable RequestId request, Execution execution, Consumer<Result> reader) {
     try (execution) {
       execution.checkNotCancelled();
       Tokens tokens = new Tokens(sql, bytes -> execution.reserve(bytes, "its own text"));
-      reader.accept(Statements.parse(tokens).run(new Statement.Context(catalog, plans, execution)));
+      reader.accept(
+          Statements.parse(tokens)
+              .run(new Statement.Context(catalog, plans, writer, execution, request)));
     } catch (StackOverflowError e) {
       throw Failure.limitExceeded(
           "The statement chains too many operators. Use IN lists, or split it up.");
@@ -61,7 +69,7 @@ final class SqlEngine {
 
   void warmUp() {
     for (String sql : WARM_UP) {
-      execute(sql, newExecution(), result -> ((Result.Rows) result).cursor().next());
+      execute(sql, null, newExecution(), result -> ((Result.Rows) result).cursor().next());
     }
   }
 }

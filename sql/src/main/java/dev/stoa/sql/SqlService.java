@@ -69,7 +69,7 @@ public final class SqlService extends SqlGrpc.SqlImplBase implements AutoCloseab
 
   private static SqlEngine engine(Catalog catalog) {
     long heap = Runtime.getRuntime().maxMemory();
-    return new SqlEngine(catalog, new PlanCache(catalog, true), new MemoryPool(heap / 4, heap / 3));
+    return new SqlEngine(catalog, new PlanCache(true), new MemoryPool(heap / 4, heap / 3));
   }
 
   /** Plans and runs some queries that need no table, so that a user's first one is quick. */
@@ -83,7 +83,7 @@ public final class SqlService extends SqlGrpc.SqlImplBase implements AutoCloseab
     Reply reply = new Reply((ServerCallStreamObserver<ExecuteResponse>) observer, execution);
     open.add(reply);
     try {
-      pool.execute(() -> run(request.getStatement(), execution, reply));
+      pool.execute(() -> run(request, execution, reply));
     } catch (RejectedExecutionException e) {
       open.remove(reply);
       String reason =
@@ -94,9 +94,13 @@ public final class SqlService extends SqlGrpc.SqlImplBase implements AutoCloseab
     }
   }
 
-  private void run(String sql, Execution execution, Reply reply) {
+  private void run(ExecuteRequest request, Execution execution, Reply reply) {
     try {
-      engine.execute(sql, execution, reply::send);
+      engine.execute(
+          request.getStatement(),
+          request.hasRequest() ? request.getRequest() : null,
+          execution,
+          reply::send);
       reply.complete();
     } catch (Failure failure) {
       if (failure.getCause() != null) {

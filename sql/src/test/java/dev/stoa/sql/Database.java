@@ -8,11 +8,13 @@ import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
+import dev.stoa.proto.api.RequestId;
 import dev.stoa.sql.execution.MemoryPool;
 import dev.stoa.sql.plan.PlanCache;
 import dev.stoa.sql.statement.Result;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -31,7 +33,7 @@ final class Database {
 
   Database(MemoryCatalog catalog, boolean pushdown, long memoryBytes) {
     this.catalog = catalog;
-    this.plans = new PlanCache(catalog, pushdown);
+    this.plans = new PlanCache(pushdown);
     this.engine = new SqlEngine(catalog, plans, new MemoryPool(memoryBytes, memoryBytes));
   }
 
@@ -46,6 +48,7 @@ final class Database {
         new AtomicReference<>(new Answer(List.of(), List.of(), List.of()));
     engine.execute(
         sql,
+        null,
         engine.newExecution(),
         result -> {
           if (result instanceof Result.Rows query) {
@@ -62,6 +65,21 @@ final class Database {
           }
         });
     return answer.get();
+  }
+
+  /** Returns how many rows a statement changed. */
+  long change(String sql) {
+    return change(sql, null);
+  }
+
+  long change(String sql, RequestId request) {
+    AtomicLong changed = new AtomicLong();
+    engine.execute(
+        sql,
+        request,
+        engine.newExecution(),
+        result -> changed.set(((Result.Changed) result).rows()));
+    return changed.get();
   }
 
   /** Returns each row as its values in text, separated by bars. */

@@ -79,6 +79,16 @@ final class Oracle implements AutoCloseable {
     return expected.size();
   }
 
+  /** Runs a write in both, and checks its count and what it leaves in a table. */
+  void checkWrite(String sql, String table) throws SQLException {
+    try (Statement statement = duckdb.createStatement()) {
+      assertThat(stoa.change(sql)).as(sql).isEqualTo(statement.executeUpdate(sql));
+    }
+    String all = "SELECT * FROM " + table;
+    assertThat(canonical(all, stoa.run(all).rows())).as(sql).isEqualTo(canonical(all, ask(all)));
+    assertThat(stoa.catalog.openScans).hasValue(0);
+  }
+
   @Override
   public void close() throws SQLException {
     duckdb.close();

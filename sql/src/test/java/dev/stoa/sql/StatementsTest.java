@@ -130,13 +130,20 @@ class StatementsTest {
       SELECT a FROM t GROUP BY ROLLUP (a)       | UNSUPPORTED: Line 1, column 26: Stoa does not support the function ROLLUP.
       SELECT * FROM t SEMI JOIN t u ON true     | UNSUPPORTED: Line 1, column 17: Stoa does not support SEMI JOIN.
       SELECT (a, a) FROM t                      | UNSUPPORTED
-      SELECT * FROM t FOR SYSTEM_TIME AS OF 1   | UNSUPPORTED: Line 1, column 17: Stoa does not support FOR SYSTEM_TIME.
-      insert into t values (1)                  | UNSUPPORTED: Line 1, column 1: Stoa does not support INSERT.
-      ALTER TABLE t ADD COLUMN c INT            | UNSUPPORTED: Line 1, column 1: Stoa does not support ALTER TABLE.
+      SELECT * FROM t FOR SYSTEM_TIME AS OF 1   | INVALID_REQUEST: Line 1, column 39: Expected a time in UTC
+      SELECT * FROM t x FOR SYSTEM_TIME AS OF 1 | INVALID_REQUEST: Line 1, column 19: FOR SYSTEM_TIME goes right after
+      SELECT * FROM n FOR SYSTEM_TIME AS OF NOW() | TABLE_NOT_FOUND: Line 1, column 15: There is no table 'n'.
+      upsert into t values (1, '')              | INVALID_REQUEST: Table 't' has no primary key
+      truncate t                                | UNSUPPORTED: Line 1, column 1: Stoa does not support TRUNCATE; use DELETE FROM.
+      ALTER TABLE t SET (tablets = 2)           | INVALID_REQUEST: Line 1, column 20: The option 'tablets' is only for a new table.
+      ALTER TABLE t SET (durability = 'none')   | INVALID_REQUEST: Line 1, column 33: Expected 'hsync' or 'hflush'
+      ALTER TABLE t SET (colour = 1)            | UNSUPPORTED: Line 1, column 20: Stoa does not support the table option 'colour'
+      SHOW HISTORY FOR t LIMIT 0                | LIMIT_EXCEEDED: Line 1, column 26: SHOW HISTORY lists 1 to 10000 commits
+      ALTER TABLE t ADD COLUMN c INT            | UNSUPPORTED: Line 1, column 15: Stoa does not support ALTER TABLE ... ADD.
       BEGIN                                     | UNSUPPORTED: Line 1, column 1: Stoa does not support BEGIN; each statement
       CREATE TABLE n (a UUID)                   | UNSUPPORTED: Line 1, column 19: Stoa does not support the type UUID
       CREATE TABLE n (a INT DEFAULT 1)          | UNSUPPORTED: Line 1, column 23: Stoa does not support DEFAULT on a column.
-      CREATE TABLE n (a INT) WITH (history = 1) | UNSUPPORTED: Line 1, column 30: Stoa does not support the table option 'history'
+      CREATE TABLE n (a INT) WITH (history = 1) | INVALID_REQUEST: Line 1, column 40: Expected a duration
       CREATE TABLE n (a INT) WITH (tablets = 0) | INVALID_REQUEST: Line 1, column 30: A new table has 1 to 256 tablets, not 0.
       CREATE TABLE n (a INT, A INT)             | INVALID_REQUEST: Line 1, column 14: Two columns are named 'A'.
       CREATE TABLE n (a DECIMAL(39))            | INVALID_REQUEST: Line 1, column 19: DECIMAL(39,0) is not a type

@@ -66,7 +66,8 @@ public final class Signatures {
     };
   }
 
-  static boolean canCast(DataType from, DataType to) {
+  /** Returns whether {@link Expressions#cast} converts between two types. */
+  public static boolean canCast(DataType from, DataType to) {
     return commonType(from, to).isPresent()
         || from.kind() == Kind.VARCHAR
         || to.kind() == Kind.VARCHAR

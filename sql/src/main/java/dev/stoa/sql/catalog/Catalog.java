@@ -3,20 +3,37 @@ package dev.stoa.sql.catalog;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Schema;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.TableOptions;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** The tables that statements work on. Thread-safe. Names match without their case. */
+/**
+ * The tables that statements work on. Thread-safe. Names match without their case. A change that is
+ * repeated for the same request applies once.
+ */
 public interface Catalog {
   Optional<Table> find(String name);
 
   List<String> tableNames();
 
   /** Creates a table. With zero tablets the cluster chooses how many. */
-  void create(String name, Schema schema, int tablets, boolean ifNotExists);
+  void create(
+      String name,
+      Schema schema,
+      int tablets,
+      TableOptions options,
+      boolean ifNotExists,
+      @Nullable RequestId request);
 
-  void drop(String name, boolean ifExists);
+  void drop(String name, boolean ifExists, @Nullable RequestId request);
+
+  void undrop(String name, @Nullable RequestId request);
+
+  /** Changes the options that are present. */
+  void alter(String name, TableOptions options, @Nullable RequestId request);
 
   /** Returns a time at which tables from {@link #find} hold every acknowledged commit. */
   long snapshot(Collection<Table> tables);

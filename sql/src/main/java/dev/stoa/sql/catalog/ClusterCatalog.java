@@ -1,14 +1,14 @@
 package dev.stoa.sql.catalog;
 
 import dev.stoa.client.internal.Connection;
-import dev.stoa.client.internal.ScanStream;
-import dev.stoa.client.internal.TableHandle;
-import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.Schema;
+import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.TableOptions;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The tables of a running cluster. */
 public final class ClusterCatalog implements Catalog {
@@ -31,13 +31,29 @@ public final class ClusterCatalog implements Catalog {
   }
 
   @Override
-  public void create(String name, Schema schema, int tablets, boolean ifNotExists) {
-    connection.get().createTable(name, schema, tablets, ifNotExists);
+  public void create(
+      String name,
+      Schema schema,
+      int tablets,
+      TableOptions options,
+      boolean ifNotExists,
+      @Nullable RequestId request) {
+    connection.get().createTable(name, schema, tablets, ifNotExists, options, request);
   }
 
   @Override
-  public void drop(String name, boolean ifExists) {
-    connection.get().dropTable(name, ifExists);
+  public void drop(String name, boolean ifExists, @Nullable RequestId request) {
+    connection.get().dropTable(name, ifExists, request);
+  }
+
+  @Override
+  public void undrop(String name, @Nullable RequestId request) {
+    connection.get().undropTable(name, request);
+  }
+
+  @Override
+  public void alter(String name, TableOptions options, @Nullable RequestId request) {
+    connection.get().alterTable(name, options, request);
   }
 
   @Override
@@ -45,33 +61,5 @@ public final class ClusterCatalog implements Catalog {
     return connection
         .get()
         .snapshot(tables.stream().map(table -> ((ClusterTable) table).handle()).toList());
-  }
-
-  private record ClusterTable(Connection client, TableHandle handle) implements Table {
-    @Override
-    public long id() {
-      return handle.id();
-    }
-
-    @Override
-    public String name() {
-      return handle.name();
-    }
-
-    @Override
-    public Schema schema() {
-      return handle.schema();
-    }
-
-    @Override
-    public int tablets() {
-      return handle.routes().size();
-    }
-
-    @Override
-    public RunningScan scan(ScanSpec spec, long snapshot) {
-      ScanStream stream = client.scan(handle, spec, snapshot);
-      return new RunningScan(stream, stream::counters);
-    }
   }
 }

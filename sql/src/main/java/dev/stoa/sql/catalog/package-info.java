@@ -1,6 +1,6 @@
 /**
- * All that SQL needs from a cluster: tables by name, snapshots and scans. {@link ClusterCatalog}
- * provides it through the client.
+ * All that SQL needs from a cluster: tables by name, snapshots, reads and writes. {@link
+ * ClusterCatalog} provides it through the client.
  */
 @NullMarked
 package dev.stoa.sql.catalog;

@@ -2,7 +2,6 @@ package dev.stoa.sql.execution;
 
 import com.google.common.base.Suppliers;
 import dev.stoa.core.error.Failure;
-import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchStream;
 import dev.stoa.proto.api.ErrorCode;
@@ -31,7 +30,7 @@ public final class Execution implements AutoCloseable {
     this.memory = memory;
   }
 
-  /** Makes all scans read at this time. */
+  /** Makes all reads of the present use this snapshot. */
   public void readAt(long time) {
     snapshot = time;
   }
@@ -46,6 +45,17 @@ public final class Execution implements AutoCloseable {
               held.readAll(step.open(this));
               return held.batches();
             }));
+  }
+
+  /** Call it while no step runs. What it returns ends all later steps, and frees what they hold. */
+  public Runnable checkpoint() {
+    long keptBytes = heldBytes;
+    return () -> {
+      closeScans();
+      shared.clear();
+      reports.clear();
+      release(heldBytes - keptBytes);
+    };
   }
 
   /** Starts a step. */
@@ -69,8 +79,12 @@ public final class Execution implements AutoCloseable {
     return memory.statementBytes();
   }
 
-  Table.RunningScan scan(Table table, ScanSpec spec) {
-    Table.RunningScan scan = table.scan(spec, snapshot);
+  long snapshotOf(Read read) {
+    return read.asOf() == Table.NOW ? snapshot : read.asOf();
+  }
+
+  Table.RunningScan scan(Scan step) {
+    Table.RunningScan scan = step.table().scan(step.spec(), snapshotOf(step));
     scans.add(scan.rows());
     if (cancelled) { // The canceller may have missed this scan.
       cancel();
@@ -96,6 +110,10 @@ public final class Execution implements AutoCloseable {
   /** Stops the scans, and makes the statement fail soon. */
   public void cancel() {
     cancelled = true;
+    closeScans();
+  }
+
+  private void closeScans() {
     for (BatchStream scan = scans.poll(); scan != null; scan = scans.poll()) {
       scan.close();
     }

@@ -1,9 +1,9 @@
 package dev.stoa.sql.execution;
 
+import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.key.SortKey;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
-import dev.stoa.core.type.Schema;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.syntax.SqlText;
@@ -12,21 +12,16 @@ import java.util.Locale;
 import java.util.Optional;
 
 /** The work that is pushed into a table's nodes. */
-public record Scan(Table table, ScanSpec spec) implements Step {
+public record Scan(Table table, long asOf, ScanSpec spec) implements Read {
   @Override
   public List<DataType> types() {
     return spec.resultTypes();
   }
 
   @Override
-  public List<Step> inputs() {
-    return List.of();
-  }
-
-  @Override
   public Optional<Step> top(List<SortKey> order, long limit) {
     return takesOrder(spec)
-        ? Optional.of(new Scan(table, spec.top(order, limit)))
+        ? Optional.of(new Scan(table, asOf, spec.top(order, limit)))
         : Optional.empty();
   }
 
@@ -36,7 +31,7 @@ public record Scan(Table table, ScanSpec spec) implements Step {
 
   @Override
   public Cursor open(Execution execution) {
-    Table.RunningScan scan = execution.scan(table, spec);
+    Table.RunningScan scan = execution.scan(this);
     execution.report(this, () -> describe(scan.counters().get()));
     return () -> {
       execution.checkNotCancelled();
@@ -46,20 +41,26 @@ public record Scan(Table table, ScanSpec spec) implements Step {
 
   @Override
   public Description describe(List<String> inputLabels) {
-    Schema schema = table.schema();
     return Description.of(
-        "Scan " + SqlText.name(table.name()) + " (pushed into the nodes)",
-        spec,
-        new SqlText(id -> SqlText.name(schema.columns().get(schema.positionOf(id)).name())));
+        "Scan " + source() + " (pushed into the nodes)", spec, new SqlText(this::columnName));
+  }
+
+  private String columnName(int id) {
+    int position = table.schema().positionOf(id);
+    if (position < 0) {
+      return id == Expressions.OID.columnId() ? "$oid" : "$tablet";
+    }
+    return SqlText.name(table.schema().columns().get(position).name());
   }
 
   private static String describe(ScanCounters counters) {
     return String.format(
         Locale.ROOT,
-        "rows examined: %d, rows matched: %d, pages read: %d, HDFS bytes read: %d",
+        "rows examined: %d, rows matched: %d, pages read: %d, HDFS bytes read: %d, cells patched: %d",
         counters.getRowsExamined(),
         counters.getRowsMatched(),
         counters.getPagesRead(),
-        counters.getHdfsBytesRead());
+        counters.getHdfsBytesRead(),
+        counters.getCellsPatched());
   }
 }

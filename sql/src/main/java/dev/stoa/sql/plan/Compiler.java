@@ -3,7 +3,6 @@ package dev.stoa.sql.plan;
 import com.google.common.math.LongMath;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
-import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.expression.Operator;
 import dev.stoa.core.key.SortKey;
@@ -15,12 +14,16 @@ import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Constant;
 import dev.stoa.sql.execution.Evaluate;
 import dev.stoa.sql.execution.Formulas;
+import dev.stoa.sql.execution.Lookup;
 import dev.stoa.sql.execution.Scan;
 import dev.stoa.sql.execution.SetFilter;
 import dev.stoa.sql.execution.Skip;
+import dev.stoa.sql.execution.Source;
 import dev.stoa.sql.execution.Step;
 import dev.stoa.sql.execution.UnionAll;
+import dev.stoa.sql.syntax.QueryText;
 import java.math.BigDecimal;
+import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -51,23 +54,22 @@ final class Compiler {
   private static final int MAX_OPERATORS = 100_000;
 
   private final Tables tables;
-  private final List<Literal> literals;
+  private final QueryText query;
   private final boolean pushdown;
   private final Map<RelDigest, Relation> limits = new HashMap<>();
   private int operators;
 
-  Compiler(Tables tables, List<Literal> literals, boolean pushdown) {
+  Compiler(Tables tables, QueryText query, boolean pushdown) {
     this.tables = tables;
-    this.literals = literals;
+    this.query = query;
     this.pushdown = pushdown;
   }
 
-  QueryPlan compile(RelNode plan, List<String> columnNames) {
-    ImmutableBitSet all = allColumns(plan);
-    Relation result = compile(plan, all);
+  QueryPlan compile(RelNode plan, List<Integer> columns, List<String> columnNames) {
+    Relation result = compile(plan, ImmutableBitSet.of(columns));
     return new QueryPlan(
         columnNames,
-        result.select(result.columns(all.asList())),
+        result.select(result.columns(columns)),
         limits.values().stream().map(rows -> (Step) rows.source()).toList());
   }
 
@@ -78,7 +80,7 @@ final class Compiler {
           "The query's plan has more than the limit of %d operators.", MAX_OPERATORS);
     }
     if (node instanceof TableScan scan) {
-      return scan(tables.get(scan.getTable().getQualifiedName().get(0)), needed);
+      return scan(scan.getTable().getQualifiedName(), needed);
     } else if (node instanceof Filter filter) {
       return filter(filter, needed);
     } else if (node instanceof Project project) {
@@ -104,7 +106,7 @@ final class Compiler {
   }
 
   Formulas translate(List<RexNode> nodes, Map<Integer, Expression> columns, int width) {
-    return new Translator(literals, columns, width).translate(nodes);
+    return new Translator(query.parameters(), columns, width).translate(nodes);
   }
 
   /** Returns a node's rows with these expressions as their columns, from position 0. */
@@ -123,15 +125,23 @@ final class Compiler {
     return Relation.of(new Evaluate(outputs.select(), formulas));
   }
 
-  private Relation scan(Table table, ImmutableBitSet needed) {
+  private Relation scan(List<String> path, ImmutableBitSet needed) {
+    Table table = tables.get(path.get(path.size() - 1));
+    Optional<LocalDateTime> time = path.size() == 1 ? Optional.empty() : query.timeOf(path.get(0));
+    long asOf = time.map(past -> tables.snapshotAt(table, past)).orElse(Table.NOW);
     List<Expression> columns =
         needed.asList().stream()
-            .map(position -> Expressions.column(table.schema().columns().get(position)))
+            .map(position -> PlannerSchema.column(table.schema(), position))
             .toList();
     if (pushdown) {
-      return new Relation(spec -> new Scan(table, spec), null, zip(needed, columns));
+      Source source =
+          spec -> {
+            Scan scan = new Scan(table, asOf, spec);
+            return Lookup.insteadOf(scan).orElse(scan);
+          };
+      return new Relation(source, null, zip(needed, columns));
     }
-    Step read = new Scan(table, ScanSpec.select(null, columns));
+    Step read = new Scan(table, asOf, ScanSpec.select(null, columns));
     return new Relation(read, null, zip(needed, read.columns()));
   }
 

@@ -2,10 +2,10 @@ package dev.stoa.sql.plan;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.syntax.QueryText;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.IntStream;
 
 /**
  * Plans queries, and asks Calcite only once for those that differ in their literals. Thread-safe.
@@ -17,7 +17,6 @@ public final class PlanCache {
   /** What even the smallest plan weighs. */
   private static final int BASE_CHARACTERS = 1 << 10;
 
-  private final Catalog catalog;
   private final boolean pushdown;
   private final LongAdder planned = new LongAdder();
   private final Cache<QueryText.Template, LogicalPlan> plans =
@@ -34,22 +33,33 @@ public final class PlanCache {
           .build();
 
   /** Without {@code pushdown} the nodes only read columns, which must change no answer. */
-  public PlanCache(Catalog catalog, boolean pushdown) {
-    this.catalog = catalog;
+  public PlanCache(boolean pushdown) {
     this.pushdown = pushdown;
   }
 
-  public QueryPlan plan(QueryText query) {
-    Tables tables = new Tables(catalog);
+  public QueryPlan plan(QueryText query, Tables tables) {
+    LogicalPlan logical = logicalPlan(query, tables);
+    List<String> names =
+        logical.columnNames().stream().map(name -> ColumnNames.display(name, query)).toList();
+    return new Compiler(tables, query, pushdown)
+        .compile(logical.root(), IntStream.range(0, names.size()).boxed().toList(), names);
+  }
+
+  /** Plans only the query's columns at these positions, and leaves them without names. */
+  public QueryPlan plan(QueryText query, Tables tables, List<Integer> columns) {
+    return new Compiler(tables, query, pushdown)
+        .compile(logicalPlan(query, tables).root(), columns, List.of());
+  }
+
+  private LogicalPlan logicalPlan(QueryText query, Tables tables) {
     LogicalPlan logical = plans.getIfPresent(query.template());
     if (logical == null || !logical.suits(tables)) {
+      query.reserveForPlanning();
       planned.increment();
       logical = Planner.plan(query, tables);
       plans.put(query.template(), logical);
     }
-    List<String> names =
-        logical.columnNames().stream().map(name -> ColumnNames.display(name, query)).toList();
-    return new Compiler(tables, query.parameters(), pushdown).compile(logical.root(), names);
+    return logical;
   }
 
   /** Returns how many queries have gone to Calcite. */

@@ -17,7 +17,6 @@ import org.apache.calcite.config.CalciteConnectionConfig;
 import org.apache.calcite.config.CalciteConnectionProperty;
 import org.apache.calcite.config.Lex;
 import org.apache.calcite.config.NullCollation;
-import org.apache.calcite.jdbc.CalciteSchema;
 import org.apache.calcite.plan.Contexts;
 import org.apache.calcite.plan.RelOptCluster;
 import org.apache.calcite.plan.RelOptRule;
@@ -36,6 +35,7 @@ import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlOperator;
+import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.parser.SqlParseException;
 import org.apache.calcite.sql.parser.SqlParser;
@@ -102,7 +102,7 @@ final class Planner {
           CoreRules.FILTER_AGGREGATE_TRANSPOSE);
 
   private static final Pattern NO_TABLE =
-      Pattern.compile("Object '(.*)' not found", Pattern.DOTALL);
+      Pattern.compile("Object '(.*)' not found(?: within '\\$[a-z0-9]+')?", Pattern.DOTALL);
 
   private Planner() {}
 
@@ -125,14 +125,14 @@ final class Planner {
     SqlNode resolved =
         Objects.requireNonNull(parsed.accept(new CallResolver(query.parameters(), names)));
     CalciteCatalogReader catalog =
-        new CalciteCatalogReader(
-            CalciteSchema.createRootSchema(false, false, "", schema),
-            List.of(),
-            Types.FACTORY,
-            CATALOG);
+        new CalciteCatalogReader(schema.root(query), List.of(), Types.FACTORY, CATALOG);
     SqlValidator validator =
         SqlValidatorUtil.newValidator(
             SqlStdOperatorTable.instance(), catalog, Types.FACTORY, VALIDATOR);
+    if (query.schemas().contains(QueryText.TARGET) && aggregates((SqlSelect) resolved)) {
+      throw query.failure(
+          1, ErrorCode.INVALID_REQUEST, "An aggregate in SET must be in a subquery.");
+    }
     SqlNode validated = validator.validate(resolved);
     validated.accept(new OuterReferences(validator));
     RelOptCluster cluster =
@@ -153,6 +153,17 @@ final class Planner {
         schema.usedTables().stream()
             .map(table -> new LogicalPlan.TableVersion(table.name(), table.id(), table.schema()))
             .toList());
+  }
+
+  private static boolean aggregates(SqlSelect select) {
+    return select.getSelectList().stream().anyMatch(Planner::hasAggregate);
+  }
+
+  private static boolean hasAggregate(@Nullable SqlNode node) {
+    return node instanceof SqlCall call
+        && !call.isA(SqlKind.QUERY)
+        && (call.getOperator().isAggregator()
+            || call.getOperandList().stream().anyMatch(Planner::hasAggregate));
   }
 
   private static @Nullable SqlRexConvertlet convertletFor(SqlCall call) {

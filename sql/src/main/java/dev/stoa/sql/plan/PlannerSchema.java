@@ -1,12 +1,18 @@
 package dev.stoa.sql.plan;
 
+import dev.stoa.core.expression.Expression;
+import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.sql.catalog.Table;
+import dev.stoa.sql.syntax.QueryText;
 import java.util.Collection;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.apache.calcite.jdbc.CalciteSchema;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.schema.impl.AbstractSchema;
@@ -18,11 +24,40 @@ import org.jspecify.annotations.Nullable;
 
 /** Shows Calcite the tables that it asks for, and remembers which those were. */
 final class PlannerSchema extends AbstractSchema {
+  /** What a row's tablet and oid are called. No column can have a blank name. */
+  private static final List<String> ADDRESS_NAMES = List.of(" ", "  ");
+
+  private static final List<Expression> ADDRESS = List.of(Expressions.TABLET, Expressions.OID);
+
   private final Tables tables;
-  private final Map<Long, Table> used = new LinkedHashMap<>();
+  private final Map<Long, Table> used;
+  private final boolean addressed;
 
   PlannerSchema(Tables tables) {
+    this(tables, new LinkedHashMap<>(), false);
+  }
+
+  private PlannerSchema(Tables tables, Map<Long, Table> used, boolean addressed) {
     this.tables = tables;
+    this.used = used;
+    this.addressed = addressed;
+  }
+
+  /** Returns what a column of a table in a plan stands for. */
+  static Expression column(Schema schema, int position) {
+    int stored = schema.columns().size();
+    return position < stored
+        ? Expressions.column(schema.columns().get(position))
+        : ADDRESS.get(position - stored);
+  }
+
+  /** Returns the tables, and the same again within each schema that a query names. */
+  CalciteSchema root(QueryText query) {
+    CalciteSchema root = CalciteSchema.createRootSchema(false, false, "", this);
+    for (String name : query.schemas()) {
+      root.add(name, new PlannerSchema(tables, used, name.equals(QueryText.TARGET)));
+    }
+    return root;
   }
 
   Collection<Table> usedTables() {
@@ -54,7 +89,7 @@ final class PlannerSchema extends AbstractSchema {
     };
   }
 
-  private static final class Columns extends AbstractTable {
+  private final class Columns extends AbstractTable {
     private final Schema schema;
 
     Columns(Schema schema) {
@@ -66,6 +101,9 @@ final class PlannerSchema extends AbstractSchema {
       RelDataTypeFactory.Builder row = factory.builder();
       for (Column column : schema.columns()) {
         row.add(column.name(), Types.toCalcite(column.type(), column.nullable()));
+      }
+      if (addressed) {
+        ADDRESS_NAMES.forEach(name -> row.add(name, Types.toCalcite(DataType.BIGINT, false)));
       }
       return row.build();
     }

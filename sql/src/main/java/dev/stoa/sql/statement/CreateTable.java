@@ -1,10 +1,10 @@
 package dev.stoa.sql.statement;
 
 import dev.stoa.core.type.DataType;
-import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.TableOptions;
 import dev.stoa.sql.syntax.Token;
 import dev.stoa.sql.syntax.Tokens;
 import dev.stoa.sql.syntax.TypeSyntax;
@@ -12,10 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** {@code CREATE TABLE [IF NOT EXISTS] name (columns and key) [WITH (tablets = n)]}. */
-record CreateTable(String name, Schema schema, int tablets, boolean ifNotExists)
+/** {@code CREATE TABLE [IF NOT EXISTS] name (columns and key) [WITH (options)]}. */
+record CreateTable(
+    String name, Schema schema, int tablets, TableOptions options, boolean ifNotExists)
     implements Statement {
-  private static final int ANY_TABLETS = 0;
 
   static CreateTable parse(Tokens tokens) {
     boolean ifNotExists = tokens.accept("IF", "NOT", "EXISTS");
@@ -26,8 +26,9 @@ record CreateTable(String name, Schema schema, int tablets, boolean ifNotExists)
     }
     Definition definition = new Definition(tokens);
     tokens.list(definition::readElement);
+    Options options = new Options(tokens, true);
     if (tokens.accept("WITH")) {
-      tokens.list(definition::readOption);
+      options.readList();
     }
     Schema schema =
         tokens.at(
@@ -36,12 +37,12 @@ record CreateTable(String name, Schema schema, int tablets, boolean ifNotExists)
               Names.check("table", name);
               return definition.columns.build(definition.key);
             });
-    return new CreateTable(name, schema, definition.tablets, ifNotExists);
+    return new CreateTable(name, schema, options.tablets(), options.others(), ifNotExists);
   }
 
   @Override
   public Result run(Context context) {
-    context.catalog().create(name, schema, tablets, ifNotExists);
+    context.catalog().create(name, schema, tablets, options, ifNotExists, context.request());
     return new Result.Changed(0);
   }
 
@@ -50,7 +51,6 @@ record CreateTable(String name, Schema schema, int tablets, boolean ifNotExists)
     private final Tokens tokens;
     final Schema.Builder columns = Schema.builder();
     final List<String> key = new ArrayList<>();
-    int tablets = ANY_TABLETS;
 
     Definition(Tokens tokens) {
       this.tokens = tokens;
@@ -113,27 +113,6 @@ record CreateTable(String name, Schema schema, int tablets, boolean ifNotExists)
             "A table has one primary key. For a key of several columns, write PRIMARY KEY (a, b).");
       }
       return tokens.accept("PRIMARY", "KEY");
-    }
-
-    void readOption() {
-      Token option = tokens.peek();
-      String optionName = tokens.name("an option");
-      if (!option.is("TABLETS")) {
-        throw tokens.unsupported(
-            option, "the table option '" + optionName + "'; it has only 'tablets'");
-      }
-      if (tablets != ANY_TABLETS) {
-        throw tokens.failure(
-            option, ErrorCode.INVALID_REQUEST, "The option 'tablets' is given twice.");
-      }
-      tokens.expect("=");
-      tablets = tokens.integer("a number of tablets");
-      if (tablets < 1 || tablets > Limits.INITIAL_TABLETS) {
-        throw tokens.failure(
-            option,
-            ErrorCode.INVALID_REQUEST,
-            "A new table has 1 to " + Limits.INITIAL_TABLETS + " tablets, not " + tablets + ".");
-      }
     }
   }
 }

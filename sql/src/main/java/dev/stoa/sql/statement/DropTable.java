@@ -11,7 +11,7 @@ record DropTable(String name, boolean ifExists) implements Statement {
 
   @Override
   public Result run(Context context) {
-    context.catalog().drop(name, ifExists);
+    context.catalog().drop(name, ifExists, context.request());
     return new Result.Changed(0);
   }
 }

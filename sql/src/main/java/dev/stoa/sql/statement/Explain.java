@@ -1,40 +1,86 @@
 package dev.stoa.sql.statement;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.sql.execution.Cursor;
 import dev.stoa.sql.execution.Description;
 import dev.stoa.sql.plan.QueryPlan;
+import dev.stoa.sql.plan.Tables;
 import dev.stoa.sql.syntax.Tokens;
+import dev.stoa.sql.write.WritePlan;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
 
-/** {@code EXPLAIN [ANALYZE] query}. */
-record Explain(Query query, boolean analyze) implements Statement {
+/** {@code EXPLAIN [ANALYZE] statement}. Of a write, ANALYZE runs only what it reads. */
+record Explain(Statement statement, boolean analyze) implements Statement {
   static Explain parse(Tokens tokens) {
     boolean analyze = tokens.accept("ANALYZE");
-    if (!Query.begins(tokens)) {
-      throw tokens.unsupported(tokens.peek(), "EXPLAIN of anything but a query");
+    if (Query.begins(tokens)) {
+      return new Explain(Query.parse(tokens), analyze);
     }
-    return new Explain(Query.parse(tokens), analyze);
+    return new Explain(
+        Statements.parseModification(tokens)
+            .orElseThrow(
+                () ->
+                    tokens.unsupported(
+                        tokens.peek(),
+                        "EXPLAIN of anything but a query, INSERT, UPSERT, UPDATE or DELETE")),
+        analyze);
   }
 
   @Override
   public Result run(Context context) {
-    QueryPlan plan = context.plans().plan(query.text());
-    List<String> totals = analyze ? List.of(measure(plan, context)) : List.of();
-    List<String> steps = Description.explain(plan.root(), context.execution());
-    return Result.Rows.ofLines("plan", Stream.concat(steps.stream(), totals.stream()).toList());
+    return Result.Rows.ofLines(
+        "plan",
+        statement instanceof Modification write
+            ? explain(write, context)
+            : explain((Query) statement, context));
   }
 
-  private static String measure(QueryPlan plan, Context context) {
+  private List<String> explain(Query query, Context context) {
+    QueryPlan plan = context.plans().plan(query.text(), new Tables(context.catalog()));
     long start = System.nanoTime();
+    long rows = analyze ? count(plan.open(context.catalog(), context.execution())) : 0;
+    String time = since(start);
+    List<String> lines = new ArrayList<>(Description.explain(plan.root(), context.execution()));
+    if (analyze) {
+      lines.add("Result rows: " + rows + ", time: " + time);
+    }
+    return lines;
+  }
+
+  private List<String> explain(Modification write, Context context) {
+    Tables tables = new Tables(context.catalog());
+    WritePlan plan = write.plan(write.find(tables), tables, context.plans());
+    long start = System.nanoTime();
+    if (analyze) {
+      context.writer().chooseSnapshot(plan, context.execution());
+    }
+    List<String> lines = new ArrayList<>(List.of(plan.title()));
+    for (QueryPlan query : plan.queries()) {
+      if (analyze) {
+        count(query.start(context.execution()));
+      }
+      Description.explain(query.root(), context.execution())
+          .forEach(line -> lines.add("  " + line));
+    }
+    if (analyze) {
+      lines.add("Time to read: " + since(start) + ". Nothing was written.");
+    }
+    return lines;
+  }
+
+  @CanIgnoreReturnValue
+  private static long count(Cursor cursor) {
     long rows = 0;
-    Cursor cursor = plan.open(context.catalog(), context.execution());
     for (Batch batch = cursor.next(); batch != null; batch = cursor.next()) {
       rows += batch.rows();
     }
-    return String.format(
-        Locale.ROOT, "Result rows: %d, time: %.1f ms", rows, (System.nanoTime() - start) / 1e6);
+    return rows;
+  }
+
+  private static String since(long startNanos) {
+    return String.format(Locale.ROOT, "%.1f ms", (System.nanoTime() - startNanos) / 1e6);
   }
 }

@@ -1,6 +1,7 @@
 package dev.stoa.sql.statement;
 
 import dev.stoa.sql.plan.QueryPlan;
+import dev.stoa.sql.plan.Tables;
 import dev.stoa.sql.syntax.QueryText;
 import dev.stoa.sql.syntax.Tokens;
 import java.util.stream.Stream;
@@ -17,7 +18,7 @@ record Query(QueryText text) implements Statement {
 
   @Override
   public Result run(Context context) {
-    QueryPlan plan = context.plans().plan(text);
+    QueryPlan plan = context.plans().plan(text, new Tables(context.catalog()));
     return new Result.Rows(
         plan.columnNames(), plan.root().types(), plan.open(context.catalog(), context.execution()));
   }

@@ -31,9 +31,8 @@ record ShowCreateTable(String name) implements Statement {
             + SqlText.name(table.name())
             + " ("
             + String.join(", ", elements)
-            + ") WITH (tablets = "
-            + table.tablets()
-            + ")";
+            + ") WITH "
+            + Options.write(table);
     return Result.Rows.ofLines("statement", List.of(statement));
   }
 }

@@ -1,8 +1,11 @@
 package dev.stoa.sql.statement;
 
 import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.Mutation;
+import dev.stoa.sql.syntax.ChangeText;
 import dev.stoa.sql.syntax.Token;
 import dev.stoa.sql.syntax.Tokens;
+import java.util.Optional;
 import java.util.Set;
 
 /** Tells statements apart by their first words. */
@@ -10,16 +13,9 @@ public final class Statements {
   /** Words that begin SQL statements which Stoa lacks. */
   private static final Set<String> UNSUPPORTED =
       Set.of(
-          "INSERT",
-          "UPSERT",
-          "UPDATE",
-          "DELETE",
-          "TRUNCATE",
           "MERGE",
           "COPY",
           "RENAME",
-          "RESTORE",
-          "UNDROP",
           "DECOMPOSE",
           "UNION",
           "PARTITION",
@@ -49,6 +45,14 @@ public final class Statements {
       return CreateTable.parse(tokens);
     } else if (tokens.accept("DROP", "TABLE")) {
       return DropTable.parse(tokens);
+    } else if (tokens.accept("UNDROP", "TABLE")) {
+      return new UndropTable(tokens.name("a table's name"));
+    } else if (tokens.accept("ALTER", "TABLE")) {
+      return AlterTable.parse(tokens);
+    } else if (tokens.accept("RESTORE", "TABLE")) {
+      return RestoreTable.parse(tokens);
+    } else if (tokens.accept("SHOW", "HISTORY")) {
+      return ShowHistory.parse(tokens);
     } else if (tokens.accept("SHOW", "TABLES")) {
       return new ShowTables();
     } else if (tokens.accept("SHOW", "CREATE", "TABLE")) {
@@ -56,7 +60,22 @@ public final class Statements {
     } else if (tokens.accept("DESCRIBE") || tokens.accept("DESC")) {
       return new Describe(tokens.name("a table's name"));
     }
-    throw refusal(tokens);
+    return parseModification(tokens).orElseThrow(() -> refusal(tokens));
+  }
+
+  /** Reads a statement that changes rows, if one is at the cursor. */
+  static Optional<Modification> parseModification(Tokens tokens) {
+    if (tokens.accept("INSERT")) {
+      return Optional.of(Insert.parse(tokens, Mutation.Kind.INSERT));
+    } else if (tokens.accept("UPSERT")) {
+      return Optional.of(Insert.parse(tokens, Mutation.Kind.UPSERT));
+    } else if (tokens.accept("UPDATE")) {
+      return Optional.of(new UpdateOrDelete(tokens, ChangeText.readUpdate(tokens)));
+    } else if (tokens.accept("DELETE")) {
+      tokens.expect("FROM");
+      return Optional.of(new UpdateOrDelete(tokens, ChangeText.readDelete(tokens)));
+    }
+    return Optional.empty();
   }
 
   private static Failure refusal(Tokens tokens) {
@@ -64,12 +83,14 @@ public final class Statements {
     return switch (first.key()) {
       case "BEGIN", "START", "COMMIT", "ROLLBACK" ->
           tokens.unsupported(first, first.key() + "; each statement is a transaction of its own");
-      case "CREATE", "DROP", "ALTER", "SHOW" ->
+      case "TRUNCATE" -> tokens.unsupported(first, "TRUNCATE; use DELETE FROM");
+      case "CREATE", "DROP", "UNDROP", "ALTER", "RESTORE", "SHOW" ->
           tokens.unsupported(first, (first.key() + " " + tokens.peek(1).key()).strip());
       default ->
           UNSUPPORTED.contains(first.key())
               ? tokens.unsupported(first, first.key())
-              : tokens.expected("SELECT, EXPLAIN, CREATE TABLE, DROP TABLE, SHOW or DESCRIBE");
+              : tokens.expected(
+                  "SELECT, INSERT, UPDATE, DELETE, CREATE TABLE, SHOW or another statement");
     };
   }
 }

@@ -92,7 +92,7 @@ final class Keywords {
         switch (key) {
           case "?" -> "parameters; write the value in the statement";
           case "OVER" -> tokens.peek(-1).is(")") ? "window functions" : null;
-          case "FOR" -> after.isAnyOf("SYSTEM_TIME", "UPDATE") ? "FOR " + after.key() : null;
+          case "FOR" -> after.is("UPDATE") ? "FOR UPDATE" : null;
           case "WITH" -> after.is("RECURSIVE") ? "WITH RECURSIVE" : null;
           case "DISTINCT" -> after.is("ON") ? "DISTINCT ON" : null;
           case "GROUPING" -> after.is("SETS") ? "GROUPING SETS" : null;
@@ -102,6 +102,7 @@ final class Keywords {
           // Each would otherwise pass for an alias, and leave an inner join.
           case "SEMI", "ANTI", "ASOF", "POSITIONAL" ->
               afterOperand && after.isAnyOf("JOIN", "LEFT") ? key + " JOIN" : null;
+          case "RETURNING" -> afterOperand && after.is("*") ? key : null;
           case "ISNULL", "NOTNULL" -> afterOperand ? key + "; write IS [NOT] NULL" : null;
           default -> null;
         };

@@ -19,8 +19,8 @@ final class Lexer {
           ",", "(", ")", "<=", ">=", "<>", "!=", "||", "::", "=", "<", ">", "+", "-", "*", "/", "%",
           ".", ";", "?");
 
-  /** About what a token costs on its way through parsing and planning. */
-  private static final long BYTES_PER_TOKEN = 512;
+  /** About what a token costs, with the value that is made of it. */
+  private static final long BYTES_PER_TOKEN = 64;
 
   private static final int TOKENS_PER_RESERVATION = 4096;
 

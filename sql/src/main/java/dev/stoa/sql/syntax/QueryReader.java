@@ -7,8 +7,6 @@ import dev.stoa.core.type.Names;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.syntax.QueryText.Piece;
 import java.time.LocalDateTime;
-import java.time.ZoneOffset;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -17,12 +15,13 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** Makes a {@link QueryText} in one pass over the tokens. */
 final class QueryReader {
   /** Calcite's time to parse a chain of operators grows with the square of its length. */
   private static final int MAX_CHAINED_OPERATORS = 4096;
+
+  private static final long BYTES_PER_PIECE = 64;
 
   /** What is known of the text inside one pair of parentheses. */
   private static final class Level {
@@ -46,33 +45,106 @@ final class QueryReader {
   private final Map<Integer, Literal> literalsByPiece = new LinkedHashMap<>();
   private final Set<Literal> shapingLiterals = new HashSet<>();
   private final Deque<Level> outerLevels = new ArrayDeque<>();
+  private final Set<String> schemas = new HashSet<>();
+  private final List<LocalDateTime> pastTimes = new ArrayList<>();
   private Level level = new Level("", false);
   private boolean afterOperand;
-  private @Nullable LocalDateTime now;
 
   QueryReader(Tokens tokens) {
     this.tokens = tokens;
   }
 
+  /** Reads the rest of the statement. */
   QueryText read() {
     while (!tokens.atEnd()) {
-      Keywords.checkSupported(tokens, afterOperand);
-      Token token = tokens.peek();
-      Literal literal = Literals.read(tokens);
-      if (literal != null) {
-        addLiteral(literal, token);
-        if (level.shaping
-            && (literal.value() instanceof Integer || literal.value() instanceof Long)) {
-          shapingLiterals.add(literal);
-        }
-      } else if (token.kind() == Token.Kind.SYMBOL) {
-        readSymbol(tokens.next());
-      } else if (token.kind() == Token.Kind.WORD && Keywords.isKeyword(tokens, afterOperand)) {
-        readKeyword(tokens.next());
-      } else if (tokens.peek(-1).isAnyOf(".", "AS") || !readSpecialForm(token)) {
-        addName(tokens.next().text(), token);
-      }
+      readNext();
     }
+    return finish();
+  }
+
+  /** Reads one expression, and puts it in parentheses so that it cannot be more than that. */
+  void readExpression() {
+    Token first = tokens.peek();
+    if (first.isAnyOf("SELECT", "WITH") || endsExpression(false)) {
+      throw tokens.expected("an expression");
+    }
+    if (first.is("DEFAULT") && tokens.peek(1).isAnyOf(",", ")")) {
+      throw tokens.unsupported(first, "DEFAULT; write NULL");
+    }
+    add("(", first);
+    afterOperand = false;
+    level.operators = 0;
+    while (!endsExpression(afterOperand)) {
+      readNext();
+    }
+    add(")", tokens.peek());
+  }
+
+  private boolean endsExpression(boolean complete) {
+    Token next = tokens.peek();
+    return tokens.atEnd()
+        || (outerLevels.isEmpty()
+            && (next.isAnyOf(",", ")", "WHERE")
+                || (next.is("FROM") && !tokens.peek(-1).is("DISTINCT"))
+                || (complete
+                    && next.isAnyOf(
+                        "RETURNING",
+                        "ORDER",
+                        "LIMIT",
+                        "OFFSET",
+                        "FETCH",
+                        "UNION",
+                        "EXCEPT",
+                        "INTERSECT"))));
+  }
+
+  private void readNext() {
+    Keywords.checkSupported(tokens, afterOperand);
+    if (tokens.peek(1).is("FOR") && tokens.peek(2).is("SYSTEM_TIME")) {
+      readPastTable();
+      return;
+    }
+    Token token = tokens.peek();
+    Literal literal = Literals.read(tokens);
+    if (literal != null) {
+      addLiteral(literal, token);
+      if (level.shaping
+          && (literal.value() instanceof Integer || literal.value() instanceof Long)) {
+        shapingLiterals.add(literal);
+      }
+    } else if (token.kind() == Token.Kind.SYMBOL) {
+      readSymbol(tokens.next());
+    } else if (token.kind() == Token.Kind.WORD && Keywords.isKeyword(tokens, afterOperand)) {
+      readKeyword(tokens.next());
+    } else if (tokens.peek(-1).isAnyOf(".", "AS") || !readSpecialForm(token)) {
+      addName(tokens.next().text(), token);
+    }
+  }
+
+  private void readPastTable() {
+    if (!tokens.peek(-1).isAnyOf("FROM", "JOIN", ",", "(")
+        || tokens.peek().kind() == Token.Kind.SYMBOL) {
+      throw tokens.failure(
+          tokens.peek(1),
+          ErrorCode.INVALID_REQUEST,
+          "FOR SYSTEM_TIME goes right after a table's name, and before its alias.");
+    }
+    Token table = tokens.nameToken("a table's name");
+    List.of("FOR", "SYSTEM_TIME", "AS", "OF").forEach(tokens::expect);
+    LocalDateTime time = PointInTime.read(tokens);
+    if (!pastTimes.contains(time)) {
+      pastTimes.add(time);
+    }
+    addTable(QueryText.PAST + pastTimes.indexOf(time), table);
+  }
+
+  void addTable(String schema, Token table) {
+    schemas.add(schema);
+    add(SqlText.quoted(schema) + ".", table);
+    addName(table.text(), table);
+  }
+
+  QueryText finish() {
     // Calcite blames the last line for a missing token, so the end gets a line that it can see.
     pieces.add(new Piece(";", tokens.peek(), tokens.peek().end()));
     return numberLiterals();
@@ -92,7 +164,7 @@ final class QueryReader {
           Piece piece = pieces.get(index);
           pieces.set(index, new Piece(sql, piece.first(), piece.end()));
         });
-    return new QueryText(tokens, pieces, List.copyOf(numbers.keySet()));
+    return new QueryText(tokens, pieces, List.copyOf(numbers.keySet()), schemas, pastTimes);
   }
 
   private void countOperator(Token token) {
@@ -165,20 +237,13 @@ final class QueryReader {
       tokens.next();
       tokens.next();
     } else if (tokens.accept("CURRENT_DATE")) {
-      addLiteral(new Literal(DataType.DATE, now().toLocalDate()), word);
+      addLiteral(new Literal(DataType.DATE, tokens.now().toLocalDate()), word);
     } else if (tokens.accept("CURRENT_TIMESTAMP") || tokens.accept("NOW", "(", ")")) {
-      addLiteral(new Literal(DataType.TIMESTAMP, now()), word);
+      addLiteral(new Literal(DataType.TIMESTAMP, tokens.now()), word);
     } else {
       return false;
     }
     return true;
-  }
-
-  private LocalDateTime now() {
-    if (now == null) {
-      now = LocalDateTime.now(ZoneOffset.UTC).truncatedTo(ChronoUnit.MICROS);
-    }
-    return now;
   }
 
   /** A cast becomes a function whose second argument is a NULL of the wanted type. */
@@ -194,7 +259,7 @@ final class QueryReader {
     afterOperand = true;
   }
 
-  private void addName(String name, Token token) {
+  void addName(String name, Token token) {
     if (name.length() > Limits.NAME_CHARACTERS) {
       tokens.at(
           token,
@@ -212,7 +277,8 @@ final class QueryReader {
     afterOperand = true;
   }
 
-  private void add(String sql, Token first) {
+  void add(String sql, Token first) {
+    tokens.reserve(BYTES_PER_PIECE);
     pieces.add(new Piece(sql, first, Math.max(first.end(), tokens.consumed())));
   }
 }

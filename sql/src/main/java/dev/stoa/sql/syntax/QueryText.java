@@ -4,7 +4,10 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.type.DataType;
 import dev.stoa.proto.api.ErrorCode;
+import java.time.LocalDateTime;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
@@ -22,6 +25,15 @@ public final class QueryText {
   /** Begins the names of the functions that stand for literals and intervals. */
   public static final String MARK = "$";
 
+  /** The schema in which the table that a statement changes has two more columns, its address. */
+  public static final String TARGET = MARK + "target";
+
+  /** With a number n, the schema in which tables are as they were at the query's nth past time. */
+  static final String PAST = MARK + "past";
+
+  /** About what Calcite needs for a line. */
+  private static final long PLANNING_BYTES_PER_PIECE = 384;
+
   /** All that a plan depends on, besides its tables. */
   public record Template(String sql, List<DataType> parameterTypes) {}
 
@@ -31,12 +43,21 @@ public final class QueryText {
   private final Tokens tokens;
   private final List<Piece> pieces;
   private final List<Literal> parameters;
+  private final Set<String> schemas;
+  private final List<LocalDateTime> pastTimes;
   private final Template template;
 
-  QueryText(Tokens tokens, List<Piece> pieces, List<Literal> parameters) {
+  QueryText(
+      Tokens tokens,
+      List<Piece> pieces,
+      List<Literal> parameters,
+      Set<String> schemas,
+      List<LocalDateTime> pastTimes) {
     this.tokens = tokens;
     this.pieces = pieces;
     this.parameters = parameters;
+    this.schemas = Set.copyOf(schemas);
+    this.pastTimes = List.copyOf(pastTimes);
     this.template =
         new Template(
             pieces.stream().map(Piece::sql).collect(Collectors.joining("\n")),
@@ -54,6 +75,23 @@ public final class QueryText {
 
   public List<Literal> parameters() {
     return parameters;
+  }
+
+  /** Returns the schemas in which the template names tables. */
+  public Set<String> schemas() {
+    return schemas;
+  }
+
+  /** Returns the time as of which a schema shows tables, unless that is the present. */
+  public Optional<LocalDateTime> timeOf(String schema) {
+    return schema.startsWith(PAST)
+        ? Optional.of(pastTimes.get(Integer.parseInt(schema.substring(PAST.length()))))
+        : Optional.empty();
+  }
+
+  /** Counts against the statement's memory what it will take to plan the template. */
+  public void reserveForPlanning() {
+    tokens.reserve(PLANNING_BYTES_PER_PIECE * pieces.size());
   }
 
   /** Returns what the user wrote for these lines, with the parentheses that belong to them. */

@@ -6,19 +6,26 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.syntax.Token.Kind;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A cursor over the tokens of one statement. Its failures say where in the text they are. */
 public final class Tokens {
   private final String sql;
   private final List<Token> tokens;
+  private final LongConsumer reserveMemory;
   private int position;
+  private @Nullable LocalDateTime now;
 
   /** Splits a statement, telling {@code reserveMemory} the bytes that a very long one will need. */
   public Tokens(String sql, LongConsumer reserveMemory) {
     this.sql = sql;
+    this.reserveMemory = reserveMemory;
     this.tokens = Lexer.split(sql, reserveMemory);
   }
 
@@ -68,6 +75,12 @@ public final class Tokens {
   }
 
   public void expectEnd() {
+    if (sees("RETURNING")) {
+      throw unsupported(peek(), "RETURNING");
+    }
+    if (sees("ON", "CONFLICT") || sees("ON", "DUPLICATE")) {
+      throw unsupported(peek(), "ON " + peek(1).key() + "; use UPSERT");
+    }
     if (!atEnd()) {
       throw expected("the end of the statement");
     }
@@ -75,10 +88,14 @@ public final class Tokens {
 
   /** Reads a name; {@code what} is for the message if there is none. */
   public String name(String what) {
+    return nameToken(what).text();
+  }
+
+  public Token nameToken(String what) {
     if (peek().kind() != Kind.WORD && peek().kind() != Kind.QUOTED_NAME) {
       throw expected(what);
     }
-    return next().text();
+    return next();
   }
 
   /** Reads a whole number that fits an {@code int}. */
@@ -133,6 +150,18 @@ public final class Tokens {
     long line = 1 + sql.chars().limit(lineStart).filter(c -> c == '\n').count();
     return Failure.of(
         code, "Line %d, column %d: %s", line, 1 + sql.codePointCount(lineStart, offset), message);
+  }
+
+  void reserve(long bytes) {
+    reserveMemory.accept(bytes);
+  }
+
+  /** Returns the current time in UTC, which is the same throughout a statement. */
+  LocalDateTime now() {
+    if (now == null) {
+      now = LocalDateTime.now(ZoneOffset.UTC).truncatedTo(ChronoUnit.MICROS);
+    }
+    return now;
   }
 
   String describe(Token token) {

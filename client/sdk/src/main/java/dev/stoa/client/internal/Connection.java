@@ -332,7 +332,11 @@ public final class Connection implements AutoCloseable {
 
   /** Begins a load into this very table; fails if another has taken its name. */
   public Load beginLoad(TableHandle table) {
-    Load load = beginLoad(table.name());
+    return beginLoad(table, null);
+  }
+
+  public Load beginLoad(TableHandle table, @Nullable RequestId statement) {
+    Load load = beginLoad(table.name(), statement);
     if (load.tableId() != table.id()) {
       load.close();
       throw replaced(table);

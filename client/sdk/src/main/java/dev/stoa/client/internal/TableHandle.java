@@ -57,6 +57,11 @@ public final class TableHandle {
     return latest.getOptions();
   }
 
+  /** Returns the optime at which the table appeared. */
+  public long created() {
+    return latest.getCreated();
+  }
+
   /** Returns the oldest snapshot that the table's age and history allowed, as last heard. */
   public long oldestSnapshot() {
     return latest.getOldestSnapshot();

@@ -1,0 +1,128 @@
+package dev.stoa.sql.statement;
+
+import com.google.common.base.Ascii;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.Limits;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.TableOptions;
+import dev.stoa.sql.catalog.Table;
+import dev.stoa.sql.syntax.Token;
+import dev.stoa.sql.syntax.Tokens;
+import java.util.HashSet;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads and writes a table's options, as in {@code (tablets = 4, history = '1h')}. */
+final class Options {
+  /** Lets the cluster choose. */
+  static final int ANY_TABLETS = 0;
+
+  private static final Pattern DURATION = Pattern.compile("(?i)([0-9]{1,9}) ?([dhms])");
+  private static final String UNITS = "dhms";
+  private static final long[] UNIT_SECONDS = {86_400, 3_600, 60, 1};
+
+  private final Tokens tokens;
+  private final boolean newTable;
+  private final Set<String> given = new HashSet<>();
+  private final TableOptions.Builder options = TableOptions.newBuilder();
+  private int tablets = ANY_TABLETS;
+
+  Options(Tokens tokens, boolean newTable) {
+    this.tokens = tokens;
+    this.newTable = newTable;
+  }
+
+  int tablets() {
+    return tablets;
+  }
+
+  /** Returns those that were given. */
+  TableOptions others() {
+    return options.build();
+  }
+
+  static String write(Table table) {
+    TableOptions options = table.options();
+    long seconds = options.getHistorySeconds();
+    int unit = seconds == 0 ? UNIT_SECONDS.length - 1 : 0;
+    while (seconds % UNIT_SECONDS[unit] != 0) {
+      unit++;
+    }
+    return String.format(
+        Locale.ROOT,
+        "(tablets = %d, history = '%d%c', durability = '%s', auto_clean = %b)",
+        table.tablets(),
+        seconds / UNIT_SECONDS[unit],
+        UNITS.charAt(unit),
+        Ascii.toLowerCase(options.getDurability().name()),
+        options.getAutoClean());
+  }
+
+  void readList() {
+    tokens.list(this::readOption);
+  }
+
+  private void readOption() {
+    Token option = tokens.nameToken("an option");
+    String name = Ascii.toLowerCase(option.text());
+    if (!given.add(name)) {
+      throw invalid(option, "The option '" + name + "' is given twice.");
+    }
+    tokens.expect("=");
+    switch (name) {
+      case "tablets" -> tablets = readTablets(option);
+      case "history" -> options.setHistorySeconds(readSeconds());
+      case "durability" ->
+          options.setDurability(
+              readChoice("hsync", "hflush", "'hsync' or 'hflush'")
+                  ? TableOptions.Durability.HSYNC
+                  : TableOptions.Durability.HFLUSH);
+      case "auto_clean" -> options.setAutoClean(readChoice("true", "false", "TRUE or FALSE"));
+      default ->
+          throw tokens.unsupported(
+              option,
+              "the table option '"
+                  + option.text()
+                  + "'; it has tablets, history, durability and auto_clean");
+    }
+  }
+
+  private int readTablets(Token option) {
+    if (!newTable) {
+      throw invalid(option, "The option 'tablets' is only for a new table.");
+    }
+    int count = tokens.integer("a number of tablets");
+    if (count < 1 || count > Limits.INITIAL_TABLETS) {
+      throw invalid(
+          option,
+          "A new table has 1 to " + Limits.INITIAL_TABLETS + " tablets, not " + count + ".");
+    }
+    return count;
+  }
+
+  private long readSeconds() {
+    Matcher parts = DURATION.matcher(tokens.peek().text());
+    if (!parts.matches()) {
+      throw tokens.expected("a duration such as '0s', '30m', '1h' or '7d'");
+    }
+    tokens.next();
+    return Long.parseLong(parts.group(1))
+        * UNIT_SECONDS[UNITS.indexOf(Ascii.toLowerCase(parts.group(2)))];
+  }
+
+  /** Reads one of two words, in quotes or not, and returns whether it is the first. */
+  private boolean readChoice(String first, String second, String expected) {
+    String word = Ascii.toLowerCase(tokens.peek().text());
+    if (!word.equals(first) && !word.equals(second)) {
+      throw tokens.expected(expected);
+    }
+    tokens.next();
+    return word.equals(first);
+  }
+
+  private Failure invalid(Token option, String message) {
+    return tokens.failure(option, ErrorCode.INVALID_REQUEST, message);
+  }
+}

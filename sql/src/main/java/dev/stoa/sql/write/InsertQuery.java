@@ -1,0 +1,135 @@
+package dev.stoa.sql.write;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.BatchBuilder;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.proto.api.Mutation;
+import dev.stoa.sql.catalog.Table;
+import dev.stoa.sql.execution.Cursor;
+import dev.stoa.sql.plan.QueryPlan;
+import dev.stoa.sql.syntax.SqlText;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** INSERT or UPSERT of a query's rows. An INSERT that outgrows one buffer is a bulk load. */
+public final class InsertQuery implements WritePlan {
+  static final long BUFFER_BYTES = 4 << 20;
+
+  private final Table table;
+  private final Mutation.Kind kind;
+  private final List<Column> columns;
+  private final QueryPlan query;
+  private final Assignments assignments;
+
+  public InsertQuery(Table table, Mutation.Kind kind, List<Column> columns, QueryPlan query) {
+    int width = query.root().types().size();
+    if (width != columns.size()) {
+      throw Failure.invalidRequest("%s", wrongWidth("query", width, columns));
+    }
+    this.table = table;
+    this.kind = kind;
+    this.columns = columns;
+    this.query = query;
+    this.assignments = new Assignments(columns, query);
+  }
+
+  static String wrongWidth(String what, int values, List<Column> columns) {
+    return String.format(
+        Locale.ROOT,
+        "The %s has %d %s for %d %s. Name the columns to fill after the table's name.",
+        what,
+        values,
+        values == 1 ? "value" : "values",
+        columns.size(),
+        columns.size() == 1 ? "column" : "columns");
+  }
+
+  static String title(Table table, Mutation.Kind kind, List<Column> columns) {
+    return (kind == Mutation.Kind.INSERT ? "Insert into " : "Upsert into ")
+        + SqlText.name(table.name())
+        + " "
+        + Assignments.names(columns);
+  }
+
+  @Override
+  public Table table() {
+    return table;
+  }
+
+  @Override
+  public String title() {
+    return title(table, kind, columns);
+  }
+
+  @Override
+  public List<QueryPlan> queries() {
+    return List.of(query);
+  }
+
+  @Override
+  public boolean overwrites() {
+    return kind == Mutation.Kind.UPSERT;
+  }
+
+  @Override
+  public long apply(Attempt attempt) {
+    Cursor found = query.start(attempt.execution());
+    Cursor rows =
+        () -> {
+          attempt.execution().checkNotCancelled();
+          Batch batch = found.next();
+          return batch == null ? null : assignments.convert(batch);
+        };
+    Batch first = fillBuffer(rows);
+    if (kind == Mutation.Kind.INSERT && first.valueBytes() > BUFFER_BYTES) {
+      try (Table.Load load = table.beginLoad(attempt.request())) {
+        for (Batch batch = first; batch.rows() > 0; batch = fillBuffer(rows)) {
+          // The NULLs that are added would make a huge batch for a wide table.
+          long bytes = BUFFER_BYTES * columns.size() / table.schema().columns().size();
+          batch.split(2 * bytes).forEach(some -> load.add(withAllColumns(some)));
+        }
+        return load.commit();
+      }
+    }
+    try (Table.Write write = attempt.beginWrite(table)) {
+      for (Batch batch = first; batch.rows() > 0; batch = fillBuffer(rows)) {
+        write.add(kind, columns, batch);
+      }
+      return write.commit();
+    }
+  }
+
+  /** Returns just over one buffer of rows, or all that are left. */
+  private Batch fillBuffer(Cursor rows) {
+    BatchBuilder buffer = new BatchBuilder(columns.stream().map(Column::type).toList());
+    long bytes = 0;
+    while (bytes <= BUFFER_BYTES) {
+      Batch batch = rows.next();
+      if (batch == null) {
+        break;
+      }
+      buffer.append(batch, 0, batch.rows());
+      bytes += batch.valueBytes();
+    }
+    return buffer.build();
+  }
+
+  private Batch withAllColumns(Batch rows) {
+    Map<DataType, Vector> nulls = new HashMap<>();
+    List<Vector> all = new ArrayList<>();
+    for (Column column : table.schema().columns()) {
+      int position = columns.indexOf(column);
+      all.add(
+          position >= 0
+              ? rows.column(position)
+              : nulls.computeIfAbsent(column.type(), type -> Assignment.nulls(type, rows.rows())));
+    }
+    return new Batch(all, rows.rows());
+  }
+}
