@@ -58,13 +58,15 @@ public final class History implements AutoCloseable {
       List<CleanedAppendix> cleaned = cleanedSince(lineage);
       List<AppendixFile> current = current(lineage);
       int needed = cleaned.size();
-      if (needed > 0 && current.stream().noneMatch(file -> file.hasCommitBy(time))) {
+      // Files after a restore must stay out: pages patched from them would pass for the new body's.
+      if (!lineage.later().isEmpty()
+          && current.stream().noneMatch(file -> file.hasCommitBy(time))) {
+        current = List.of();
         while (needed > 0 && !hasCommitBy(cleaned.get(needed - 1), time)) {
           needed--;
         }
       }
-      return snapshot(
-          lineage, cleaned.subList(0, needed), needed < cleaned.size() ? List.of() : current, time);
+      return snapshot(lineage, cleaned.subList(0, needed), current, time);
     } catch (RuntimeException e) {
       close();
       throw e;
