@@ -8,6 +8,7 @@ import dev.stoa.node.appendix.AppendixView;
 import dev.stoa.node.tablet.History;
 import dev.stoa.node.tablet.Tablet;
 import dev.stoa.node.tablet.Tablet.Locked;
+import dev.stoa.node.tablet.Tablet.Step;
 import dev.stoa.node.tablet.TabletState;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.TaskRequest;
@@ -17,8 +18,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What a task builds on, as one moment found the tablet. All of it is durable, and safe from
@@ -138,7 +137,7 @@ record Inputs(
     }
 
     /** Removes the pin if what the step saw cannot be made durable. */
-    private Inputs durably(Function<Locked, @Nullable Inputs> step) {
+    private Inputs durably(Step<Inputs> step) {
       List<Inputs> taken = new ArrayList<>();
       try {
         return tablet.<Inputs>durably(

@@ -19,7 +19,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -39,6 +38,11 @@ public final class Tablet {
    * The tablet as a step sees it under the lock. The leader is committing if it is {@code held}.
    */
   public record Locked(TabletState state, Appendix appendix, boolean held) {}
+
+  /** Work under the lock, which must not block. It returns null to wait for a change. */
+  public interface Step<T> {
+    @Nullable T apply(Locked tablet);
+  }
 
   private record Result<T>(T value, AppendixLog log, long position) {
     T whenDurable() {
@@ -105,7 +109,7 @@ public final class Tablet {
    * Runs a step under the lock, and again after each change for as long as it returns null. Returns
    * nothing if patience runs out first. The step must not block.
    */
-  public <T> Optional<T> await(Duration patience, Function<Locked, @Nullable T> step) {
+  public <T> Optional<T> await(Duration patience, Step<T> step) {
     long deadline = System.nanoTime() + patience.toNanos();
     synchronized (lock) {
       while (true) {
@@ -128,7 +132,7 @@ public final class Tablet {
 
   /** As {@link #await}, but fails with UNAVAILABLE if the usual patience runs out. */
   @CanIgnoreReturnValue
-  public <T> T when(Function<Locked, @Nullable T> step) {
+  public <T> T when(Step<T> step) {
     return this.<T>await(PATIENCE, step).orElseThrow(this::busy);
   }
 
@@ -137,7 +141,7 @@ public final class Tablet {
    * durable.
    */
   @CanIgnoreReturnValue
-  public <T> T durably(Function<Locked, @Nullable T> step) {
+  public <T> T durably(Step<T> step) {
     return this.<Result<T>>when(
             tablet -> {
               T value = step.apply(tablet);
@@ -317,6 +321,12 @@ public final class Tablet {
     }
     List<AppendixFile> files = recovered == null ? List.of() : recovered.files();
     synchronized (lock) {
+      if (!state.entry().getManifest().equals(from.entry().getManifest())) {
+        // A cleaning has committed, and may have released files before they were listed.
+        recovering = false;
+        lock.notifyAll();
+        return;
+      }
       if (failure != null && recoveryFailure == null && !closed) {
         log.warn("Cannot open tablet {}: {}", from.tabletId(), failure.getMessage());
       }
