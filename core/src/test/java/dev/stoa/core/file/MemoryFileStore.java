@@ -1,6 +1,8 @@
 package dev.stoa.core.file;
 
+import dev.stoa.core.error.Failure;
 import dev.stoa.core.key.KeyHash;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.format.FileId;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -14,6 +16,23 @@ public final class MemoryFileStore implements FileStore {
   private final Map<String, byte[]> files = new ConcurrentHashMap<>();
   private final AtomicLong serials = new AtomicLong();
   private final AtomicInteger reads = new AtomicInteger();
+  private volatile Thread victim;
+  private int callsBeforeFault;
+  private boolean faultApplies;
+
+  /** Fails this thread's call after this many more, either before or after it takes effect. */
+  public void failAfter(int calls, boolean applied) {
+    callsBeforeFault = calls;
+    faultApplies = applied;
+    victim = Thread.currentThread();
+  }
+
+  /** Returns whether the fault had yet to happen. */
+  public boolean disarm() {
+    boolean armed = victim != null;
+    victim = null;
+    return armed;
+  }
 
   /** Returns the live map from paths to contents. */
   public Map<String, byte[]> files() {
@@ -37,13 +56,17 @@ public final class MemoryFileStore implements FileStore {
   public void write(FileKind kind, FileId id, List<ByteBuffer> contents) {
     ByteBuffer file = ByteBuffer.allocate(contents.stream().mapToInt(ByteBuffer::remaining).sum());
     contents.forEach(piece -> file.put(piece.duplicate()));
-    if (files.putIfAbsent(name(kind, id), file.array()) != null) {
-      throw new IllegalStateException(name(kind, id) + " was written twice");
-    }
+    call(
+        () -> {
+          if (files.putIfAbsent(name(kind, id), file.array()) != null) {
+            throw new IllegalStateException(name(kind, id) + " was written twice");
+          }
+        });
   }
 
   @Override
   public OpenFile open(FileKind kind, FileId id) {
+    call(() -> {});
     byte[] bytes = files.get(name(kind, id));
     if (bytes == null) {
       throw Damage.missing(name(kind, id), null);
@@ -62,7 +85,7 @@ public final class MemoryFileStore implements FileStore {
           throw new IllegalStateException(name(kind, id) + " was read after it was closed");
         }
         reads.incrementAndGet();
-        System.arraycopy(bytes, (int) position, target, offset, length);
+        call(() -> System.arraycopy(bytes, (int) position, target, offset, length));
       }
 
       @Override
@@ -75,5 +98,16 @@ public final class MemoryFileStore implements FileStore {
   @Override
   public String name(FileKind kind, FileId id) {
     return kind.path(id);
+  }
+
+  private void call(Runnable effect) {
+    if (Thread.currentThread().equals(victim) && callsBeforeFault-- == 0) {
+      victim = null;
+      if (faultApplies) {
+        effect.run();
+      }
+      throw Failure.of(ErrorCode.UNAVAILABLE, "Injected fault.");
+    }
+    effect.run();
   }
 }

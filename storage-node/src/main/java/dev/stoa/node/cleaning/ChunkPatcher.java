@@ -115,11 +115,12 @@ final class ChunkPatcher {
         return null;
       }
       writer.stage(after);
-      if (writer.stagedSize().maxBytes() > BlockWriter.MAX_CHUNK_BYTES
+      long chunkBytes = writer.stagedSize().maxBytes();
+      writer.keep();
+      if (chunkBytes > BlockWriter.MAX_CHUNK_BYTES
           || writer.heapBytes() > Math.max(work.allowedBytes() / 2, 2 * storedBytes)) {
         return null;
       }
-      writer.keep();
     }
     return writer.finish();
   }

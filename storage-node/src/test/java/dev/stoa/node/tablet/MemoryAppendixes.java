@@ -15,8 +15,10 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -28,6 +30,7 @@ public final class MemoryAppendixes {
   private final MemoryFileStore files;
   private final Map<Long, TreeMap<Long, File>> registered = new HashMap<>();
   private final Map<Long, Long> epochs = new HashMap<>();
+  private final Map<Long, Runnable> beforeRecovery = new ConcurrentHashMap<>();
   private final Random tears = new Random(0);
   private int callsBeforeFault = -1;
   private boolean faultApplies;
@@ -50,6 +53,11 @@ public final class MemoryAppendixes {
     return armed;
   }
 
+  /** Runs something once a tablet's next recovery has chosen its manifest. */
+  public void beforeNextRecovery(long tabletId, Runnable work) {
+    beforeRecovery.put(tabletId, work);
+  }
+
   public synchronized int syncs() {
     return syncs;
   }
@@ -60,6 +68,7 @@ public final class MemoryAppendixes {
     return new AppendixStore() {
       @Override
       public List<FileId> recover(long firstSequence) {
+        Optional.ofNullable(beforeRecovery.remove(tabletId)).ifPresent(Runnable::run);
         return owned(
             () -> {
               queue.values().forEach(File::fence);
