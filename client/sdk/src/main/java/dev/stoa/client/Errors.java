@@ -1,5 +1,6 @@
 package dev.stoa.client;
 
+import dev.stoa.client.internal.BadRowException;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.wire.BatchWire;
@@ -13,10 +14,16 @@ final class Errors {
   private Errors() {}
 
   static <R extends @Nullable Object> R call(Supplier<R> action) {
+    return call(List.of(), action);
+  }
+
+  static <R extends @Nullable Object> R call(List<DataType> keyTypes, Supplier<R> action) {
     try {
       return action.get();
     } catch (Failure failure) {
-      throw translate(failure, List.of());
+      throw translate(failure, keyTypes);
+    } catch (BadRowException e) {
+      throw translate(e.asFailure("Column"), keyTypes);
     }
   }
 

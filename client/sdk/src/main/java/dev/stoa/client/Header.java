@@ -31,7 +31,10 @@ final class Header {
   }
 
   int positionOf(String name) {
-    Integer position = positions.get(Names.fold(name));
+    Integer position = positions.get(name); // Folding changes nothing in a name that is found so.
+    if (position == null) {
+      position = positions.get(Names.fold(name));
+    }
     if (position == null) {
       throw Errors.invalidRequest(
           "There is no column '%s' among %s."

@@ -16,6 +16,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Scan {
   private final Table table;
+
+  /** Zero for the present at each execution. */
+  private final long snapshot;
+
   private final @Nullable Expr filter;
   private final Output output;
   private final List<Order> order;
@@ -35,12 +39,25 @@ public final class Scan {
     }
   }
 
-  Scan(Table table) {
-    this(table, null, new Output(List.of(), List.of(), List.of()), List.of(), ScanSpec.NO_LIMIT);
+  Scan(Table table, long snapshot) {
+    this(
+        table,
+        snapshot,
+        null,
+        new Output(List.of(), List.of(), List.of()),
+        List.of(),
+        ScanSpec.NO_LIMIT);
   }
 
-  private Scan(Table table, @Nullable Expr filter, Output output, List<Order> order, long limit) {
+  private Scan(
+      Table table,
+      long snapshot,
+      @Nullable Expr filter,
+      Output output,
+      List<Order> order,
+      long limit) {
     this.table = table;
+    this.snapshot = snapshot;
     this.filter = filter;
     this.output = output;
     this.order = order;
@@ -51,7 +68,7 @@ public final class Scan {
   public Scan where(Expr condition) {
     Objects.requireNonNull(condition, "condition");
     return new Scan(
-        table, filter == null ? condition : filter.and(condition), output, order, limit);
+        table, snapshot, filter == null ? condition : filter.and(condition), output, order, limit);
   }
 
   /** Sets the result's columns, which are otherwise all of the table's. */
@@ -84,15 +101,18 @@ public final class Scan {
 
   /** Orders the result, which otherwise has no order. Unless it aggregates, it needs a limit. */
   public Scan orderBy(Order... keys) {
-    return new Scan(table, filter, output, List.of(keys), limit);
+    return new Scan(table, snapshot, filter, output, List.of(keys), limit);
   }
 
   /** Ends the result after this many rows. */
   public Scan limit(long rows) {
-    return new Scan(table, filter, output, order, rows);
+    return new Scan(table, snapshot, filter, output, order, rows);
   }
 
-  /** Starts the scan, on one snapshot that holds every commit acknowledged before this call. */
+  /**
+   * Starts the scan, on one snapshot. Unless it is the scan of a {@link TableSnapshot}, that holds
+   * every commit acknowledged before this call.
+   */
   public Result execute() {
     return Errors.call(this::start);
   }
@@ -112,7 +132,7 @@ public final class Scan {
             ScanSpec.NO_LIMIT);
     Header header = header(values, unordered.resultTypes());
     ScanSpec spec = unordered.top(order.stream().map(key -> key.bind(header)).toList(), limit);
-    return new Result(header, table.start(spec), OptionalLong.empty());
+    return new Result(header, table.start(spec, snapshot), OptionalLong.empty());
   }
 
   private Header header(List<Expr> values, List<DataType> types) {
@@ -128,7 +148,7 @@ public final class Scan {
   }
 
   private Scan with(Output changed) {
-    return new Scan(table, filter, changed, order, limit);
+    return new Scan(table, snapshot, filter, changed, order, limit);
   }
 
   private static Expr[] byName(String... columns) {

@@ -1,11 +1,18 @@
 package dev.stoa.client;
 
+import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.SqlResult;
+import dev.stoa.client.internal.TableHandle;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.StartJobRequest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 
 /**
  * A connection to one cluster. Thread-safe: an application needs only one.
@@ -61,7 +68,11 @@ public final class StoaClient implements AutoCloseable {
     return Errors.call(
         () ->
             new BulkLoad(
-                connection.beginLoad(newTable.name(), newTable.schema(), newTable.tabletCount())));
+                connection.beginLoad(
+                    newTable.name(),
+                    newTable.schema(),
+                    newTable.tabletCount(),
+                    newTable.chosenOptions().message())));
   }
 
   /**
@@ -84,7 +95,7 @@ public final class StoaClient implements AutoCloseable {
   }
 
   /**
-   * Drops a table and its rows.
+   * Drops a table and its rows. {@link #undropTable} brings it back while its history lasts.
    *
    * @throws TableNotFoundException if there is none of that name
    */
@@ -95,6 +106,43 @@ public final class StoaClient implements AutoCloseable {
   /** Drops a table and its rows, if there is one of that name. */
   public void dropTableIfExists(String name) {
     Errors.run(() -> connection.dropTable(name, true));
+  }
+
+  /**
+   * Brings back the table of a name that was dropped last, within its history.
+   *
+   * @throws TableNotFoundException if there is none
+   * @throws TableExistsException if another table has taken the name
+   */
+  @CanIgnoreReturnValue
+  public Table undropTable(String name) {
+    return Errors.call(() -> new Table(connection, connection.undropTable(name)));
+  }
+
+  /** Changes those of a table's options that are present. */
+  public void alterTable(String name, TableOptions options) {
+    Errors.run(() -> connection.alterTable(name, options.message()));
+  }
+
+  /**
+   * Commits a table's rows at an earlier snapshot as its new rows, and waits for that. What was
+   * written in between stays in its history.
+   *
+   * @throws SnapshotExpiredException if the table's history does not reach back so far
+   */
+  public void restoreTable(String name, Snapshot snapshot) {
+    Errors.run(() -> restore(connection.table(name), snapshot));
+  }
+
+  /**
+   * Returns one snapshot of some tables, which holds every commit to them acknowledged before this
+   * call.
+   */
+  public Snapshot snapshot(Table table, Table... more) {
+    List<TableHandle> handles = Lists.asList(table, more).stream().map(Table::handle).toList();
+    return new Snapshot(
+        Errors.call(() -> connection.snapshot(handles)),
+        handles.stream().map(TableHandle::id).collect(Collectors.toUnmodifiableSet()));
   }
 
   /**
@@ -112,10 +160,32 @@ public final class StoaClient implements AutoCloseable {
     return new Result(new Header(columns), result, result.changed());
   }
 
-  /** Closes the connections, which fails every unfinished result and load. */
+  /** Closes the connections, which fails every unfinished result, load and write. */
   @Override
   public void close() {
     connection.close();
+  }
+
+  private void restore(TableHandle table, Snapshot snapshot) {
+    StartJobRequest.Restore.Builder restore =
+        StartJobRequest.Restore.newBuilder()
+            .setTable(table.name())
+            .setSnapshot(snapshot.optimeFor(table));
+    Job job = connection.startJob(StartJobRequest.newBuilder().setRestore(restore));
+    try {
+      job = connection.awaitJob(job.getId(), running -> {});
+    } catch (Failure failure) {
+      throw Failure.causedBy(
+          failure,
+          ErrorCode.OUTCOME_UNKNOWN,
+          "The restore has begun, but its end was not heard of (%s). See `stoa admin jobs`.",
+          failure.getMessage());
+    }
+    if (job.getState() != Job.State.DONE) {
+      throw job.hasError()
+          ? new Failure(job.getError(), null)
+          : Failure.of(ErrorCode.CANCELLED, "The restore was cancelled, and changed nothing.");
+    }
   }
 
   private Table create(TableDefinition definition, boolean ifNotExists) {
@@ -127,6 +197,7 @@ public final class StoaClient implements AutoCloseable {
                     definition.name(),
                     definition.schema(),
                     definition.tabletCount(),
-                    ifNotExists)));
+                    ifNotExists,
+                    definition.chosenOptions().message())));
   }
 }

@@ -20,17 +20,21 @@ public final class TableDefinition {
   private final List<Column> columns;
   private final List<String> key;
   private final int tablets;
+  private final TableOptions options;
 
-  private TableDefinition(String name, List<Column> columns, List<String> key, int tablets) {
+  private TableDefinition(
+      String name, List<Column> columns, List<String> key, int tablets, TableOptions options) {
     this.name = name;
     this.columns = columns;
     this.key = key;
     this.tablets = tablets;
+    this.options = options;
   }
 
   /** Starts a definition with no columns. */
   public static TableDefinition named(String name) {
-    return new TableDefinition(Objects.requireNonNull(name, "name"), List.of(), List.of(), 0);
+    return new TableDefinition(
+        Objects.requireNonNull(name, "name"), List.of(), List.of(), 0, TableOptions.none());
   }
 
   /** Adds a column that may be NULL, unless it is part of the primary key. */
@@ -45,7 +49,7 @@ public final class TableDefinition {
 
   /** Sets the columns whose values identify a row. A table needs no key. */
   public TableDefinition primaryKey(String... columnNames) {
-    return new TableDefinition(name, columns, List.of(columnNames), tablets);
+    return new TableDefinition(name, columns, List.of(columnNames), tablets, options);
   }
 
   /** Sets among how many tablets the rows are divided. By default the cluster chooses. */
@@ -53,12 +57,18 @@ public final class TableDefinition {
     if (count < 1) {
       throw Errors.invalidRequest("A table needs at least one tablet, not " + count + ".");
     }
-    return new TableDefinition(name, columns, key, count);
+    return new TableDefinition(name, columns, key, count, options);
+  }
+
+  /** Sets the options, of which those that are absent take their defaults. */
+  public TableDefinition options(TableOptions chosen) {
+    return new TableDefinition(
+        name, columns, key, tablets, Objects.requireNonNull(chosen, "options"));
   }
 
   private TableDefinition with(Column column) {
     return new TableDefinition(
-        name, Stream.concat(columns.stream(), Stream.of(column)).toList(), key, tablets);
+        name, Stream.concat(columns.stream(), Stream.of(column)).toList(), key, tablets, options);
   }
 
   String name() {
@@ -67,6 +77,10 @@ public final class TableDefinition {
 
   int tabletCount() {
     return tablets;
+  }
+
+  TableOptions chosenOptions() {
+    return options;
   }
 
   Schema schema() {
