@@ -8,9 +8,12 @@ import static dev.stoa.node.cleaning.CleanedTablet.row;
 import static dev.stoa.proto.api.CleaningMode.EAGER;
 import static dev.stoa.proto.api.CleaningMode.OFFLINE;
 import static dev.stoa.proto.api.CleaningMode.PROGRESSIVE;
+import static dev.stoa.proto.api.Mutation.Kind.DELETE;
+import static dev.stoa.proto.api.Mutation.Kind.INSERT;
 import static dev.stoa.proto.api.Mutation.Kind.UPDATE;
 import static dev.stoa.proto.api.Mutation.Kind.UPSERT;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.stripe.Stripes;
@@ -23,10 +26,12 @@ import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Stripe;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
@@ -147,6 +152,52 @@ class CleanedLayoutTest {
       assertThat(tablet.lookUp(tablet.node.now(), List.of(row(0))))
           .containsExactly(row(0, "again", 0));
     }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"EAGER", "OFFLINE"})
+  void pagesWithGapsInTheirOidsArePatchedInPlace(CleaningMode mode) {
+    tablet.write(INSERT, ALL, numbered(0, 60_000));
+    tablet.write(
+        DELETE, List.of(1), IntStream.range(0, 20_000).mapToObj(id -> row(3 * id)).toList());
+    tablet.clean(mode);
+    Stripe before = tablet.stripes().get(0);
+    assertThat(before.getPageRowsCount()).isEqualTo(3);
+    tablet.write(
+        UPDATE,
+        ALL,
+        IntStream.range(0, 200).mapToObj(id -> row(300 * id + 1, "u" + id, null)).toList());
+    List<List<Object>> expected = tablet.rows();
+    tablet.clean(mode);
+    assertThat(tablet.stripes().get(0).getKeyIndex()).isEqualTo(before.getKeyIndex());
+    assertThat(tablet.rows().equals(expected)).isTrue();
+  }
+
+  @Test
+  void aTableWithoutAKeyKeepsEqualRows() {
+    reopen(Schema.builder().column("n", DataType.decimal(38, 0), true).build(List.of()), 1 << 20);
+    List<Object> wide = row(BigDecimal.TEN.pow(30));
+    for (int copy = 0; copy < 4; copy++) {
+      tablet.write(INSERT, List.of(1), List.of(wide));
+      tablet.clean(PROGRESSIVE);
+    }
+    assertThat(tablet.stripes()).hasSize(1);
+    assertThat(tablet.rows()).isEqualTo(Collections.nCopies(4, wide));
+  }
+
+  @Test
+  void repackingRefusesADamagedChunk() {
+    tablet.load(
+        IntStream.range(0, 100)
+            .mapToObj(id -> row(id, new BigInteger(800, random).toString(), id))
+            .toList());
+    tablet.write(
+        UPDATE, List.of(1, 2), IntStream.range(0, 100).mapToObj(id -> row(id, null)).toList());
+    tablet.clean(EAGER);
+    ChunkPointer filter = tablet.stripes().get(0).getKeyIndex().getBloomFilter();
+    String block = FileKind.BLOCK.path(filter.getBlock());
+    tablet.node.files.files().get(block)[filter.getOffset()] ^= 1;
+    assertThatThrownBy(() -> tablet.clean(EAGER)).hasMessageContaining(block);
   }
 
   @Test
