@@ -12,6 +12,7 @@ import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -102,6 +103,42 @@ class CommandLineTest {
     assertThat(succeed("admin", "--format", "csv", "tablets", "cli_wide").out())
         .startsWith("id,firstHash,lastHash,node,")
         .contains(",4294967295,");
+  }
+
+  @Test
+  void anUpsertIsAllOrNothingAndTheLastLineWins() throws IOException {
+    String first = file("first.csv", "id,a,b\n1,10,x\n2,20,y\n1,11,z\n");
+    assertThat(succeed("load", "cli_upsert", first, "--upsert", "--key", "id").err())
+        .contains("Created table", "Upserted 3 rows");
+    String some = file("some.csv", "a,id\n21,2\n30,3\n31,3\n");
+    assertThat(error("load", "cli_upsert", some, file("bad.csv", "id,a\n1,1.5\n"), "--upsert"))
+        .contains("bad.csv, line 2, column 'a': '1.5'");
+    assertThat(csv("SELECT * FROM cli_upsert ORDER BY id")).isEqualTo("id,a,b\n1,11,z\n2,20,y\n");
+
+    succeed("load", "cli_upsert", some, file("other.csv", "id,b\n1,\n"), "--upsert");
+    assertThat(csv("SELECT * FROM cli_upsert ORDER BY id"))
+        .isEqualTo("id,a,b\n1,11,\n2,21,y\n3,31,\n");
+  }
+
+  @Test
+  void jobsAreRunAndListed() {
+    succeed("sql", "CREATE TABLE cli_jobs (id INT PRIMARY KEY) WITH (auto_clean = false)");
+    for (String mode : List.of("progressive", "eager", "offline")) {
+      succeed("sql", "INSERT INTO cli_jobs SELECT count(*) FROM cli_jobs");
+      assertThat(succeed("admin", "table", "cli_jobs", "--format", "json").out())
+          .contains("\"durability\":\"hsync\",\"autoClean\":false,")
+          .doesNotContain("\"appendixEntries\":0,");
+      assertThat(succeed("admin", "clean", "cli_jobs", "--mode", mode, "--format", "json").out())
+          .contains("\"kind\":\"clean\",\"table\":\"cli_jobs\",\"state\":\"done\"");
+      assertThat(succeed("admin", "table", "cli_jobs", "--format", "json").out())
+          .contains("\"appendixEntries\":0,");
+    }
+    String id = succeed("admin", "gc", "--format", "csv").out().split("[\n,]", -1)[12];
+    assertThat(succeed("admin", "jobs", "--format", "csv").out())
+        .contains(id + ",collect_garbage,,done");
+    assertThat(succeed("admin", "cancel", id).out()).contains("done");
+    assertThat(error("admin", "cancel", "7")).contains("7");
+    assertThat(error("admin", "clean", "cli_missing")).contains("cli_missing");
   }
 
   @Test

@@ -1,9 +1,14 @@
 package dev.stoa.cli;
 
+import com.google.common.base.Ascii;
 import dev.stoa.cli.output.Report;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.ClusterStatus;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.NodeStatus;
+import dev.stoa.proto.api.StartJobRequest;
+import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.api.TableStatus;
 import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.TabletSize;
@@ -14,11 +19,21 @@ import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "admin", description = "Shows the state of the cluster and its tables.")
+@Command(
+    name = "admin",
+    description = "Shows the state of the cluster and its tables, and runs jobs.")
 final class AdminCommand {
   private record Tablet(TabletRoute route, TabletSize size) {}
+
+  /** The values of {@link CleaningMode} that users may name. */
+  enum Mode {
+    PROGRESSIVE,
+    EAGER,
+    OFFLINE
+  }
 
   @Mixin ClientOptions commonOptions = new ClientOptions();
 
@@ -69,16 +84,60 @@ final class AdminCommand {
     options.printer().list("tablets", withSizes(report, tablet -> List.of(tablet.size())));
   }
 
-  @Command(description = "Shows a table's size.")
+  @Command(description = "Shows a table's options and size.")
   void table(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
       throws IOException {
     TableStatus answer = ask(options, connection -> connection.tableStatus(table));
+    TableOptions chosen = answer.getTable().getOptions();
     Report.Builder<TableStatus> report =
         Report.of(List.of(answer))
             .text("name", status -> status.getTable().getName())
             .number("columns", status -> status.getTable().getSchema().getColumnsCount())
+            .number("historySeconds", status -> chosen.getHistorySeconds())
+            .text("durability", status -> Ascii.toLowerCase(chosen.getDurability().name()))
+            .flag("autoClean", status -> chosen.getAutoClean())
             .number("tablets", TableStatus::getTabletsCount);
     options.printer().object(withSizes(report, TableStatus::getTabletsList));
+  }
+
+  @Command(description = "Folds a table's changes into its columns, and waits for that.")
+  void clean(
+      @Mixin ClientOptions options,
+      @Parameters(paramLabel = "TABLE") String table,
+      @Option(
+              names = "--mode",
+              paramLabel = "MODE",
+              defaultValue = "progressive",
+              description = "progressive (default), eager or offline, which locks the table.")
+          Mode mode)
+      throws IOException {
+    Jobs.run(
+        options,
+        StartJobRequest.newBuilder()
+            .setClean(
+                StartJobRequest.Clean.newBuilder()
+                    .setTable(table)
+                    .setMode(CleaningMode.valueOf(mode.name()))));
+  }
+
+  @Command(description = "Deletes the files that no table or history needs, and waits for that.")
+  void gc(@Mixin ClientOptions options) throws IOException {
+    Jobs.run(
+        options,
+        StartJobRequest.newBuilder()
+            .setCollectGarbage(StartJobRequest.CollectGarbage.getDefaultInstance()));
+  }
+
+  @Command(description = "Lists the running jobs and the latest that have ended.")
+  void jobs(@Mixin ClientOptions options) throws IOException {
+    options.printer().list("jobs", Jobs.report(ask(options, Connection::listJobs)));
+  }
+
+  @Command(description = "Stops a job, and shows how it ended.")
+  void cancel(@Mixin ClientOptions options, @Parameters(paramLabel = "ID") long id)
+      throws IOException {
+    Job ended = ask(options, connection -> connection.cancelJob(id));
+    options.printer().object(Jobs.report(List.of(ended)));
   }
 
   private static <T> Report withSizes(

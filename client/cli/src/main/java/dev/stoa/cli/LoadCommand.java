@@ -51,6 +51,12 @@ final class LoadCommand implements Callable<Integer> {
   List<String> key = new ArrayList<>();
 
   @Option(
+      names = "--upsert",
+      description =
+          "Update the row if its key exists. Columns that a file lacks keep their values.")
+  boolean upsert;
+
+  @Option(
       names = "--delimiter",
       paramLabel = "CHARACTER",
       description = "What separates fields: ',' (default), ';', '|', '\\t' or another.")
@@ -65,7 +71,10 @@ final class LoadCommand implements Callable<Integer> {
     try (Connection connection = options.connect();
         Closer inputs = Closer.create();
         LoadProgressBar bar = new LoadProgressBar(terminal.err())) {
-      Loader loader = new Loader(connection, table).key(key.stream().map(String::strip).toList());
+      Loader loader =
+          new Loader(connection, table)
+              .key(key.stream().map(String::strip).toList())
+              .upsert(upsert);
       separator.ifPresent(loader::delimiter);
       if (terminal.showsProgress()) {
         loader.progress(bar);
@@ -100,8 +109,11 @@ final class LoadCommand implements Callable<Integer> {
     terminal
         .err()
         .printf(
-            "Loaded %s into %s in %s.%n",
-            Amounts.rows(result.rows()), Printable.cell(table), Amounts.time(elapsed));
+            "%s %s into %s in %s.%n",
+            upsert ? "Upserted" : "Loaded",
+            Amounts.rows(result.rows()),
+            Printable.cell(table),
+            Amounts.time(elapsed));
     try {
       options.printer().changed(result.rows(), elapsed);
     } catch (IOException e) {

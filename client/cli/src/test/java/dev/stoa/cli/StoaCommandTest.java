@@ -60,6 +60,8 @@ class StoaCommandTest {
           --at first:x admin status          | first:x
           --at first:x admin --at last:x nodes | last:x
           admin table t --at last:x          | last:x
+          admin clean t --mode quick         | --mode
+          admin cancel all                   | 'all'
           load t f --delimiter ab            | one ASCII character
           """)
   void wrongUsageTakesTwoLines(String line, String message) {

@@ -92,6 +92,7 @@ public final class Assignments {
             .setName(table.getName())
             .setSchema(table.getSchema())
             .setOptions(table.getOptions())
+            .setCreated(table.getCreated())
             .setOldestSnapshot(TableRules.oldestSnapshot(table, clock.now()));
     TablePlacement placements = tables.get(table.getId());
     for (TabletEntry tablet : table.getTabletsList()) {

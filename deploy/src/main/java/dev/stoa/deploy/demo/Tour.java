@@ -8,10 +8,17 @@ import dev.stoa.client.Row;
 import dev.stoa.client.StoaClient;
 import dev.stoa.client.Table;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Optimes;
 import dev.stoa.client.internal.SqlResult;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.text.ValueText;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.Values;
 import dev.stoa.deploy.tpch.TpchData;
 import dev.stoa.deploy.tpch.TpchQuery;
 import dev.stoa.deploy.tpch.TpchTable;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TabletSize;
 import java.io.IOException;
 import java.time.Duration;
@@ -25,6 +32,7 @@ import java.util.function.Supplier;
 public final class Tour {
   private static final TpchTable TABLE = TpchTable.LINEITEM;
   private static final int QUERY_RUNS = 41;
+  private static final int UPDATE_RUNS = 201;
   private static final int GET_RUNS = 2001;
 
   private interface Action {
@@ -64,7 +72,8 @@ public final class Tour {
         new Step("TPC-H Q1: eight aggregates over nearly every row", () -> query(TpchQuery.Q1)),
         new Step("TPC-H Q6: a filter and a sum", () -> query(TpchQuery.Q6)),
         new Step("EXPLAIN shows what of Q6 runs in the storage nodes", this::explain),
-        new Step("One row by its key, through the Java SDK", this::get));
+        new Step("One row by its key, through the Java SDK", this::get),
+        new Step("Updates, cleaning, and a read of the past", this::update));
   }
 
   private void load() throws IOException {
@@ -105,6 +114,58 @@ public final class Tour {
     screen.say(row.toString());
     Duration warm = median(GET_RUNS, () -> lineitem.get(random.nextInt(1, 8), 1).orElseThrow());
     screen.say("Median of %s gets from cached pages: %s.".formatted(GET_RUNS, Amounts.time(warm)));
+  }
+
+  private void update() throws IOException {
+    client.sql("ALTER TABLE lineitem SET (auto_clean = false)").close();
+    String cell = "UPDATE lineitem SET l_quantity = %d WHERE l_orderkey = 7 AND l_linenumber = 2";
+    screen.code(cell.formatted(10));
+    Duration one = median(UPDATE_RUNS, () -> client.sql(cell.formatted(random.nextInt(1, 51))));
+    screen.say("Median of %s, each synced to disk: %s.".formatted(UPDATE_RUNS, Amounts.time(one)));
+    long before = connection.commits(connection.table(TABLE.tableName()), 1).get(0).getOptime();
+
+    String many = "UPDATE lineitem SET l_discount = l_discount + 0.01 WHERE l_partkey % 20 = 0";
+    screen.code(many);
+    long start = System.nanoTime();
+    long changed = client.sql(many).changedRows().orElseThrow();
+    screen.say("%s in %s.".formatted(Amounts.rows(changed), Screen.timeSince(start)));
+
+    Duration patched = medianOfQ6();
+    screen.code("stoa admin clean lineitem");
+    start = System.nanoTime();
+    Job cleaning = clean();
+    String cleaned = Screen.timeSince(start);
+    screen.say(
+        String.format(
+            Locale.ROOT,
+            "Cleaning wrote %.1f MB in %s. Q6 took %s before it, and takes %s after.",
+            cleaning.getBytesWritten() / 1e6,
+            cleaned,
+            Amounts.time(patched),
+            Amounts.time(medianOfQ6())));
+
+    String past =
+        """
+        SELECT (SELECT sum(l_discount) FROM lineitem) AS discounts, sum(l_discount) AS earlier
+        FROM lineitem FOR SYSTEM_TIME AS OF TIMESTAMP '%s'"""
+            .formatted(
+                ValueText.format(DataType.TIMESTAMP, Values.timestamp(Optimes.micros(before))));
+    screen.code(past);
+    show(past);
+  }
+
+  private Job clean() {
+    StartJobRequest.Builder request = StartJobRequest.newBuilder();
+    request.getCleanBuilder().setTable(TABLE.tableName());
+    Job job = connection.awaitJob(connection.startJob(request).getId(), running -> {});
+    if (job.hasError()) {
+      throw new Failure(job.getError(), null);
+    }
+    return job;
+  }
+
+  private Duration medianOfQ6() {
+    return median(QUERY_RUNS, () -> client.sql(TpchQuery.Q6.text(random)).toList());
   }
 
   @CanIgnoreReturnValue

@@ -33,6 +33,13 @@ class TourTest {
     assertThat(progress.toString()).contains("16,384 rows");
     assertThat(out.toString())
         .containsSubsequence(
-            "60,175 rows", "380456.00", "1193053.2253", "EXPLAIN", "l_quantity", "l_orderkey=7");
+            "60,175 rows",
+            "380456.00",
+            "1193053.2253",
+            "EXPLAIN",
+            "l_quantity",
+            "l_orderkey=7",
+            "Cleaning wrote",
+            "earlier");
   }
 }

@@ -3,6 +3,7 @@ package dev.stoa.cli.load;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
+import dev.stoa.client.internal.TableHandle;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Names;
@@ -23,6 +24,7 @@ public final class Loader {
   private final String table;
   private List<String> key = List.of();
   private Optional<Character> delimiter = Optional.empty();
+  private boolean upsert;
   private LoadProgress progress = LoadProgress.NONE;
 
   public Loader(Connection connection, String table) {
@@ -52,6 +54,13 @@ public final class Loader {
     return this;
   }
 
+  /** Makes a row whose key exists, in the table or earlier in the input, an update. */
+  @CanIgnoreReturnValue
+  public Loader upsert(boolean wanted) {
+    this.upsert = wanted;
+    return this;
+  }
+
   @CanIgnoreReturnValue
   public Loader progress(LoadProgress listener) {
     this.progress = listener;
@@ -62,7 +71,13 @@ public final class Loader {
   @CanIgnoreReturnValue
   public Result load(List<InputFile> files) {
     TableInput input = new TableInput(files, delimiter, TableInput.PIECE_BYTES, progress);
-    if (connection.findTable(table).isPresent()) {
+    Optional<TableHandle> existing = connection.findTable(table);
+    if (existing.isPresent() && upsert) {
+      Schema schema = existing.get().schema();
+      checkKey(schema);
+      return new Result(Upsert.run(connection, existing.get(), input, progress), schema, false);
+    }
+    if (existing.isPresent()) {
       Load load = connection.beginLoad(table);
       return run(load, input, new TableInput.Reading(load.schema(), null), false);
     }
@@ -96,8 +111,19 @@ public final class Loader {
       if (e.code() != ErrorCode.DUPLICATE_KEY) {
         throw e;
       }
+      if (upsert) {
+        return createAndUpsert(input, reading);
+      }
       throw DuplicateKey.locate(e, table, input, reading);
     }
+  }
+
+  /** A load takes each key once, so input that repeats one needs its table first. */
+  private Result createAndUpsert(TableInput input, TableInput.Reading reading) {
+    // Proves the types and values, so that bad input leaves no table behind.
+    input.read(reading, LoadProgress.Phase.INFERRING, rows -> rows, rows -> {});
+    TableHandle created = connection.createTable(table, reading.schema(), DEFAULT_TABLETS, false);
+    return new Result(Upsert.run(connection, created, input, progress), created.schema(), true);
   }
 
   private void checkKey(Schema schema) {

@@ -6,18 +6,25 @@ import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.RowCheck;
 import dev.stoa.core.vector.Values;
+import java.util.List;
 import java.util.Optional;
 
-/** The rows of one piece, with every column of the table, and where each row came from. */
+/** The rows of one piece, and where each row came from. */
 final class Rows {
+  private final Schema schema;
   private final Batch batch;
   private final String file;
   private final long[] lines;
 
-  Rows(Batch batch, String file, long[] lines) {
+  Rows(Schema schema, Batch batch, String file, long[] lines) {
+    this.schema = schema;
     this.batch = batch;
     this.file = file;
     this.lines = lines;
+  }
+
+  List<Column> columns() {
+    return schema.columns();
   }
 
   Batch batch() {
@@ -29,7 +36,7 @@ final class Rows {
   }
 
   /** Fails on the first value that the table cannot store. */
-  void check(Schema schema) {
+  void check() {
     Optional<RowCheck.Violation> found = RowCheck.firstViolation(schema, batch);
     if (found.isPresent()) {
       RowCheck.Violation violation = found.get();

@@ -80,6 +80,6 @@ final class RowsBuilder implements FieldSink {
       columns.add(
           vector.size() == rows ? vector : vector.take(IntStream.range(0, rows).toArray(), rows));
     }
-    return new Rows(new Batch(columns, rows), file, lines);
+    return new Rows(schema, new Batch(columns, rows), file, lines);
   }
 }

@@ -27,8 +27,21 @@ final class TableInput {
   /** A piece is held as bytes, as vectors, and as the messages that carry them. */
   private static final int COPIES = 3;
 
-  /** A schema and the means to read rows of it. {@code guess} is set if the types may not hold. */
-  record Reading(Schema schema, @Nullable Inference guess) {}
+  /**
+   * A schema and the means to read rows of it.
+   *
+   * @param guess set if the types may not hold
+   * @param givenOnly whether rows have only their file's columns, instead of NULL in the others
+   */
+  record Reading(Schema schema, @Nullable Inference guess, boolean givenOnly) {
+    Reading(Schema schema, @Nullable Inference guess) {
+      this(schema, guess, false);
+    }
+
+    static Reading ofGivenColumns(Schema schema) {
+      return new Reading(schema, null, true);
+    }
+  }
 
   private interface PieceTask<T> {
     T run(CsvFile file, CsvPiece piece, int[] columnOfField);
@@ -82,10 +95,21 @@ final class TableInput {
   <T> void read(
       Reading reading, LoadProgress.Phase phase, Function<Rows, T> work, Consumer<T> consumer) {
     pass(
-        reading.schema(),
+        reading,
         phase,
-        (file, piece, columnOfField) -> work.apply(rows(reading, file, piece, columnOfField)),
+        (file, piece, columnOfField) ->
+            work.apply(
+                reading.givenOnly()
+                    ? givenColumns(reading.schema(), file, piece, columnOfField)
+                    : rows(reading, file, piece, columnOfField)),
         consumer);
+  }
+
+  private static Rows givenColumns(
+      Schema table, CsvFile file, CsvPiece piece, int[] columnOfField) {
+    List<Column> given = IntStream.of(columnOfField).mapToObj(table.columns()::get).toList();
+    Reading reading = new Reading(new Schema(given, table.keyColumnIds()), null);
+    return rows(reading, file, piece, IntStream.range(0, given.size()).toArray());
   }
 
   private static Rows rows(Reading reading, CsvFile file, CsvPiece piece, int[] columnOfField) {
@@ -103,7 +127,7 @@ final class TableInput {
       throw new WrongGuessException();
     }
     Rows rows = builder.build();
-    rows.check(schema);
+    rows.check();
     if (failure != null) {
       throw failure;
     }
@@ -123,7 +147,7 @@ final class TableInput {
     int columns = guessed.columns().size();
     Inference total = new Inference(columns);
     pass(
-        guessed,
+        new Reading(guessed, null),
         LoadProgress.Phase.INFERRING,
         (file, piece, columnOfField) -> {
           Inference part = new Inference(columns);
@@ -135,9 +159,9 @@ final class TableInput {
   }
 
   private <T> void pass(
-      Schema schema, LoadProgress.Phase phase, PieceTask<T> task, Consumer<T> consumer) {
-    files.forEach(file -> columnOfField(file, schema)); // Refuse a bad header before any work.
-    int columns = schema.columns().size();
+      Reading reading, LoadProgress.Phase phase, PieceTask<T> task, Consumer<T> consumer) {
+    files.forEach(file -> columnOfField(file, reading)); // Refuse a bad header before any work.
+    int columns = reading.schema().columns().size();
     AtomicLong doneBytes = new AtomicLong();
     progress.update(phase, 0, totalBytes);
     try (OrderedWork<Done<T>> work =
@@ -148,7 +172,7 @@ final class TableInput {
             })) {
       try {
         for (CsvFile file : files) {
-          int[] columnOfField = columnOfField(file, schema);
+          int[] columnOfField = columnOfField(file, reading);
           Consumer<CsvPiece> submit =
               piece ->
                   work.submit(
@@ -174,7 +198,8 @@ final class TableInput {
   }
 
   /** Matches a file's columns to the table's by name. */
-  private static int[] columnOfField(CsvFile file, Schema schema) {
+  private static int[] columnOfField(CsvFile file, Reading reading) {
+    Schema schema = reading.schema();
     Place header = new Place(file.input().name(), 1);
     Map<String, Integer> unmatched = new LinkedHashMap<>();
     for (Column column : schema.columns()) {
@@ -196,9 +221,13 @@ final class TableInput {
     }
     for (int position : unmatched.values()) {
       Column column = schema.columns().get(position);
-      if (!column.nullable()) {
+      boolean key = schema.keyColumnIds().contains(column.id());
+      if (reading.givenOnly() ? key : !column.nullable()) {
         throw header.malformed(
-            "the header lacks column '" + column.name() + "', which cannot be NULL.");
+            "the header lacks column '"
+                + column.name()
+                + "', which "
+                + (reading.givenOnly() ? "is part of the key." : "cannot be NULL."));
       }
     }
     return columnOfField;

@@ -7,12 +7,13 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A few rows of state under camel-case names. Numbers are {@code Long}, all else is {@code String},
- * and what is unknown is null.
+ * A few rows of state under camel-case names. Numbers are {@code Long}, flags {@code Boolean}, all
+ * else is {@code String}, and what is unknown is null.
  */
 public final class Report {
   private final Map<String, DataType> columns = new LinkedHashMap<>();
@@ -44,6 +45,15 @@ public final class Report {
       report.columns.put(name, DataType.BIGINT);
       for (int row = 0; row < sources.size(); row++) {
         report.rows.get(row).add(value.applyAsLong(sources.get(row)));
+      }
+      return this;
+    }
+
+    @CanIgnoreReturnValue
+    public Builder<T> flag(String name, Predicate<T> value) {
+      report.columns.put(name, DataType.BOOLEAN);
+      for (int row = 0; row < sources.size(); row++) {
+        report.rows.get(row).add(value.test(sources.get(row)));
       }
       return this;
     }

@@ -6,6 +6,7 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.stripe.KeyFailures;
+import dev.stoa.core.type.Column;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Schema;
@@ -86,6 +87,26 @@ class TableInputTest {
 
   private static List<Object> row(Object... values) {
     return Arrays.asList(values);
+  }
+
+  @Test
+  void anUpsertReadsOnlyEachFilesOwnColumns() throws IOException {
+    TableInput.Reading reading = TableInput.Reading.ofGivenColumns(PEOPLE);
+    List<String> seen = new ArrayList<>();
+    input(16, "born,ID\n2000-01-02,1\n", "id\n2\n")
+        .read(
+            reading,
+            LoadProgress.Phase.LOADING,
+            rows ->
+                rows.columns().stream().map(Column::name).toList()
+                    + " "
+                    + rows.batch().columns().size(),
+            seen::add);
+    assertThat(seen).containsExactly("[born, Id] 2", "[Id] 1");
+    assertThatThrownBy(() -> read(input(16, "name\nAda\n"), reading))
+        .hasMessage("a.csv, line 1: the header lacks column 'Id', which is part of the key.");
+    assertThatThrownBy(() -> read(input(16, "born,id\nsoon,1\n"), reading))
+        .hasMessageStartingWith("a.csv, line 2, column 'born': 'soon'");
   }
 
   @Test

@@ -1,0 +1,85 @@
+package dev.stoa.cli;
+
+import com.google.common.base.Ascii;
+import dev.stoa.cli.output.Printable;
+import dev.stoa.cli.output.Report;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Optimes;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.text.ValueText;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.Values;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.StartJobRequest;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+
+/** Runs the leader's jobs for a command, and describes them. */
+final class Jobs {
+  private static final int LINE_WIDTH = 79;
+
+  private Jobs() {}
+
+  /** Starts a job, waits for it, and prints how it ended. Fails unless it is done. */
+  static void run(ClientOptions options, StartJobRequest.Builder request) throws IOException {
+    Terminal terminal = options.terminal();
+    Job job;
+    try (Connection connection = options.connect()) {
+      job =
+          connection.awaitJob(
+              connection.startJob(request).getId(), running -> draw(terminal, progress(running)));
+    } finally {
+      draw(terminal, "");
+    }
+    if (job.getState() == Job.State.FAILED) {
+      throw new Failure(job.getError(), null);
+    }
+    if (job.getState() != Job.State.DONE) {
+      throw Failure.of(ErrorCode.CANCELLED, "Job %d was cancelled.", job.getId());
+    }
+    options.printer().object(report(List.of(job)));
+  }
+
+  /** An id is text, because many readers of JSON would round so great a number. */
+  static Report report(List<Job> jobs) {
+    return Report.of(jobs)
+        .text("id", job -> Long.toString(job.getId()))
+        .text("kind", job -> Ascii.toLowerCase(job.getKind().name()))
+        .text("table", Job::getTable)
+        .text("state", job -> Ascii.toLowerCase(job.getState().name()))
+        .flag("automatic", Job::getAutomatic)
+        .text("started", job -> time(job.getId()))
+        .text("ended", job -> job.getEnded() == 0 ? "" : time(job.getEnded()))
+        .number("stepsDone", Job::getStepsDone)
+        .number("steps", Job::getSteps)
+        .number("bytesWritten", Job::getBytesWritten)
+        .number("bytesDeleted", Job::getBytesDeleted)
+        .text("detail", job -> job.hasError() ? job.getError().getMessage() : job.getDetail())
+        .build();
+  }
+
+  private static String time(long optime) {
+    return ValueText.format(DataType.TIMESTAMP, Values.timestamp(Optimes.micros(optime)));
+  }
+
+  private static String progress(Job job) {
+    return String.format(
+        Locale.ROOT,
+        "Job %d: %d of %d steps. %s",
+        job.getId(),
+        job.getStepsDone(),
+        job.getSteps(),
+        Printable.cell(job.getDetail()));
+  }
+
+  private static void draw(Terminal terminal, String line) {
+    if (terminal.showsProgress()) {
+      terminal
+          .err()
+          .append((line + " ".repeat(LINE_WIDTH)).substring(0, LINE_WIDTH) + "\r")
+          .flush();
+    }
+  }
+}
