@@ -1,8 +1,10 @@
 package dev.stoa.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stoa.proto.api.RequestId;
+import dev.stoa.sql.execution.Execution;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.Arrays;
@@ -249,6 +251,20 @@ class WritesTest {
       clients.shutdown();
     }
     assertThat(database.lines("SELECT n FROM t WHERE id = 3")).containsExactly("400");
+  }
+
+  @Test
+  void aCancelledStatementDoesNotStartOver() {
+    Execution execution = database.engine.newExecution();
+    database.catalog.beforeCommit.add(
+        () -> {
+          database.fresh(true).run("UPDATE t SET n = 100 WHERE id = 1");
+          execution.cancel();
+        });
+    assertThatThrownBy(
+            () -> database.engine.execute("UPDATE t SET n = n + 1", null, execution, result -> {}))
+        .hasMessageContaining("cancelled");
+    assertThat(database.lines("SELECT sum(n) FROM t")).containsExactly("120");
   }
 
   @Test

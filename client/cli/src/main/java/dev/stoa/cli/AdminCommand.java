@@ -69,7 +69,7 @@ final class AdminCommand {
   @Command(description = "Lists a table's tablets, with their owners and sizes.")
   void tablets(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
       throws IOException {
-    TableStatus status = ask(options, connection -> connection.tableStatus(table));
+    TableStatus status = tableStatus(options, table);
     List<Tablet> tablets =
         IntStream.range(0, status.getTabletsCount())
             .mapToObj(i -> new Tablet(status.getTable().getTablets(i), status.getTablets(i)))
@@ -87,7 +87,7 @@ final class AdminCommand {
   @Command(description = "Shows a table's options and size.")
   void table(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
       throws IOException {
-    TableStatus answer = ask(options, connection -> connection.tableStatus(table));
+    TableStatus answer = tableStatus(options, table);
     TableOptions chosen = answer.getTable().getOptions();
     Report.Builder<TableStatus> report =
         Report.of(List.of(answer))
@@ -138,6 +138,18 @@ final class AdminCommand {
       throws IOException {
     Job ended = ask(options, connection -> connection.cancelJob(id));
     options.printer().object(Jobs.report(List.of(ended)));
+  }
+
+  private static TableStatus tableStatus(ClientOptions options, String table) {
+    TableStatus status = ask(options, connection -> connection.tableStatus(table));
+    if (status.getTabletsList().stream().anyMatch(TabletSize::getAppendixUnknown)) {
+      options
+          .terminal()
+          .err()
+          .println(
+              "Warning: A tablet's owner did not answer, so its uncleaned changes are not counted.");
+    }
+    return status;
   }
 
   private static <T> Report withSizes(

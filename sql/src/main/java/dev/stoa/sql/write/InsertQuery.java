@@ -9,6 +9,7 @@ import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Cursor;
+import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.plan.QueryPlan;
 import dev.stoa.sql.syntax.SqlText;
 import java.util.ArrayList;
@@ -79,45 +80,24 @@ public final class InsertQuery implements WritePlan {
 
   @Override
   public long apply(Attempt attempt) {
-    Cursor found = query.start(attempt.execution());
-    Cursor rows =
-        () -> {
-          attempt.execution().checkNotCancelled();
-          Batch batch = found.next();
-          return batch == null ? null : assignments.convert(batch);
-        };
-    Batch first = fillBuffer(rows);
+    Buffers rows = new Buffers(attempt.execution());
+    Batch first = rows.next();
     if (kind == Mutation.Kind.INSERT && first.valueBytes() > BUFFER_BYTES) {
+      // The NULLs that are added would make a whole buffer huge for a wide table.
+      long partBytes = 2 * BUFFER_BYTES * columns.size() / table.schema().columns().size();
       try (Table.Load load = table.beginLoad(attempt.request())) {
-        for (Batch batch = first; batch.rows() > 0; batch = fillBuffer(rows)) {
-          // The NULLs that are added would make a huge batch for a wide table.
-          long bytes = BUFFER_BYTES * columns.size() / table.schema().columns().size();
-          batch.split(2 * bytes).forEach(some -> load.add(withAllColumns(some)));
+        for (Batch batch = first; batch.rows() > 0; batch = rows.next()) {
+          batch.split(partBytes).forEach(part -> load.add(withAllColumns(part)));
         }
         return load.commit();
       }
     }
     try (Table.Write write = attempt.beginWrite(table)) {
-      for (Batch batch = first; batch.rows() > 0; batch = fillBuffer(rows)) {
+      for (Batch batch = first; batch.rows() > 0; batch = rows.next()) {
         write.add(kind, columns, batch);
       }
       return write.commit();
     }
-  }
-
-  /** Returns just over one buffer of rows, or all that are left. */
-  private Batch fillBuffer(Cursor rows) {
-    BatchBuilder buffer = new BatchBuilder(columns.stream().map(Column::type).toList());
-    long bytes = 0;
-    while (bytes <= BUFFER_BYTES) {
-      Batch batch = rows.next();
-      if (batch == null) {
-        break;
-      }
-      buffer.append(batch, 0, batch.rows());
-      bytes += batch.valueBytes();
-    }
-    return buffer.build();
   }
 
   private Batch withAllColumns(Batch rows) {
@@ -131,5 +111,35 @@ public final class InsertQuery implements WritePlan {
               : nulls.computeIfAbsent(column.type(), type -> Assignment.nulls(type, rows.rows())));
     }
     return new Batch(all, rows.rows());
+  }
+
+  /** The query's rows, converted for their columns. */
+  private final class Buffers {
+    private final Execution execution;
+    private final Cursor rows;
+    private boolean ended;
+
+    Buffers(Execution execution) {
+      this.execution = execution;
+      this.rows = query.start(execution);
+    }
+
+    /** Returns just over one buffer of rows, or all that are left. */
+    Batch next() {
+      BatchBuilder buffer = new BatchBuilder(columns.stream().map(Column::type).toList());
+      long bytes = 0;
+      while (!ended && bytes <= BUFFER_BYTES) {
+        Batch found = rows.next();
+        if (found == null) {
+          ended = true;
+        } else {
+          Batch converted = assignments.convert(found);
+          buffer.append(converted, 0, converted.rows());
+          bytes += converted.valueBytes();
+        }
+      }
+      execution.checkNotCancelled(); // A cancelled scan must never pass for one that has ended.
+      return buffer.build();
+    }
   }
 }
