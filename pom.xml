@@ -38,6 +38,7 @@
     <lint.onWarning>-Werror</lint.onWarning>
     <lint.errorProne>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-sources/.*</lint.errorProne>
     <lint.nullAway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.stoa -XepOpt:NullAway:UnannotatedSubPackages=dev.stoa.proto.(api|format|control) -XepOpt:NullAway:JSpecifyMode=true</lint.nullAway>
+    <kudu.version>1.18.1</kudu.version>
   </properties>
 
   <dependencyManagement>
@@ -243,6 +244,11 @@
         <groupId>org.duckdb</groupId>
         <artifactId>duckdb_jdbc</artifactId>
         <version>2.0.0.1</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.kudu</groupId>
+        <artifactId>kudu-client</artifactId>
+        <version>${kudu.version}</version>
       </dependency>
       <dependency>
         <groupId>com.tngtech.archunit</groupId>

@@ -21,6 +21,12 @@
       <groupId>org.duckdb</groupId>
       <artifactId>duckdb_jdbc</artifactId>
     </dependency>
+    <!-- Optional, so that no module that depends on this one gets it. -->
+    <dependency>
+      <groupId>org.apache.kudu</groupId>
+      <artifactId>kudu-client</artifactId>
+      <optional>true</optional>
+    </dependency>
   </dependencies>
 
   <build>
@@ -36,7 +42,7 @@
               <goal>copy-dependencies</goal>
             </goals>
             <configuration>
-              <includeArtifactIds>duckdb_jdbc</includeArtifactIds>
+              <includeArtifactIds>duckdb_jdbc,kudu-client,async</includeArtifactIds>
               <outputDirectory>${project.build.directory}/peers</outputDirectory>
               <stripVersion>true</stripVersion>
             </configuration>
@@ -45,4 +51,40 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Kudu's servers, which only `run` needs. -->
+    <profile>
+      <id>kudu</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>unpack-kudu</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>unpack</goal>
+                </goals>
+                <configuration>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.apache.kudu</groupId>
+                      <artifactId>kudu-binary</artifactId>
+                      <version>${kudu.version}</version>
+                      <classifier>linux-x86_64</classifier>
+                    </artifactItem>
+                  </artifactItems>
+                  <!-- The bundled Kerberos libraries clash with the system's, which are used instead. -->
+                  <excludes>**/libkrb5*,**/libgssapi*,**/libk5crypto*</excludes>
+                  <outputDirectory>${project.build.directory}/kudu</outputDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

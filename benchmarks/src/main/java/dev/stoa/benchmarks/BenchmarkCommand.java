@@ -20,7 +20,9 @@ import picocli.CommandLine.Parameters;
     name = "benchmarks/run",
     description = "Measures Stoa beside its peers. Fails if their answers differ.")
 public final class BenchmarkCommand implements Callable<Integer> {
-  private static final List<Benchmark> ALL = List.of(new ScanBenchmark(), new LoadBenchmark());
+  private static final List<Benchmark> ALL =
+      List.of(
+          new ScanBenchmark(), new LoadBenchmark(), new UpdateBenchmark(), new LookupBenchmark());
   private static final double LEAST_SCALE = 0.001;
   private static final double GREATEST_SCALE = 1000;
 
@@ -30,7 +32,9 @@ public final class BenchmarkCommand implements Callable<Integer> {
   @Option(names = "--format", description = "table (default) or json.")
   Reporter.Format format = Reporter.Format.TABLE;
 
-  @Option(names = "--scale", description = "TPC-H's scale factor. The targets are for 1 (default).")
+  @Option(
+      names = "--scale",
+      description = "Scales the data, as TPC-H's factor. The targets are for 1 (default).")
   double scale = 1;
 
   @Option(

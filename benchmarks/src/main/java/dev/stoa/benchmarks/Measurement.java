@@ -15,4 +15,10 @@ record Measurement(
       String name, String peer, String unit, double stoa, double other, double target) {
     return new Measurement(name, peer, unit, stoa, other, other / stoa, target);
   }
+
+  /** A speed, of which more is better. */
+  static Measurement rate(
+      String name, String peer, String unit, double stoa, double other, double target) {
+    return new Measurement(name, peer, unit, stoa, other, stoa / other, target);
+  }
 }

@@ -11,7 +11,7 @@ final class Reporter {
     JSON
   }
 
-  private static final String ROW = "%-10s %-14s %-18s %-6s %14s %14s %7s %7s  %s";
+  private static final String ROW = "%-10s %-22s %-18s %-6s %14s %14s %7s %7s  %s";
 
   private final Format format;
   private final PrintWriter out;

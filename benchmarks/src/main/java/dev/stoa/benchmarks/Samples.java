@@ -1,6 +1,7 @@
 package dev.stoa.benchmarks;
 
 import com.google.common.math.Quantiles;
+import com.google.common.math.Stats;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -35,6 +36,10 @@ final class Samples {
 
   double medianMillis() {
     return Quantiles.median().compute(millis);
+  }
+
+  double meanMillis() {
+    return Stats.meanOf(millis);
   }
 
   @Override

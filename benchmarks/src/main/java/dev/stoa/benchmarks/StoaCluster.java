@@ -1,16 +1,27 @@
 package dev.stoa.benchmarks;
 
+import com.google.common.collect.Iterables;
 import dev.stoa.cli.StoaCommand;
 import dev.stoa.cli.Terminal;
 import dev.stoa.client.StoaClient;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.core.file.FileStore;
 import dev.stoa.deploy.embedded.EmbeddedCluster;
 import dev.stoa.deploy.tpch.TpchTable;
+import dev.stoa.node.appendix.AppendixFile;
+import dev.stoa.node.appendix.LogRecord;
+import dev.stoa.node.appendix.RecordReader;
+import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.node.tablet.Tablets;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.StartJobRequest;
+import dev.stoa.proto.api.TabletRoute;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.Writer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
@@ -42,6 +53,10 @@ final class StoaCluster implements AutoCloseable {
 
   /** Fills a table with {@code stoa load}. */
   void copy(TpchTable table, Path csv) {
+    copy(table.tableName(), csv);
+  }
+
+  void copy(String table, Path csv) {
     StringWriter messages = new StringWriter();
     Terminal quiet =
         new Terminal(
@@ -51,7 +66,7 @@ final class StoaCluster implements AutoCloseable {
             Map.of(),
             false,
             false);
-    String[] command = {"load", "--at", cluster.address(), table.tableName(), csv.toString()};
+    String[] command = {"load", "--at", cluster.address(), table, csv.toString()};
     if (StoaCommand.run(quiet, command) != 0) {
       throw new IllegalStateException("stoa load failed. " + messages);
     }
@@ -60,6 +75,51 @@ final class StoaCluster implements AutoCloseable {
   /** Returns the length of all of the cluster's files. */
   long storedBytes() {
     return admin.clusterStatus().getStoredBytes();
+  }
+
+  /** Folds all of a table's changes into its body. */
+  void clean(String table) {
+    Job started =
+        admin.startJob(
+            StartJobRequest.newBuilder()
+                .setClean(StartJobRequest.Clean.newBuilder().setTable(table)));
+    Job ended = admin.awaitJob(started.getId(), running -> {});
+    if (ended.getState() != Job.State.DONE) {
+      throw new IllegalStateException("Cleaning failed. " + ended.getError().getMessage());
+    }
+  }
+
+  /** Returns the present content of a table of one tablet, from inside its node. */
+  TabletSnapshot snapshotOfOnlyTablet(String table) {
+    TabletRoute route = Iterables.getOnlyElement(admin.table(table).routes());
+    Tablets tablets = cluster.node(route.getNode()).tablets();
+    return tablets.get(route.getId()).snapshot(tablets.latestSnapshot(List.of(route.getId())));
+  }
+
+  /** Closes the appendix of a table of one tablet, and reads its writes back from HDFS. */
+  List<LogRecord> appendixOfOnlyTablet(String table, FileStore store) {
+    TabletRoute route = Iterables.getOnlyElement(admin.table(table).routes());
+    List<AppendixFile> files =
+        cluster
+            .node(route.getNode())
+            .tablets()
+            .get(route.getId())
+            .durably(
+                tablet -> {
+                  tablet.appendix().seal();
+                  return tablet.appendix().files();
+                });
+    List<LogRecord> writes = new ArrayList<>();
+    for (AppendixFile file : files) {
+      try (RecordReader reader = new RecordReader(store, file.id())) {
+        for (LogRecord record = reader.next(); record != null; record = reader.next()) {
+          if (record.header().hasWrite()) {
+            writes.add(record);
+          }
+        }
+      }
+    }
+    return writes;
   }
 
   String kernels() {

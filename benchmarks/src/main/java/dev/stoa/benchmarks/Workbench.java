@@ -19,18 +19,32 @@ import java.util.Map;
 final class Workbench implements AutoCloseable {
   private final double scale;
   private final Path dataFolder;
+  private final Path kuduFolder;
   private final Path scratch;
   private final PrintWriter log;
 
   Workbench(Path folder, double scale, PrintWriter log) throws IOException {
     this.scale = scale;
     this.dataFolder = Files.createDirectories(folder.toAbsolutePath().resolve("tpch-" + scale));
+    this.kuduFolder = folder.toAbsolutePath().resolve("kudu");
     this.scratch = Files.createTempDirectory(folder.toAbsolutePath(), "scratch-");
     this.log = log;
   }
 
   double scale() {
     return scale;
+  }
+
+  /** Returns a number of rows at this scale. */
+  int scaled(int rowsAtScaleOne) {
+    return Math.toIntExact(Math.round(rowsAtScaleOne * scale));
+  }
+
+  /**
+   * Returns how often to repeat an operation: less often below scale 1, which is for trying out.
+   */
+  int repeats(int atScaleOne) {
+    return (int) Math.ceil(atScaleOne * Math.min(1, scale));
   }
 
   void log(String message) {
@@ -63,6 +77,10 @@ final class Workbench implements AutoCloseable {
     StoaCluster stoa = new StoaCluster(newPath(""));
     log("Stoa is running, with " + stoa.kernels() + " kernels");
     return stoa;
+  }
+
+  Kudu startKudu() throws IOException, InterruptedException {
+    return new Kudu(kuduFolder, newPath(""));
   }
 
   DuckDb openDuckDb() throws IOException, SQLException {

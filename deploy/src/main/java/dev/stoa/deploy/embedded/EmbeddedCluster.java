@@ -111,12 +111,18 @@ public final class EmbeddedCluster implements AutoCloseable {
     return node.address();
   }
 
-  public synchronized void stopNode(String nodeAddress) {
+  public synchronized StorageNodeServer node(String nodeAddress) {
     int position = nodeAddresses().indexOf(nodeAddress);
     if (position < 0) {
       throw new IllegalArgumentException("No node of this cluster runs at " + nodeAddress);
     }
-    nodes.remove(position).close();
+    return nodes.get(position);
+  }
+
+  public synchronized void stopNode(String nodeAddress) {
+    StorageNodeServer node = node(nodeAddress);
+    nodes.remove(node);
+    node.close();
   }
 
   /** Starts the coordinator again after {@link #stopCoordinator}. */

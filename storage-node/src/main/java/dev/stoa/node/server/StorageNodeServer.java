@@ -48,12 +48,15 @@ public final class StorageNodeServer implements AutoCloseable {
   private static final long CLOSING_SECONDS = 10;
 
   private final Resources resources = new Resources();
-  private final String address;
+  private final Running running;
+
+  private record Running(String address, Tablets tablets) {}
+
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
 
   private StorageNodeServer(ClusterConfig config, int port) {
     try {
-      this.address = assemble(config, port);
+      this.running = assemble(config, port);
     } catch (RuntimeException e) {
       resources.close();
       throw e;
@@ -67,7 +70,12 @@ public final class StorageNodeServer implements AutoCloseable {
 
   /** Returns the HOST:PORT at which clients reach the node. */
   public String address() {
-    return address;
+    return running.address();
+  }
+
+  /** Returns the tablets, for measuring the engine without the network. */
+  public Tablets tablets() {
+    return running.tablets();
   }
 
   /**
@@ -86,7 +94,7 @@ public final class StorageNodeServer implements AutoCloseable {
     resources.close();
   }
 
-  private String assemble(ClusterConfig config, int port) {
+  private Running assemble(ClusterConfig config, int port) {
     HdfsFileStore store = resources.add(HdfsFileStore.open(config));
     ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, store));
     Executor background = startBackground();
@@ -146,7 +154,7 @@ public final class StorageNodeServer implements AutoCloseable {
           tablets.closeAll().get(CLOSING_SECONDS, TimeUnit.SECONDS);
         });
     startTending(tablets, commits);
-    return server.address();
+    return new Running(server.address(), tablets);
   }
 
   /** Work that arrives after the node has stopped is dropped. */
