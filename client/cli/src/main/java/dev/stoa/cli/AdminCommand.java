@@ -134,9 +134,10 @@ final class AdminCommand {
   }
 
   @Command(description = "Stops a job, and shows how it ended.")
-  void cancel(@Mixin ClientOptions options, @Parameters(paramLabel = "ID") long id)
+  void cancel(@Mixin ClientOptions options, @Parameters(paramLabel = "ID") String id)
       throws IOException {
-    Job ended = ask(options, connection -> connection.cancelJob(id));
+    long job = Jobs.parseId(id, options);
+    Job ended = ask(options, connection -> connection.cancelJob(job));
     options.printer().object(Jobs.report(List.of(ended)));
   }
 

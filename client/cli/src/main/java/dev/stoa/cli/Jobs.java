@@ -37,15 +37,14 @@ final class Jobs {
       throw new Failure(job.getError(), null);
     }
     if (job.getState() != Job.State.DONE) {
-      throw Failure.of(ErrorCode.CANCELLED, "Job %d was cancelled.", job.getId());
+      throw Failure.of(ErrorCode.CANCELLED, "Job %s was cancelled.", id(job));
     }
     options.printer().object(report(List.of(job)));
   }
 
-  /** An id is text, because many readers of JSON would round so great a number. */
   static Report report(List<Job> jobs) {
     return Report.of(jobs)
-        .text("id", job -> Long.toString(job.getId()))
+        .text("id", Jobs::id)
         .text("kind", job -> Ascii.toLowerCase(job.getKind().name()))
         .text("table", Job::getTable)
         .text("state", job -> Ascii.toLowerCase(job.getState().name()))
@@ -60,6 +59,19 @@ final class Jobs {
         .build();
   }
 
+  /** Reads an id as {@link #report} prints it. */
+  static long parseId(String text, ClientOptions options) {
+    try {
+      return Long.parseUnsignedLong(text, 16);
+    } catch (NumberFormatException e) {
+      throw options.wrongUsage("'" + text + "' is not a job's id. 'stoa admin jobs' lists them.");
+    }
+  }
+
+  private static String id(Job job) {
+    return String.format(Locale.ROOT, "%016x", job.getId());
+  }
+
   private static String time(long optime) {
     return ValueText.format(DataType.TIMESTAMP, Values.timestamp(Optimes.micros(optime)));
   }
@@ -67,8 +79,8 @@ final class Jobs {
   private static String progress(Job job) {
     return String.format(
         Locale.ROOT,
-        "Job %d: %d of %d steps. %s",
-        job.getId(),
+        "Job %s: %d of %d steps. %s",
+        id(job),
         job.getStepsDone(),
         job.getSteps(),
         Printable.cell(job.getDetail()));

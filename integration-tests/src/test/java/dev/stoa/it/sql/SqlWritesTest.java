@@ -89,8 +89,11 @@ class SqlWritesTest {
                 "INSERT INTO sql_w (id, n) SELECT 1000 * (a.id + 1) + b.id, 2 FROM sql_w a, sql_w b WHERE a.id < 300"))
         .isEqualTo(300_000);
     assertThat(query("SHOW HISTORY FOR sql_w LIMIT 1").get(0)).endsWith("|LOAD|300000|0|0");
+    change("ALTER TABLE sql_w SET (auto_clean = false)");
     assertThat(change("UPDATE sql_w SET n = n + 1 WHERE id % 100 = 0")).isEqualTo(3010);
     assertThat(query("SELECT sum(n) FROM sql_w")).containsExactly("604010");
+    assertThat(query("EXPLAIN ANALYZE SELECT sum(n) FROM sql_w WHERE id >= 1000"))
+        .anyMatch(line -> line.endsWith("cells patched: 3000"));
   }
 
   @Test

@@ -43,6 +43,20 @@ record Assignment(Column column) {
     if (literal.type().equals(column.type())) {
       return value;
     }
+    try { // The usual cases, which a long list of values must not compile a cast for.
+      if (value instanceof String text) {
+        return ValueText.parse(column.type(), text);
+      }
+      if (literal.type().isExactNumber() && column.type().isExactNumber()) {
+        return new Literal(column.type(), value).value();
+      }
+    } catch (Failure failure) {
+      // The cast accepts a little more, and explains the rest.
+    }
+    return cast(literal, value);
+  }
+
+  private @Nullable Object cast(Literal literal, Object value) {
     checkCastable(literal.type());
     Literal converted;
     try {
