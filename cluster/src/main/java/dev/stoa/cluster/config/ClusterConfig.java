@@ -72,7 +72,9 @@ public final class ClusterConfig {
     loadMemoryBytes = settings.bytes(LOAD_MEMORY_BYTES, heapBytes / 100 * 20);
     queryMemoryBytes = settings.bytes(QUERY_MEMORY_BYTES, heapBytes / 100 * 10);
     appendixMemoryBytes = settings.bytes(APPENDIX_MEMORY_BYTES, heapBytes / 100 * 20);
-    appendixBlockBytes = parseAppendixBlockBytes(settings, appendixMemoryBytes);
+    appendixBlockBytes =
+        settings.fileBytes(
+            APPENDIX_BLOCK_BYTES, (int) Math.min(16 << 20, appendixMemoryBytes / 16));
     scanThreads =
         settings.count(SCAN_THREADS, Runtime.getRuntime().availableProcessors(), MAX_SCAN_THREADS);
     cleanIdleAfter = settings.duration(CLEAN_IDLE_AFTER, Duration.ofMinutes(1));
@@ -195,14 +197,6 @@ public final class ClusterConfig {
   /** Returns the settings for the HDFS client, under Hadoop's own names. */
   public Map<String, String> hadoopSettings() {
     return hadoopSettings;
-  }
-
-  private static int parseAppendixBlockBytes(Settings settings, long memoryBytes) {
-    long bytes = settings.bytes(APPENDIX_BLOCK_BYTES, Math.min(16 << 20, memoryBytes / 16));
-    if (bytes > 64 << 20) {
-      throw settings.badValue(APPENDIX_BLOCK_BYTES, "at most 64 MiB");
-    }
-    return (int) bytes;
   }
 
   private static URI parseHdfsRoot(Settings settings) {

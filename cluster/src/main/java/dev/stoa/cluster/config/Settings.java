@@ -42,6 +42,13 @@ final class Settings {
     return quantity(key, BYTE_UNITS, 1L << 20, 1L << 46, expected).orElse(fallback);
   }
 
+  /** Returns the size of one file, which must fit in an HDFS block. */
+  int fileBytes(String key, int fallback) {
+    return quantity(key, BYTE_UNITS, 256, 64 << 20, "a size from 256 bytes to 64MiB, such as 16MiB")
+        .map(Long::intValue)
+        .orElse(fallback);
+  }
+
   Duration duration(String key, Duration fallback) {
     return quantity(key, MILLISECOND_UNITS, 1_000, 600_000, "a time from 1s to 10m, such as 10s")
         .map(Duration::ofMillis)
