@@ -97,11 +97,6 @@ public final class CleanJob implements JobKind {
           job.tableId(),
           List.of(staged.tablet()),
           () -> job.commit(change -> staged.install(job.tableId(), change)));
-    } else if (staged.response().getAppendixesLeft() > 0) {
-      throw Failure.of(
-          ErrorCode.UNAVAILABLE,
-          "Tablet %d cannot be cleaned until an open write ends. Try again later.",
-          tabletId);
     }
     return staged;
   }

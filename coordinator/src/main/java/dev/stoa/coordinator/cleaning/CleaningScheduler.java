@@ -46,6 +46,7 @@ public final class CleaningScheduler implements AutoCloseable {
 
   private static final Duration NODE_TIMEOUT = Duration.ofSeconds(2);
   private static final int REST_PER_WORK = 2;
+  private static final Duration LONGEST_REST = Duration.ofMinutes(1);
   private static final Duration FIRST_BACKOFF = Duration.ofSeconds(1);
   private static final int MAX_BACKOFF_DOUBLINGS = 6;
 
@@ -56,7 +57,8 @@ public final class CleaningScheduler implements AutoCloseable {
     volatile long restEndNanos = System.nanoTime();
 
     void rest(Duration worked) {
-      restEndNanos = System.nanoTime() + REST_PER_WORK * worked.toNanos();
+      restEndNanos =
+          System.nanoTime() + Math.min(REST_PER_WORK * worked.toNanos(), LONGEST_REST.toNanos());
     }
 
     boolean isResting() {

@@ -40,7 +40,8 @@ final class EmbeddedHdfs implements AutoCloseable {
           // Safe mode would last for ever if a block were lost. We wait for the report instead.
           Map.entry("dfs.namenode.safemode.threshold-pct", "0"),
           Map.entry("dfs.namenode.safemode.extension", "0"),
-          Map.entry("dfs.heartbeat.interval", "1s"),
+          // A file left open by a crash is recovered at the DataNode's next heartbeat.
+          Map.entry("dfs.heartbeat.interval", "250ms"),
           // The DataNode starts beside the NameNode, and must not sleep long if it is first.
           Map.entry("ipc.client.connect.retry.interval", "50"),
           Map.entry("ipc.client.connect.max.retries", "1200"),
