@@ -16,8 +16,8 @@ import java.util.List;
 import java.util.Objects;
 
 /** Finds in the input the key that a load was refused for. Nodes know the key but not its lines. */
-final class KeyFailures {
-  private KeyFailures() {}
+final class DuplicateKey {
+  private DuplicateKey() {}
 
   /**
    * Returns a failure that names the key's places, or the given one if they cannot be found. It

@@ -4,7 +4,6 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
 import dev.stoa.core.error.Failure;
-import dev.stoa.core.stripe.KeyFailures;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
@@ -97,7 +96,7 @@ public final class Loader {
       if (e.code() != ErrorCode.DUPLICATE_KEY) {
         throw e;
       }
-      throw KeyFailures.locate(e, table, input, reading);
+      throw DuplicateKey.locate(e, table, input, reading);
     }
   }
 

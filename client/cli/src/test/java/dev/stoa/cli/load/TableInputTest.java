@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import dev.stoa.core.error.Failure;
-import dev.stoa.core.stripe.KeyFailures;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Schema;
@@ -307,7 +306,7 @@ class TableInputTest {
             .setCode(ErrorCode.DUPLICATE_KEY)
             .setKey(BatchWire.write(new Batch(List.of(Values.single(DataType.INT, id)), 1)))
             .build();
-    return KeyFailures.locate(
+    return DuplicateKey.locate(
         new Failure(detail, null), "people", input, new TableInput.Reading(PEOPLE, null));
   }
 }
