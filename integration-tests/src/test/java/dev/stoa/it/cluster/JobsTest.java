@@ -13,7 +13,6 @@ import static dev.stoa.it.cluster.Upkeep.run;
 import static dev.stoa.it.cluster.Upkeep.write;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
 import dev.stoa.client.internal.TableHandle;
@@ -111,7 +110,8 @@ class JobsTest {
           CompletableFuture.supplyAsync(load::commit, work -> new Thread(work).start());
       Job cancelled = client.cancelJob(job.getId());
       assertThat(cancelled.getState()).isEqualTo(Job.State.CANCELLED);
-      assertThat(commit.join()).isGreaterThan(cancelled.getEnded());
+      assertThat(commit.join()).isEqualTo(10);
+      assertThat(latestCommit(client)).isGreaterThan(cancelled.getEnded());
       insert(client, "t", 30, 40);
     }
     assertThat(appendixEntries(client, "t")).isEqualTo(30);
@@ -133,6 +133,18 @@ class JobsTest {
     client.alterTable("manual", TableOptions.newBuilder().setAutoClean(true).build());
     eventually(() -> assertThat(appendixEntries(client, "manual")).isZero());
     assertThat(Numbers.read(client, "manual")).isEqualTo(Numbers.range(0, 20));
+  }
+
+  @Test
+  void writersThatWouldFillANodeAreCleanedAfterWhateverTheTableSays() {
+    node.close();
+    cluster.startNode(cluster.config().with(ClusterConfig.APPENDIX_MEMORY_BYTES, "2MiB"));
+    client.createTable("t", Numbers.SCHEMA, 2, false, MANUAL);
+    for (long from = 0; from < 200_000; from += 4_000) {
+      insert(client, "t", from, from + 4_000);
+    }
+    assertThat(client.listJobs()).anyMatch(job -> job.getDetail().contains("memory"));
+    assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, 200_000));
   }
 
   @Test
@@ -184,7 +196,8 @@ class JobsTest {
     leader.close();
     Connection next = cluster.connect(cluster.startCoordinator());
     assertFails(ErrorCode.ABORTED, "Another attempt", () -> load(next, attempt(0), 0));
-    long optime = load(next, attempt(1), 10);
+    load(next, attempt(1), 10);
+    long optime = latestCommit(next);
     assertFails(ErrorCode.ABORTED, "Another attempt", () -> load(next, attempt(2), 20));
     assertThat(next.settle(next.table("t"), attempt(3)))
         .contains(WriteResponse.newBuilder().setOptime(optime).setChanged(10).build());
@@ -195,11 +208,14 @@ class JobsTest {
     return RequestId.newBuilder().setClient(9).setSequence(1).setAttempt(attempt).build();
   }
 
-  @CanIgnoreReturnValue
-  private static long load(Connection connection, RequestId request, long from) {
+  private static long latestCommit(Connection connection) {
+    return connection.commits(connection.table("t"), 1).get(0).getOptime();
+  }
+
+  private static void load(Connection connection, RequestId request, long from) {
     try (Load load = connection.beginLoad("t", request)) {
       Numbers.write(load, from, from + 10);
-      return load.commit();
+      load.commit();
     }
   }
 }
