@@ -12,6 +12,7 @@ import dev.stoa.client.TableOptions;
 import dev.stoa.client.WriteBatch;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** {@link Accounts} through Stoa's public API. */
 final class StoaAccounts implements Accounts {
@@ -50,7 +51,8 @@ final class StoaAccounts implements Accounts {
   }
 
   Answer get(long id) {
-    return new Answer(table.get(id).map(row -> List.of(row.values())).orElse(List.of()));
+    Optional<Row> row = table.get(id);
+    return row.isEmpty() ? new Answer(List.of()) : Answer.ofRow(row.get().values().toArray());
   }
 
   @Override

@@ -1,6 +1,5 @@
 package dev.stoa.benchmarks;
 
-
 /**
  * Times many short operations of two systems, which take turns so that both meet the same machine.
  */

@@ -67,8 +67,7 @@ final class UpdatedScans {
   }
 
   private void measure(int streamRuns, Consumer<Measurement> report) throws Exception {
-    race(); // So that the first scan after the updates finds its pages cached and its code
-            // compiled.
+    race(); // Fills the cache, and lets the JVM compile.
     List<Row> updates =
         stoa.client()
             .sql(

@@ -15,9 +15,12 @@ import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.GetResponse;
 import dev.stoa.proto.api.Mutation;
+import dev.stoa.proto.api.RenewWriteResponse;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.api.TransactionId;
+import dev.stoa.proto.api.TransactionRequest;
 import dev.stoa.proto.api.WriteResponse;
 import dev.stoa.proto.rpc.ErrorTrailers;
 import io.grpc.Status;
@@ -26,6 +29,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -169,6 +173,28 @@ class WriteTest {
     assertThat(IntStream.range(1, rows.size()).filter(row -> rows.get(row) < rows.get(row - 1)))
         .as("where the second tablet's rows begin")
         .hasSize(1);
+  }
+
+  @Test
+  void renewsAnOpenTransactionAtItsPrimaryAndAbortsItOnClose() {
+    CompletableFuture<TransactionRequest> renewal = new CompletableFuture<>();
+    server.answer(
+        StorageNodeGrpc.getRenewWriteMethod(),
+        request -> {
+          renewal.complete(request);
+          return RenewWriteResponse.getDefaultInstance();
+        });
+
+    try (Write write = connection.beginWrite(table, 0, 1, null)) {
+      write.add(inserts(LongStream.range(0, 1_300_000).toArray()));
+
+      TransactionId id = node.transactions().get(0);
+      assertThat(renewal.join().getTransaction()).isEqualTo(id);
+      assertThat(renewal.join().getTabletId()).isEqualTo(id.getPrimaryTabletId());
+    }
+
+    assertThat(node.stagedTablets()).isZero();
+    assertThat(node.rows()).isEmpty();
   }
 
   @Test
