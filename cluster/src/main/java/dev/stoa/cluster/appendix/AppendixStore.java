@@ -1,6 +1,5 @@
 package dev.stoa.cluster.appendix;
 
-import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.format.FileId;
 import java.util.List;
 
@@ -12,28 +11,14 @@ import java.util.List;
 public interface AppendixStore {
   /**
    * Returns the registered files from a sequence number on, in order, once each is closed for good.
-   * After that no earlier owner, or earlier {@link Stream} of this one, can add to any file or
+   * After that no earlier owner, or earlier {@link GrowingFile} of this one, can add to any file or
    * register another.
    */
   List<FileId> recover(long firstSequence);
 
   /** Creates an empty file, and returns once every later {@link #recover} will find it. */
-  Stream create(long sequence, FileId id);
+  GrowingFile create(long sequence, FileId id);
 
   /** Unregisters the files before a sequence number, which a committed manifest includes. */
   void release(long endSequence);
-
-  /** An open file, for one thread at a time. After a failure it can only be abandoned. */
-  interface Stream {
-    void write(byte[] bytes, int offset, int length);
-
-    /** Returns once the bytes so far survive the loss of any process, or with hsync of power. */
-    void sync(TableOptions.Durability durability);
-
-    /** Syncs to disk and closes. */
-    void close();
-
-    /** Frees the stream, and never fails. Bytes that were not synced may or may not survive. */
-    void abandon();
-  }
 }

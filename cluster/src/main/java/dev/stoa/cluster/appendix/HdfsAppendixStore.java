@@ -9,7 +9,6 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.format.FileId;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** A tablet's appendix files on HDFS, listed in ZooKeeper. */
 public final class HdfsAppendixStore implements AppendixStore {
@@ -50,9 +49,9 @@ public final class HdfsAppendixStore implements AppendixStore {
   }
 
   @Override
-  public Stream create(long sequence, FileId id) {
+  public GrowingFile create(long sequence, FileId id) {
     registry.announce(sequence, id);
-    Stream stream = files.create(id);
+    GrowingFile stream = files.create(id);
     try {
       registry.confirm(sequence, id);
       return stream;

@@ -1,7 +1,6 @@
 package dev.stoa.cluster.hdfs;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.stoa.cluster.appendix.AppendixStore;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.proto.api.ErrorCode;
@@ -30,7 +29,7 @@ public final class GrowingFiles {
     this.store = store;
   }
 
-  public AppendixStore.Stream create(FileId id) {
+  public GrowingFile create(FileId id) {
     Path path = store.path(FileKind.APPENDIX, id);
     try {
       return new HdfsStream(path, HdfsFileStore.outsideSafeMode(() -> store.create(path)));
@@ -70,7 +69,7 @@ public final class GrowingFiles {
     return false;
   }
 
-  private record HdfsStream(Path path, FSDataOutputStream out) implements AppendixStore.Stream {
+  private record HdfsStream(Path path, FSDataOutputStream out) implements GrowingFile {
     @Override
     public void write(byte[] bytes, int offset, int length) {
       try {

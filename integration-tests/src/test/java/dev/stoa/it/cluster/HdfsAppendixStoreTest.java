@@ -49,7 +49,7 @@ class HdfsAppendixStoreTest {
   void aNewOwnerReadsWhatWasSyncedAndTheOldCanAddNothing(TableOptions.Durability durability) {
     AppendixStore old = nextOwner();
     FileId id = files.newId(1);
-    AppendixStore.Stream stream = old.create(0, id);
+    GrowingFile stream = old.create(0, id);
     append(stream, "first", durability);
     append(stream, " second", durability);
 
@@ -69,7 +69,7 @@ class HdfsAppendixStoreTest {
   @Test
   void aWriterThatHadSentNothingIsFencedToo() {
     FileId id = files.newId(1);
-    AppendixStore.Stream stream = nextOwner().create(0, id);
+    GrowingFile stream = nextOwner().create(0, id);
     assertThat(nextOwner().recover(0)).containsExactly(id);
     assertFails(
         ErrorCode.UNAVAILABLE, "", () -> append(stream, "late", TableOptions.Durability.HFLUSH));
@@ -81,7 +81,7 @@ class HdfsAppendixStoreTest {
   void anOwnerFencesItsOwnEarlierStream() {
     AppendixStore owner = nextOwner();
     FileId id = files.newId(1);
-    AppendixStore.Stream stream = owner.create(0, id);
+    GrowingFile stream = owner.create(0, id);
     append(stream, "kept", TableOptions.Durability.HSYNC);
     assertThat(owner.recover(0)).containsExactly(id);
     assertFails(
@@ -116,8 +116,7 @@ class HdfsAppendixStoreTest {
     fence.commit(List.of(operation), () -> false).requireDone();
   }
 
-  private static void append(
-      AppendixStore.Stream stream, String text, TableOptions.Durability durability) {
+  private static void append(GrowingFile stream, String text, TableOptions.Durability durability) {
     stream.write(text.getBytes(StandardCharsets.UTF_8), 0, text.length());
     stream.sync(durability);
   }

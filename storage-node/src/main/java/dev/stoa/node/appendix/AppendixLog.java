@@ -43,7 +43,7 @@ public final class AppendixLog {
   private volatile @Nullable Failure failure;
 
   // These two belong to whoever is flushing.
-  private AppendixStore.@Nullable Stream stream;
+  private @Nullable GrowingFile stream;
   private int written;
 
   AppendixLog(AppendixStore store, Supplier<TableOptions.Durability> durability) {

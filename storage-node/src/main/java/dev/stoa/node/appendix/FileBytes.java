@@ -1,7 +1,6 @@
 package dev.stoa.node.appendix;
 
 import com.google.protobuf.InvalidProtocolBufferException;
-import dev.stoa.cluster.appendix.AppendixStore;
 import dev.stoa.core.file.Damage;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
@@ -82,7 +81,7 @@ final class FileBytes {
     length = end;
   }
 
-  void writeTo(AppendixStore.Stream stream, int from, int to) {
+  void writeTo(GrowingFile stream, int from, int to) {
     for (int at = from; at < to; ) {
       int count = Math.min(to - at, SEGMENT_BYTES - at % SEGMENT_BYTES);
       stream.write(segment(at >>> SEGMENT_BITS), at % SEGMENT_BYTES, count);

@@ -20,7 +20,6 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /**
  * Appendix files in memory. As on HDFS, a crash keeps what was synced and some prefix of the rest,
@@ -86,7 +85,7 @@ public final class MemoryAppendixes {
       }
 
       @Override
-      public Stream create(long sequence, FileId id) {
+      public GrowingFile create(long sequence, FileId id) {
         return owned(
             () -> {
               assertThat(queue.put(sequence, new File(id))).isNull();
@@ -127,7 +126,7 @@ public final class MemoryAppendixes {
     return result;
   }
 
-  private final class File implements AppendixStore.Stream {
+  private final class File implements GrowingFile {
     private final FileId id;
     private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     private int synced;
