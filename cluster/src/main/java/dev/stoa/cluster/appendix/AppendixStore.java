@@ -1,5 +1,6 @@
 package dev.stoa.cluster.appendix;
 
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.proto.format.FileId;
 import java.util.List;
 

@@ -1,5 +1,6 @@
 package dev.stoa.cluster.appendix;
 
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.cluster.hdfs.GrowingFiles;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.zookeeper.AppendixRegistry;

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.stoa.cluster.appendix.AppendixStore;
 import dev.stoa.cluster.appendix.HdfsAppendixStore;
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.zookeeper.AppendixRegistry;
 import dev.stoa.cluster.zookeeper.Fence;

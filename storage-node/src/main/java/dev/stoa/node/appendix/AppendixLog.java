@@ -2,6 +2,7 @@ package dev.stoa.node.appendix;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.cluster.appendix.AppendixStore;
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;

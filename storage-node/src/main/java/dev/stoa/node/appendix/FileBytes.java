@@ -1,6 +1,7 @@
 package dev.stoa.node.appendix;
 
 import com.google.protobuf.InvalidProtocolBufferException;
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.core.file.Damage;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;

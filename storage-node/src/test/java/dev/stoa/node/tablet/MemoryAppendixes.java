@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cluster.appendix.AppendixStore;
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.MemoryFileStore;
