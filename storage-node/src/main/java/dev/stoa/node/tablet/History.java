@@ -26,7 +26,10 @@ public final class History implements AutoCloseable {
   /** How many cleaned files a check for conflicts may load. */
   private static final int MAX_FILES_TO_CHECK = 8;
 
-  /** The body that a snapshot reads, and the manifests that came after it, newest first. */
+  /**
+   * The body that a snapshot reads, and the manifests that came after it, newest first. There may
+   * be thousands of those, so they are kept without their stripes.
+   */
   private record Lineage(Body body, List<Manifest> later) {}
 
   private final TabletContext context;
@@ -116,7 +119,7 @@ public final class History implements AutoCloseable {
     ManifestPointer pointer = state.entry().getManifest();
     while (pointer.hasFile() && pointer.getCommitted() > time) {
       Manifest manifest = context.manifests().get(pointer).manifest();
-      later.add(manifest);
+      later.add(manifest.toBuilder().clearStripes().clearWriteMemory().build());
       pointer = manifest.getPrevious();
     }
     return new Lineage(context.manifests().get(pointer), later);
