@@ -2,6 +2,7 @@ package dev.stoa.node.appendix;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.cluster.appendix.AppendixStore;
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
@@ -43,7 +44,7 @@ public final class AppendixLog {
   private volatile @Nullable Failure failure;
 
   // These two belong to whoever is flushing.
-  private AppendixStore.@Nullable Stream stream;
+  private @Nullable GrowingFile stream;
   private int written;
 
   AppendixLog(AppendixStore store, Supplier<TableOptions.Durability> durability) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cluster.appendix.AppendixStore;
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.MemoryFileStore;
@@ -20,7 +21,6 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /**
  * Appendix files in memory. As on HDFS, a crash keeps what was synced and some prefix of the rest,
@@ -86,7 +86,7 @@ public final class MemoryAppendixes {
       }
 
       @Override
-      public Stream create(long sequence, FileId id) {
+      public GrowingFile create(long sequence, FileId id) {
         return owned(
             () -> {
               assertThat(queue.put(sequence, new File(id))).isNull();
@@ -127,7 +127,7 @@ public final class MemoryAppendixes {
     return result;
   }
 
-  private final class File implements AppendixStore.Stream {
+  private final class File implements GrowingFile {
     private final FileId id;
     private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     private int synced;
