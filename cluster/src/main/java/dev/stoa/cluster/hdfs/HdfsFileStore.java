@@ -21,6 +21,7 @@ import java.nio.channels.ClosedByInterruptException;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
@@ -28,11 +29,14 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.ObjLongConsumer;
 import org.apache.hadoop.fs.BlockLocation;
 import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.fs.CommonConfigurationKeysPublic;
+import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.RemoteIterator;
+import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.BlockMissingException;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
@@ -238,14 +242,15 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
   /** Asks for replication, because an erasure-coded file ignores requests to sync. */
   FSDataOutputStream create(Path path) throws IOException {
-    return hdfs.createFile(path)
-        .create()
-        .overwrite(false)
-        .recursive()
-        .replicate()
-        .syncBlock()
-        .blockSize(HDFS_BLOCK_BYTES)
-        .build();
+    return hdfs.create(
+        path,
+        FsPermission.getFileDefault(),
+        EnumSet.of(CreateFlag.CREATE, CreateFlag.SHOULD_REPLICATE, CreateFlag.SYNC_BLOCK),
+        CommonConfigurationKeysPublic.IO_FILE_BUFFER_SIZE_DEFAULT,
+        hdfs.getDefaultReplication(path),
+        HDFS_BLOCK_BYTES,
+        null,
+        null);
   }
 
   private SharedStream openStream(Path path) {
