@@ -9,7 +9,7 @@ import java.time.Duration;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 
 /** Assertions about failures, and about things that happen in their own time. */
-final class Checks {
+public final class Checks {
   private static final Duration PATIENCE = Duration.ofSeconds(90);
 
   private Checks() {}
@@ -23,7 +23,7 @@ final class Checks {
   }
 
   /** Repeats a check until it passes. The bound only keeps a broken test from hanging. */
-  static void eventually(Runnable check) {
+  public static void eventually(Runnable check) {
     long start = System.nanoTime();
     while (true) {
       try {

@@ -3,17 +3,15 @@ package dev.stoa.it.cluster;
 import static dev.stoa.it.cluster.Checks.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.it.cluster.Launcher.Run;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -23,16 +21,18 @@ import org.junit.jupiter.api.io.TempDir;
  */
 @Timeout(300)
 class LauncherTest {
-  private static final Path LAUNCHER =
-      Path.of("../deploy/target/distribution/bin/stoa").toAbsolutePath();
-
   @TempDir Path directory;
 
-  private final List<Run> runs = new ArrayList<>();
+  private Launcher launcher;
+
+  @BeforeEach
+  void prepare() {
+    launcher = new Launcher(directory, "-Xmx512m -XX:TieredStopAtLevel=1");
+  }
 
   @AfterEach
   void stop() {
-    runs.forEach(Run::kill);
+    launcher.close();
   }
 
   @Test
@@ -58,7 +58,7 @@ class LauncherTest {
           stoa("sql", "--at", standbyAddress, "--format", "csv", "SELECT name FROM t WHERE n = 1");
       assertThat(query.exit()).as(query.err()).isZero();
       assertThat(query.out().lines()).containsExactly("name", "é");
-      node.process.destroy();
+      node.process().destroy();
       eventually(() -> assertThat(client.clusterStatus().getLiveNodes()).isZero());
     }
   }
@@ -81,55 +81,6 @@ class LauncherTest {
   }
 
   private Run stoa(String... arguments) throws IOException {
-    List<String> command = new ArrayList<>(List.of(LAUNCHER.toString()));
-    command.addAll(List.of(arguments));
-    Path out = directory.resolve(runs.size() + ".out");
-    Path err = directory.resolve(runs.size() + ".err");
-    ProcessBuilder builder =
-        new ProcessBuilder(command)
-            .directory(directory.toFile())
-            .redirectOutput(out.toFile())
-            .redirectError(err.toFile());
-    builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
-    builder.environment().put("LC_ALL", "C");
-    builder.environment().put("STOA_JAVA_OPTS", "-Xmx512m -XX:TieredStopAtLevel=1");
-    Run run = new Run(builder.start(), out, err);
-    runs.add(run);
-    return run;
-  }
-
-  private record Run(Process process, Path outFile, Path errFile) {
-    @CanIgnoreReturnValue
-    String awaitReady() {
-      eventually(() -> assertThat(out().endsWith("\n") || !process.isAlive()).isTrue());
-      assertThat(out()).as(err()).contains(" is ready at ");
-      return out().substring(out().lastIndexOf(' ')).strip();
-    }
-
-    int exit() {
-      eventually(() -> assertThat(process.isAlive()).isFalse());
-      return process.exitValue();
-    }
-
-    void kill() {
-      process.destroyForcibly().onExit().join();
-    }
-
-    String out() {
-      return read(outFile);
-    }
-
-    /** Leaves out the one notice that no flag of the JVM can silence. */
-    String err() {
-      return read(errFile).replaceFirst("WARNING: Using incubator modules.*\n", "");
-    }
-
-    private static String read(Path file) {
-      try {
-        return Files.readString(file);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    }
+    return launcher.start(arguments);
   }
 }

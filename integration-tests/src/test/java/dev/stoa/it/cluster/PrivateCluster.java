@@ -15,13 +15,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Servers that a test may stop, under roots of their own in the shared HDFS and ZooKeeper. */
-final class PrivateCluster implements AutoCloseable {
+public final class PrivateCluster implements AutoCloseable {
   private static final AtomicInteger clusters = new AtomicInteger();
 
   private final Resources resources = new Resources();
   private final ClusterConfig config;
 
-  PrivateCluster() {
+  public PrivateCluster() {
     ClusterConfig shared = SharedCluster.config();
     String suffix = "-" + clusters.incrementAndGet();
     config =
@@ -30,27 +30,27 @@ final class PrivateCluster implements AutoCloseable {
             .with(ClusterConfig.ZOOKEEPER_ROOT, shared.zooKeeperRoot() + suffix);
   }
 
-  ClusterConfig config() {
+  public ClusterConfig config() {
     return config;
   }
 
   @CanIgnoreReturnValue
-  CoordinatorServer startCoordinator() {
+  public CoordinatorServer startCoordinator() {
     return startCoordinator(config);
   }
 
-  CoordinatorServer startCoordinator(ClusterConfig own) {
+  public CoordinatorServer startCoordinator(ClusterConfig own) {
     CoordinatorServer coordinator = resources.add(CoordinatorServer.start(own, 0));
     coordinator.awaitReady(Duration.ofSeconds(60));
     return coordinator;
   }
 
   @CanIgnoreReturnValue
-  StorageNodeServer startNode() {
+  public StorageNodeServer startNode() {
     return startNode(config);
   }
 
-  StorageNodeServer startNode(ClusterConfig own) {
+  public StorageNodeServer startNode(ClusterConfig own) {
     return resources.add(StorageNodeServer.start(own, 0));
   }
 
@@ -70,18 +70,18 @@ final class PrivateCluster implements AutoCloseable {
     return resources.add(ZooKeeperClient.connect(own, openFiles(own)));
   }
 
-  ZooKeeperProxy startProxy() {
+  public ZooKeeperProxy startProxy() {
     return resources.add(new ZooKeeperProxy(config.zooKeeperAddress()));
   }
 
   /** Returns settings that reach ZooKeeper through a proxy. */
-  ClusterConfig through(ZooKeeperProxy proxy, String sessionTimeout) {
+  public ClusterConfig through(ZooKeeperProxy proxy, String sessionTimeout) {
     return config
         .with(ClusterConfig.ZOOKEEPER_ADDRESS, proxy.address())
         .with(ClusterConfig.SESSION_TIMEOUT, sessionTimeout);
   }
 
-  <T extends AutoCloseable> T closeLater(T resource) {
+  public <T extends AutoCloseable> T closeLater(T resource) {
     return resources.add(resource);
   }
 

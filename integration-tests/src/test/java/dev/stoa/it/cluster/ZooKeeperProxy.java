@@ -18,9 +18,9 @@ import java.util.function.Predicate;
 import org.apache.zookeeper.ZooDefs;
 
 /** Stands between a client and ZooKeeper, to lose messages or cut the line. */
-final class ZooKeeperProxy implements AutoCloseable {
+public final class ZooKeeperProxy implements AutoCloseable {
   /** What befalls the next transaction. The connection drops with it. */
-  enum Fault {
+  public enum Fault {
     LOSE_REQUEST,
     LOSE_REPLY
   }
@@ -51,7 +51,7 @@ final class ZooKeeperProxy implements AutoCloseable {
   }
 
   /** Arms a fault. {@code then} runs after it, before the client can learn anything. */
-  void failNextTransaction(Fault fault, Runnable then) {
+  public void failNextTransaction(Fault fault, Runnable then) {
     next.set(new Plan(fault, then));
   }
 

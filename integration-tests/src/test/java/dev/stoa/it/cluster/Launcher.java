@@ -1,0 +1,88 @@
+package dev.stoa.it.cluster;
+
+import static dev.stoa.it.cluster.Checks.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Runs commands of the distribution, which `package` builds, as real processes. */
+public final class Launcher implements AutoCloseable {
+  private static final Path SCRIPT =
+      Path.of("../deploy/target/distribution/bin/stoa").toAbsolutePath();
+
+  private final Path directory;
+  private final String javaOptions;
+  private final List<Run> runs = new ArrayList<>();
+
+  /** The commands run in the directory, and leave their output there. */
+  public Launcher(Path directory, String javaOptions) {
+    this.directory = directory;
+    this.javaOptions = javaOptions;
+  }
+
+  public Run start(String... arguments) throws IOException {
+    List<String> command = new ArrayList<>(List.of(SCRIPT.toString()));
+    command.addAll(List.of(arguments));
+    Path out = directory.resolve(runs.size() + ".out");
+    Path err = directory.resolve(runs.size() + ".err");
+    ProcessBuilder builder =
+        new ProcessBuilder(command)
+            .directory(directory.toFile())
+            .redirectOutput(out.toFile())
+            .redirectError(err.toFile());
+    builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+    builder.environment().put("LC_ALL", "C");
+    builder.environment().put("STOA_JAVA_OPTS", javaOptions);
+    Run run = new Run(builder.start(), out, err);
+    runs.add(run);
+    return run;
+  }
+
+  @Override
+  public void close() {
+    runs.forEach(Run::kill);
+  }
+
+  public record Run(Process process, Path outFile, Path errFile) {
+    /** Returns the server's address. */
+    @CanIgnoreReturnValue
+    public String awaitReady() {
+      eventually(() -> assertThat(out().endsWith("\n") || !process.isAlive()).isTrue());
+      assertThat(out()).as(err()).contains(" is ready at ");
+      return out().substring(out().lastIndexOf(' ')).strip();
+    }
+
+    public int exit() {
+      eventually(() -> assertThat(process.isAlive()).isFalse());
+      return process.exitValue();
+    }
+
+    /** Sends SIGKILL, and waits for the process to end. */
+    public void kill() {
+      process.destroyForcibly().onExit().join();
+    }
+
+    public String out() {
+      return read(outFile);
+    }
+
+    /** Leaves out the one notice that no flag of the JVM can silence. */
+    public String err() {
+      return read(errFile).replaceFirst("WARNING: Using incubator modules.*\n", "");
+    }
+
+    private static String read(Path file) {
+      try {
+        return Files.readString(file);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+}

@@ -1,0 +1,117 @@
+package dev.stoa.it.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.client.Row;
+import dev.stoa.client.StoaClient;
+import dev.stoa.client.StoaException;
+import dev.stoa.client.Table;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.CleaningMode;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.StartJobRequest;
+import dev.stoa.proto.api.TabletSize;
+import java.util.List;
+
+/** The SDK, and beside it the operator's calls that the SDK lacks. Thread-safe. */
+public final class TestClient implements AutoCloseable {
+  private final String address;
+  private final StoaClient sdk;
+  private final Connection connection;
+
+  public TestClient(String address) {
+    this.address = address;
+    this.sdk = StoaClient.connect(address);
+    this.connection = Connection.open(address);
+  }
+
+  /** Returns the code of a public or an internal error, and throws any other. */
+  public static ErrorCode codeOf(RuntimeException error) {
+    if (error instanceof StoaException refusal) {
+      return ErrorCode.valueOf(refusal.code().name());
+    }
+    if (error instanceof Failure failure) {
+      return failure.code();
+    }
+    throw error;
+  }
+
+  public String address() {
+    return address;
+  }
+
+  public StoaClient sdk() {
+    return sdk;
+  }
+
+  public Connection connection() {
+    return connection;
+  }
+
+  public Table table(String name) {
+    return sdk.table(name);
+  }
+
+  /** Runs a statement that is not a query, and returns how many rows it changed. */
+  @CanIgnoreReturnValue
+  public long execute(String statement) {
+    return sdk.sql(statement).changedRows().orElseThrow();
+  }
+
+  public List<List<Object>> rows(String query) {
+    return sdk.sql(query).toList().stream().map(Row::values).toList();
+  }
+
+  /** Returns a query's first column. */
+  public List<Object> column(String query) {
+    return rows(query).stream().map(row -> row.get(0)).toList();
+  }
+
+  /** Returns a query's one value, a whole number. */
+  public long number(String query) {
+    return ((Number) column(query).get(0)).longValue();
+  }
+
+  public long appendixEntries(String table) {
+    return connection.tableStatus(table).getTabletsList().stream()
+        .mapToLong(TabletSize::getAppendixEntries)
+        .sum();
+  }
+
+  public void clean(String table) {
+    clean(table, CleaningMode.PROGRESSIVE);
+  }
+
+  public void clean(String table, CleaningMode mode) {
+    run(
+        StartJobRequest.newBuilder()
+            .setClean(StartJobRequest.Clean.newBuilder().setTable(table).setMode(mode)));
+  }
+
+  /** Returns how many bytes were deleted. */
+  @CanIgnoreReturnValue
+  public long collectGarbage() {
+    return run(StartJobRequest.newBuilder()
+            .setCollectGarbage(StartJobRequest.CollectGarbage.getDefaultInstance()))
+        .getBytesDeleted();
+  }
+
+  @Override
+  public void close() {
+    sdk.close();
+    connection.close();
+  }
+
+  @CanIgnoreReturnValue
+  private Job run(StartJobRequest.Builder request) {
+    Job job = connection.awaitJob(connection.startJob(request).getId(), progress -> {});
+    if (job.hasError()) {
+      throw new Failure(job.getError(), null);
+    }
+    assertThat(job.getState()).as(job.getDetail()).isEqualTo(Job.State.DONE);
+    return job;
+  }
+}

@@ -1,0 +1,112 @@
+package dev.stoa.it.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stoa.proto.api.CleaningMode;
+import java.util.List;
+import java.util.Set;
+
+/** The steps that an operator takes. */
+final class Operations {
+  private Operations() {}
+
+  record Clean(Target target, CleaningMode mode) implements Step {
+    @Override
+    public void run(World world) {
+      world.keep(
+          target,
+          () -> {
+            world.client().clean(world.name(target), mode);
+            assertThat(world.client().appendixEntries(world.name(target))).isZero();
+          });
+    }
+  }
+
+  /** Lets the coordinator clean at moments of its own choosing, or stops it. */
+  record AutoClean(Target target, boolean on) implements Step {
+    @Override
+    public void run(World world) {
+      world.keep(
+          target,
+          () ->
+              world
+                  .client()
+                  .execute("ALTER TABLE " + world.name(target) + " SET (auto_clean = " + on + ")"));
+    }
+  }
+
+  record Collect() implements Step {
+    @Override
+    public void run(World world) {
+      world.attempt(Set.of(), world.client()::collectGarbage);
+    }
+  }
+
+  /** Collects everything that only the table's past needs. */
+  record ForgetPast(Target target) implements Step {
+    @Override
+    public void run(World world) {
+      if (!world.isDropped(target)) {
+        setHistory(world, "0s");
+        new Collect().run(world);
+        setHistory(world, "1h");
+        world.forgetPast(target);
+      }
+    }
+
+    private void setHistory(World world, String history) {
+      world.attemptTwice(
+          () ->
+              world
+                  .client()
+                  .execute(
+                      "ALTER TABLE " + world.name(target) + " SET (history = '" + history + "')"));
+    }
+  }
+
+  record Restore(Target target, int back, boolean bySql) implements Step {
+    @Override
+    public void run(World world) {
+      World.State state = world.state(target, back);
+      world.change(
+          target,
+          draft -> draft.replaceAll(state.items()),
+          () -> {
+            if (bySql) {
+              world
+                  .client()
+                  .execute("RESTORE TABLE " + world.name(target) + " TO " + state.timestamp());
+            } else {
+              world.client().sdk().restoreTable(world.name(target), state.snapshot());
+            }
+          });
+    }
+  }
+
+  record DropAndUndrop(Target target, List<Step> meanwhile) implements Step {
+    @Override
+    public void run(World world) {
+      if (!world.isDropped(target)) {
+        world.client().execute("DROP TABLE " + world.name(target));
+        world.setDropped(target, true);
+        meanwhile.forEach(step -> step.run(world));
+        world.setDropped(target, false);
+        world.keep(target, () -> world.client().execute("UNDROP TABLE " + world.name(target)));
+      }
+    }
+  }
+
+  record RestartNode(int number) implements Step {
+    @Override
+    public void run(World world) {
+      world.cluster().restartNode(number);
+    }
+  }
+
+  record RestartCoordinator() implements Step {
+    @Override
+    public void run(World world) {
+      world.cluster().restartCoordinator();
+    }
+  }
+}
