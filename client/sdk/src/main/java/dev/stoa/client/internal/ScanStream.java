@@ -149,7 +149,8 @@ public final class ScanStream implements BatchStream {
         .setRowsExamined(counters.getRowsExamined() + more.getRowsExamined())
         .setRowsMatched(counters.getRowsMatched() + more.getRowsMatched())
         .setPagesRead(counters.getPagesRead() + more.getPagesRead())
-        .setHdfsBytesRead(counters.getHdfsBytesRead() + more.getHdfsBytesRead());
+        .setHdfsBytesRead(counters.getHdfsBytesRead() + more.getHdfsBytesRead())
+        .setCellsPatched(counters.getCellsPatched() + more.getCellsPatched());
   }
 
   /** Returns the nodes' work, after the end. A node that a LIMIT cut short is not counted. */
