@@ -18,7 +18,6 @@ import dev.stoa.proto.format.JobEntry;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashSet;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -122,7 +121,7 @@ public final class Jobs implements AutoCloseable {
     Job last = await(id, MAX_WAIT);
     if (last.getState() == Job.State.RUNNING) {
       throw Failure.of(
-          ErrorCode.UNAVAILABLE, "Job %016x is still stopping. See `stoa admin jobs`.", id);
+          ErrorCode.UNAVAILABLE, "Job %d is still stopping. See `stoa admin jobs`.", id);
     }
     return last;
   }
@@ -173,16 +172,14 @@ public final class Jobs implements AutoCloseable {
     }
     return listed.orElseThrow(
         () ->
-            Failure.invalidRequest(
-                "There is no job %016x. `stoa admin jobs` lists the latest.", id));
+            Failure.invalidRequest("There is no job %d. `stoa admin jobs` lists the latest.", id));
   }
 
   @CanIgnoreReturnValue
   private RunningJob launch(JobEntry entry, Consumer<RunningJob> work) {
     RunningJob job = new RunningJob(catalog, fence, entry);
     running.put(job.id(), job);
-    Thread thread =
-        new Thread(() -> run(job, work), "stoa-job-" + HexFormat.of().toHexDigits(job.id()));
+    Thread thread = new Thread(() -> run(job, work), "stoa-job-" + job.id());
     thread.setDaemon(true);
     thread.start();
     return job;
@@ -204,7 +201,7 @@ public final class Jobs implements AutoCloseable {
     if (ended.getState() == Job.State.FAILED) {
       log.warn(
           "Job {} ({} {}) failed: {}",
-          HexFormat.of().toHexDigits(job.id()),
+          job.id(),
           ended.getKind(),
           ended.getTable(),
           ended.getDetail());

@@ -16,7 +16,6 @@ import dev.stoa.proto.format.TableLock;
 import dev.stoa.proto.format.TabletEntry;
 import io.grpc.Context;
 import java.time.Duration;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -147,7 +146,7 @@ public final class RunningJob {
       try {
         end(state, change -> {});
       } catch (Failure e) { // A table must not stay locked, so this lasts as long as the term.
-        log.debug("Cannot yet commit the end of job {}", HexFormat.of().toHexDigits(id()), e);
+        log.debug("Cannot yet commit the end of job {}", id(), e);
         Uninterruptibles.sleepUninterruptibly(END_RETRY_PAUSE);
       }
     }

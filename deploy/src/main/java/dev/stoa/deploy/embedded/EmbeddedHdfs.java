@@ -42,6 +42,7 @@ final class EmbeddedHdfs implements AutoCloseable {
           Map.entry("dfs.namenode.safemode.extension", "0"),
           // A file left open by a crash is recovered at the DataNode's next heartbeat.
           Map.entry("dfs.heartbeat.interval", "250ms"),
+          Map.entry("dfs.datanode.lifeline.interval.seconds", "3"),
           // The DataNode starts beside the NameNode, and must not sleep long if it is first.
           Map.entry("ipc.client.connect.retry.interval", "50"),
           Map.entry("ipc.client.connect.max.retries", "1200"),

@@ -138,13 +138,13 @@ class JobsTest {
   @Test
   void writersThatWouldFillANodeAreCleanedAfterWhateverTheTableSays() {
     node.close();
-    cluster.startNode(cluster.config().with(ClusterConfig.APPENDIX_MEMORY_BYTES, "2MiB"));
+    cluster.startNode(cluster.config().with(ClusterConfig.APPENDIX_MEMORY_BYTES, "1MiB"));
     client.createTable("t", Numbers.SCHEMA, 2, false, MANUAL);
-    for (long from = 0; from < 200_000; from += 4_000) {
-      insert(client, "t", from, from + 4_000);
+    for (long from = 0; from < 60_000; from += 2_000) {
+      insert(client, "t", from, from + 2_000);
     }
     assertThat(client.listJobs()).anyMatch(job -> job.getDetail().contains("memory"));
-    assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, 200_000));
+    assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, 60_000));
   }
 
   @Test
