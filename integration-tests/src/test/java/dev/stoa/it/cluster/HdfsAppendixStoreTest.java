@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.stoa.cluster.appendix.AppendixStore;
 import dev.stoa.cluster.appendix.HdfsAppendixStore;
+import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.zookeeper.AppendixRegistry;
 import dev.stoa.cluster.zookeeper.Fence;
@@ -49,7 +50,7 @@ class HdfsAppendixStoreTest {
   void aNewOwnerReadsWhatWasSyncedAndTheOldCanAddNothing(TableOptions.Durability durability) {
     AppendixStore old = nextOwner();
     FileId id = files.newId(1);
-    AppendixStore.Stream stream = old.create(0, id);
+    GrowingFile stream = old.create(0, id);
     append(stream, "first", durability);
     append(stream, " second", durability);
 
@@ -69,7 +70,7 @@ class HdfsAppendixStoreTest {
   @Test
   void aWriterThatHadSentNothingIsFencedToo() {
     FileId id = files.newId(1);
-    AppendixStore.Stream stream = nextOwner().create(0, id);
+    GrowingFile stream = nextOwner().create(0, id);
     assertThat(nextOwner().recover(0)).containsExactly(id);
     assertFails(
         ErrorCode.UNAVAILABLE, "", () -> append(stream, "late", TableOptions.Durability.HFLUSH));
@@ -81,7 +82,7 @@ class HdfsAppendixStoreTest {
   void anOwnerFencesItsOwnEarlierStream() {
     AppendixStore owner = nextOwner();
     FileId id = files.newId(1);
-    AppendixStore.Stream stream = owner.create(0, id);
+    GrowingFile stream = owner.create(0, id);
     append(stream, "kept", TableOptions.Durability.HSYNC);
     assertThat(owner.recover(0)).containsExactly(id);
     assertFails(
@@ -116,8 +117,7 @@ class HdfsAppendixStoreTest {
     fence.commit(List.of(operation), () -> false).requireDone();
   }
 
-  private static void append(
-      AppendixStore.Stream stream, String text, TableOptions.Durability durability) {
+  private static void append(GrowingFile stream, String text, TableOptions.Durability durability) {
     stream.write(text.getBytes(StandardCharsets.UTF_8), 0, text.length());
     stream.sync(durability);
   }
