@@ -91,9 +91,9 @@ class SqlWritesTest {
     assertThat(query("SHOW HISTORY FOR sql_w LIMIT 1").get(0)).endsWith("|LOAD|300000|0|0");
     change("ALTER TABLE sql_w SET (auto_clean = false)");
     assertThat(change("UPDATE sql_w SET n = n + 1 WHERE id % 100 = 0")).isEqualTo(3010);
-    assertThat(query("SELECT sum(n) FROM sql_w")).containsExactly("604010");
     assertThat(query("EXPLAIN ANALYZE SELECT sum(n) FROM sql_w WHERE id >= 1000"))
         .anyMatch(line -> line.endsWith("cells patched: 3000"));
+    assertThat(query("SELECT sum(n) FROM sql_w")).containsExactly("604010");
   }
 
   @Test
