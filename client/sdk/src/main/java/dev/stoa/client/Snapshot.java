@@ -6,9 +6,11 @@ import dev.stoa.client.internal.Optimes;
 import dev.stoa.client.internal.TableHandle;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoField;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * @see Table#at
  */
 public final class Snapshot {
+  /** How far the caller's clock may be ahead of the cluster's. */
+  private static final Duration CLOCK_SKEW = Duration.ofSeconds(1);
+
   private final long optime;
 
   /** The only tables whose acknowledged commits it is known to hold; null for a given time. */
@@ -72,6 +77,18 @@ public final class Snapshot {
             table.name(),
             time(),
             instant(table.oldestSnapshot()));
+      }
+    }
+  }
+
+  /** A read of the future would move the nodes' clocks there, and with them every later commit. */
+  void checkReached(Connection connection, TableHandle table) {
+    if (tableIds == null) {
+      Instant present = instant(connection.snapshot(List.of(table)));
+      if (time().isAfter(present.plus(CLOCK_SKEW))) {
+        throw Failure.invalidRequest(
+            "Cannot read table '%s' as of %s, which is in the future. The cluster's time is %s.",
+            table.name(), time(), present);
       }
     }
   }

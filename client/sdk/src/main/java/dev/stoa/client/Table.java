@@ -133,9 +133,11 @@ public final class Table {
    * Returns the table as it was at a snapshot.
    *
    * @throws SnapshotExpiredException here or from a read, if its history does not reach back so far
+   * @throws InvalidRequestException if it is in the future
    */
   public TableSnapshot at(Snapshot snapshot) {
     Errors.run(() -> snapshot.checkKept(connection, handle));
+    Errors.run(() -> snapshot.checkReached(connection, handle));
     return new TableSnapshot(this, snapshot.optimeFor(handle));
   }
 

@@ -165,6 +165,8 @@ class WriteTest {
     assertThat(before.newBatchIfUnchanged().delete(2).commit()).isEqualTo(1);
     assertThatThrownBy(() -> other.at(stoa.snapshot(table)))
         .isInstanceOf(InvalidRequestException.class);
+    assertThatThrownBy(() -> table.at(Snapshot.of(Instant.now().plusSeconds(50))))
+        .hasMessageContaining("in the future");
     assertThatThrownBy(() -> table.at(Snapshot.of(Instant.MIN)))
         .isInstanceOf(SnapshotExpiredException.class);
   }
