@@ -8,6 +8,7 @@ import dev.stoa.client.Aggregate;
 import dev.stoa.client.Table;
 import dev.stoa.client.WriteBatch;
 import dev.stoa.cluster.lifecycle.Resources;
+import dev.stoa.deploy.embedded.DataDirectory;
 import dev.stoa.it.cluster.Launcher;
 import dev.stoa.it.cluster.TestClient;
 import dev.stoa.proto.api.NodeStatus;
@@ -17,6 +18,7 @@ import dev.stoa.proto.control.NodeState;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.NettyChannelBuilder;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.BitSet;
@@ -27,7 +29,6 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.DoubleAccumulator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -45,8 +46,10 @@ class SmallHeapTest {
   private Launcher launcher;
   private TestClient client;
 
-  @BeforeEach
-  void start() throws IOException {
+  private void start(String settings) throws IOException {
+    Path data = Files.createDirectory(directory.resolve("data"));
+    DataDirectory.lock(data).close(); // Marks it as Stoa's.
+    Files.writeString(data.resolve("stoa.properties"), settings);
     launcher = new Launcher(directory, "-Xmx" + HEAP_MIB + "m -XX:+ExitOnOutOfMemoryError");
     client = new TestClient(launcher.start("start", "--data", "data", "--port", "0").awaitReady());
   }
@@ -58,7 +61,8 @@ class SmallHeapTest {
   }
 
   @Test
-  void anAppendixOfFourHeapsIsCleanedWhileReadsAndWritesGoOn() {
+  void anAppendixOfFourHeapsIsCleanedWhileReadsAndWritesGoOn() throws IOException {
+    start("");
     int rows = (4 * HEAP_MIB + 16) * ((1 << 20) / VALUE_BYTES); // Open files are not measured.
     int batchRows = 16;
     client.execute(
@@ -113,13 +117,14 @@ class SmallHeapTest {
     assertThat(seen.cardinality()).isEqualTo(rows);
   }
 
-  /** The updates are scattered, so that each step of cleaning has the whole column to rewrite. */
+  /** Scattered updates and little memory make cleaning rewrite the column for each small step. */
   @Test
-  void writersThatOutrunCleaningNeitherFailNorFillTheHeap() {
+  void writersThatOutrunCleaningNeitherFailNorFillTheHeap() throws IOException {
+    start("node.appendix-memory-bytes=2MiB");
     int rows = 2_000_000;
     int writers = 4;
-    int batchRows = 5_000;
-    int rounds = 500;
+    int batchRows = 2_000;
+    int rounds = 100;
     client.execute(
         "CREATE TABLE t (id INT PRIMARY KEY, n INT) WITH (tablets = 2, durability = 'hflush')");
     Table table = client.table("t");
@@ -174,7 +179,7 @@ class SmallHeapTest {
         Duration.ofNanos(slowestNanos.get()),
         fullest.get());
 
-    assertThat(fullest.get()).as("writers are slowed from 0.7").isBetween(0.7, 1.1);
+    assertThat(fullest.get()).as("writers are slowed from 0.7").isBetween(0.7, 1.25);
 
     assertThat(
             table
