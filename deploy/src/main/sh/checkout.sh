@@ -10,7 +10,7 @@ build_stamp=$root/deploy/target/build.stamp
 # shows that a file was removed from it.
 is_built() {
   [[ -e $build_stamp && -x $distribution/bin/stoa ]] &&
-    [[ -z $(find "$root"/{.,*,client/*}/{pom.xml,src/main} -newer "$build_stamp" 2>/dev/null) ]]
+    [[ -z $(find "$root"/{.,*,client/*}/{pom.xml,src/main,src/vector} -newer "$build_stamp" 2>/dev/null) ]]
 }
 
 # Waits for any other build in this checkout. The lock lasts until the calling shell exits.
@@ -30,6 +30,9 @@ build_with_maven() {
   select_java javac
   use_utf8_locale
   started=$(mktemp) || return
+  # The classes of a message that no longer exists would stay, and fail to compile.
+  [[ -e $build_stamp && -z $(find "$root/proto/src" -newer "$build_stamp") ]] ||
+    rm -rf "$root/proto/target"
   rm -f "$build_stamp"
   (cd "$root" && MAVEN_OPTS="${java_flags[*]} ${MAVEN_OPTS:-}" mvn -B "$@" </dev/null) &&
     touch -r "$started" "$build_stamp"

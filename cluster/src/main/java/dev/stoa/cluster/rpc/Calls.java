@@ -5,7 +5,9 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.rpc.ErrorTrailers;
 import io.grpc.StatusRuntimeException;
+import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,6 +29,11 @@ public final class Calls {
     }
     observer.onNext(response);
     observer.onCompleted();
+  }
+
+  /** Answers each request of a stream with what the handler returns, until that throws. */
+  public static <Q, R> StreamObserver<Q> each(StreamObserver<R> responses, Function<Q, R> handler) {
+    return Answering.begin((ServerCallStreamObserver<R>) responses, handler);
   }
 
   /** Returns the exception with which to fail a call. */

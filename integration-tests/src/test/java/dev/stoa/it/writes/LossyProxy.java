@@ -20,7 +20,9 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 
 /**
  * Passes gRPC calls on to a server, and can delay or lose a reply. It listens on the server's port
@@ -55,7 +57,7 @@ final class LossyProxy implements AutoCloseable {
   private final Server server;
   private final ManagedChannel target;
 
-  /** Takes, by the full name of a method, what befalls its next call. Removes what it uses. */
+  /** Takes, by the full name of a method, what befalls its next request. Removes what it uses. */
   LossyProxy(int port, Map<String, Interruption> planned) {
     this.planned = planned;
     this.target = NettyChannelBuilder.forAddress("127.0.0.1", port).usePlaintext().build();
@@ -90,11 +92,16 @@ final class LossyProxy implements AutoCloseable {
 
   private ServerCall.Listener<byte[]> forward(
       ServerCall<byte[], byte[]> incoming, Metadata headers) {
-    Interruption interruption =
-        Objects.requireNonNullElse(
-            planned.remove(incoming.getMethodDescriptor().getFullMethodName()), NONE);
+    AtomicReference<Interruption> interruption = new AtomicReference<>(NONE);
+    AtomicBoolean halfClosed = new AtomicBoolean();
     ClientCall<byte[], byte[]> outgoing =
         target.newCall(incoming.getMethodDescriptor(), CallOptions.DEFAULT);
+    Runnable halfClose =
+        () -> {
+          if (!halfClosed.getAndSet(true)) {
+            outgoing.halfClose();
+          }
+        };
     outgoing.start(
         new ClientCall.Listener<>() {
           @Override
@@ -104,7 +111,9 @@ final class LossyProxy implements AutoCloseable {
 
           @Override
           public void onMessage(byte[] message) {
-            if (!interruption.losesReply()) {
+            if (interruption.get().losesReply()) {
+              halfClose.run(); // A stream of writes would otherwise stay open for the next.
+            } else {
               incoming.sendMessage(message);
             }
           }
@@ -112,9 +121,9 @@ final class LossyProxy implements AutoCloseable {
           @Override
           public void onClose(Status status, Metadata trailers) {
             try {
-              interruption.meanwhile().run();
+              interruption.get().meanwhile().run();
             } finally {
-              if (interruption.losesReply()) {
+              if (interruption.get().losesReply()) {
                 incoming.close(
                     Status.UNAVAILABLE.withDescription("the connection broke"), new Metadata());
               } else {
@@ -129,12 +138,14 @@ final class LossyProxy implements AutoCloseable {
     return new ServerCall.Listener<>() {
       @Override
       public void onMessage(byte[] message) {
+        Optional.ofNullable(planned.remove(incoming.getMethodDescriptor().getFullMethodName()))
+            .ifPresent(interruption::set);
         outgoing.sendMessage(message);
       }
 
       @Override
       public void onHalfClose() {
-        outgoing.halfClose();
+        halfClose.run();
       }
 
       @Override

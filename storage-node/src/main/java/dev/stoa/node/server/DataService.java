@@ -117,10 +117,10 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   }
 
   @Override
-  public void get(GetRequest request, StreamObserver<GetResponse> response) {
-    Calls.unary(
-        response,
-        () -> {
+  public StreamObserver<GetRequest> get(StreamObserver<GetResponse> responses) {
+    return Calls.each(
+        responses,
+        request -> {
           long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
           try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
             Batch keys =
@@ -142,8 +142,8 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   }
 
   @Override
-  public void write(WriteRequest request, StreamObserver<WriteResponse> response) {
-    Calls.unary(response, () -> writer.write(request));
+  public StreamObserver<WriteRequest> write(StreamObserver<WriteResponse> responses) {
+    return Calls.each(responses, writer::write);
   }
 
   @Override

@@ -20,7 +20,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-/** Unary calls, and what the failure of any call means. */
+/** Calls of one request and one response, and what the failure of any call means. */
 final class Calls {
   /** The deadline of a call that does a small amount of work. */
   static final Duration DEADLINE = Duration.ofSeconds(60);
@@ -55,8 +55,10 @@ final class Calls {
       Duration deadline) {
     return new Pending<>(
         address,
-        ClientCalls.futureUnaryCall(
-            channels.newCall(address, method, CallOptions.DEFAULT), request),
+        method.getType() == MethodDescriptor.MethodType.UNARY
+            ? ClientCalls.futureUnaryCall(
+                channels.newCall(address, method, CallOptions.DEFAULT), request)
+            : channels.exchanges().send(address, method, request),
         System.nanoTime() + deadline.toNanos());
   }
 

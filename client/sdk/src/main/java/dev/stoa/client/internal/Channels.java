@@ -37,6 +37,12 @@ final class Channels implements AutoCloseable {
   @GuardedBy("this")
   private boolean closed;
 
+  private final Exchanges exchanges = new Exchanges(this);
+
+  Exchanges exchanges() {
+    return exchanges;
+  }
+
   /** Parses HOST or HOST:PORT. */
   static HostAndPort parse(String address) {
     try {

@@ -18,6 +18,7 @@ import io.grpc.ServerMethodDefinition;
 import io.grpc.netty.NettyServerBuilder;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.ServerCalls;
+import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -25,6 +26,7 @@ import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 
@@ -34,6 +36,7 @@ final class ScriptedServer implements AutoCloseable {
       Schema.builder().column("id", DataType.BIGINT, false).build(List.of("id"));
 
   private final Map<String, ServerMethodDefinition<?, ?>> methods = new ConcurrentHashMap<>();
+  private final AtomicInteger streams = new AtomicInteger();
   private final Server server;
   private final String address;
 
@@ -73,16 +76,40 @@ final class ScriptedServer implements AutoCloseable {
   }
 
   <Q, R> void answer(MethodDescriptor<Q, R> method, Function<Q, R> script) {
-    stream(
+    handle(
         method,
-        (request, out) -> {
-          try {
-            out.onNext(script.apply(request));
-            out.onCompleted();
-          } catch (RuntimeException e) {
-            out.onError(e);
-          }
-        });
+        ServerCalls.asyncBidiStreamingCall(
+            out -> {
+              streams.incrementAndGet();
+              return new StreamObserver<Q>() {
+                private boolean failed;
+
+                @Override
+                public void onNext(Q request) {
+                  try {
+                    out.onNext(script.apply(request));
+                  } catch (RuntimeException e) {
+                    failed = true;
+                    out.onError(e);
+                  }
+                }
+
+                @Override
+                public void onError(Throwable error) {}
+
+                @Override
+                public void onCompleted() {
+                  if (!failed) {
+                    out.onCompleted();
+                  }
+                }
+              };
+            }));
+  }
+
+  /** Returns how many calls have been opened to methods that {@link #answer} serves. */
+  int calls() {
+    return streams.get();
   }
 
   static RuntimeException refusal(ErrorCode code) {
