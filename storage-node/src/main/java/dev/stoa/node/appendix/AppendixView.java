@@ -1,20 +1,24 @@
 package dev.stoa.node.appendix;
 
+import com.google.common.base.Suppliers;
 import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.VectorBuilder;
 import it.unimi.dsi.fastutil.ints.Int2ObjectMap;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.function.LongPredicate;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -49,6 +53,8 @@ public final class AppendixView implements Changes {
   private final Part[] parts;
   private final long snapshot;
   private final long horizon;
+  private final Supplier<Finder> inserts = Suppliers.memoize(() -> finder(INSERTS));
+  private final Supplier<Finder> deletes = Suppliers.memoize(() -> finder(DELETES));
 
   /** No change at or below the snapshot may be added to the files, or committed, afterwards. */
   public AppendixView(List<AppendixFile> files, long snapshot) {
@@ -99,15 +105,30 @@ public final class AppendixView implements Changes {
     return NOWHERE;
   }
 
-  /** Returns the location of the newest entry for a cell, or NOWHERE. */
-  public long find(int columnId, long oid) {
+  /** Returns what finds one column's entries by oid. Keep it for the next search. */
+  public Finder finder(int columnId) {
+    List<Finder.Tree> trees = new ArrayList<>();
     for (int index = parts.length - 1; index >= 0; index--) {
-      int offset = newest(index, columnId, oid, parts[index]);
-      if (offset != ObTree.NOT_FOUND) {
-        return location(index, offset);
-      }
+      Part part = parts[index];
+      long base = location(index, 0);
+      Optional<Finder.Tree> none = Optional.empty();
+      withIndex(
+              index,
+              columnId,
+              none,
+              column ->
+                  column.tree().size() == 0
+                      ? none
+                      : Optional.of(
+                          new Finder.Tree(
+                              column.tree(),
+                              column.tree().filter(),
+                              part.file().readLock(),
+                              part,
+                              base)))
+          .ifPresent(trees::add);
     }
-    return NOWHERE;
+    return new Finder(trees);
   }
 
   /** Appends the value at a location. */
@@ -116,11 +137,11 @@ public final class AppendixView implements Changes {
   }
 
   public boolean isInserted(long oid) {
-    return find(INSERTS, oid) != NOWHERE;
+    return inserts.get().find(oid) != NOWHERE;
   }
 
   public boolean isDeleted(long oid) {
-    return find(DELETES, oid) != NOWHERE;
+    return deletes.get().find(oid) != NOWHERE;
   }
 
   /**
@@ -284,17 +305,6 @@ public final class AppendixView implements Changes {
                   }));
     }
     return all;
-  }
-
-  private int newest(int index, int columnId, long oid, IntPredicate accepts) {
-    AppendixFile file = prepared(index, columnId);
-    file.readLock().lock();
-    try {
-      ChangeIndex column = file.indexOf(columnId);
-      return column == null ? ObTree.NOT_FOUND : column.tree().newest(oid, accepts);
-    } finally {
-      file.readLock().unlock();
-    }
   }
 
   private <T> T withIndex(int index, int columnId, T otherwise, Function<ChangeIndex, T> reader) {

@@ -1,6 +1,5 @@
 package dev.stoa.node.appendix;
 
-import dev.stoa.core.key.KeyHash;
 import java.util.Objects;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +14,6 @@ public final class ObTree {
 
   private static final int FANOUT = 64;
   private static final int LEAF_BYTES = FANOUT * (Long.BYTES + Integer.BYTES) + 64;
-  private static final int FILTER_BITS_PER_ENTRY = 8;
 
   /** Receives entries in order. */
   public interface Visitor {
@@ -57,15 +55,19 @@ public final class ObTree {
   private int nodes = 1;
   private int size;
 
-  /** A Bloom filter of one word a key. Most rows have no entry, and it spares them the descent. */
-  private long[] filter = new long[1];
+  private OidFilter filter = new OidFilter(1);
 
   public int size() {
     return size;
   }
 
   public long heapBytes() {
-    return (long) nodes * LEAF_BYTES + 8L * filter.length;
+    return (long) nodes * LEAF_BYTES + filter.heapBytes();
+  }
+
+  /** Returns a filter of the oids so far, which stays true of them however the tree grows. */
+  OidFilter filter() {
+    return filter;
   }
 
   public void insert(long oid, int offset) {
@@ -79,18 +81,18 @@ public final class ObTree {
       root = parent;
       nodes++;
     }
-    if (++size > filter.length * (Long.SIZE / FILTER_BITS_PER_ENTRY)) {
-      filter = new long[2 * filter.length];
-      forEach(new OidRange(0, Long.MAX_VALUE), (known, unused) -> addToFilter(known));
+    if (++size > filter.capacity()) {
+      OidFilter larger = filter.doubled();
+      forEach(new OidRange(0, Long.MAX_VALUE), (known, unused) -> larger.add(known));
+      filter = larger;
     } else {
-      addToFilter(oid);
+      filter.add(oid);
     }
   }
 
   /** Returns the offset of an oid's latest entry that {@code accepts}, or {@link #NOT_FOUND}. */
   public int newest(long oid, IntPredicate accepts) {
-    long hash = hash(oid);
-    if ((~filter[filterWord(hash)] & filterBits(hash)) != 0) {
+    if (!filter.mayContain(oid)) {
       return NOT_FOUND;
     }
     for (Leaf leaf = leafFor(oid); leaf != null; leaf = leaf.previous) {
@@ -184,22 +186,5 @@ public final class ObTree {
     } else {
       System.arraycopy(((Branch) from).children, start, ((Branch) to).children, target, count);
     }
-  }
-
-  private void addToFilter(long oid) {
-    long hash = hash(oid);
-    filter[filterWord(hash)] |= filterBits(hash);
-  }
-
-  private static long hash(long oid) {
-    return KeyHash.mix(oid);
-  }
-
-  private int filterWord(long hash) {
-    return (int) (hash >>> Integer.SIZE) & (filter.length - 1);
-  }
-
-  private static long filterBits(long hash) {
-    return 1L << hash | 1L << (hash >>> 6) | 1L << (hash >>> 12) | 1L << (hash >>> 18);
   }
 }

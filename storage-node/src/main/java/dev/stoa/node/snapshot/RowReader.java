@@ -8,6 +8,9 @@ import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.vector.VectorBuilder;
 import dev.stoa.node.appendix.AppendixView;
+import dev.stoa.node.appendix.Finder;
+import it.unimi.dsi.fastutil.ints.Int2ObjectMap;
+import it.unimi.dsi.fastutil.ints.Int2ObjectOpenHashMap;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +21,7 @@ public final class RowReader {
   private final TabletSnapshot snapshot;
   private final AppendixView changes;
   private final Body body;
+  private final Int2ObjectMap<Finder> finders = new Int2ObjectOpenHashMap<>(2);
   private final ReadCounters counters = new ReadCounters();
   private final @Nullable StripeReader[] stripes;
   private final @Nullable KeyIndexReader[] keyIndexes;
@@ -82,7 +86,7 @@ public final class RowReader {
 
   /** Appends a value of the row that {@link #seek} found. */
   public void read(Column column, VectorBuilder out) {
-    long location = changes.find(column.id(), oid);
+    long location = changes.isEmpty() ? AppendixView.NOWHERE : finder(column.id()).find(oid);
     if (location != AppendixView.NOWHERE) {
       changes.read(location, out);
     } else if (stripe == null) {
@@ -91,6 +95,15 @@ public final class RowReader {
       int page = stripe.pageOf(position);
       out.append(stripe.page(column.id(), column.type(), page), position - stripe.firstRow(page));
     }
+  }
+
+  private Finder finder(int columnId) {
+    Finder finder = finders.get(columnId);
+    if (finder == null) {
+      finder = changes.finder(columnId);
+      finders.put(columnId, finder);
+    }
+    return finder;
   }
 
   private StripeReader stripe(int index) {
