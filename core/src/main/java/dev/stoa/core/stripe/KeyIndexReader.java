@@ -18,24 +18,26 @@ import org.jspecify.annotations.Nullable;
  */
 public final class KeyIndexReader {
   private final StripeReader stripe;
-  private final List<Column> keyColumns;
   private final KeyIndex index;
   private final Cursor filter;
   private final @Nullable Cursor permutation;
 
-  /** The page of each key column that was last used; a search ends with many probes of one. */
-  private final @Nullable Vector[] pages;
+  private final RecentPages[] keyPages;
 
+  /** The page that the last probe fell in; a search ends with many probes of one. */
   private int page = -1;
 
   public KeyIndexReader(StripeReader stripe, List<Column> keyColumns) {
     this.stripe = stripe;
-    this.keyColumns = keyColumns;
     this.index = stripe.stripe().getKeyIndex();
     this.filter = new Cursor(stripe.open(index.getBloomFilter()));
     this.permutation =
         index.hasPermutation() ? new Cursor(stripe.open(index.getPermutation())) : null;
-    this.pages = new Vector[keyColumns.size()];
+    this.keyPages = new RecentPages[keyColumns.size()];
+    for (int position = 0; position < keyPages.length; position++) {
+      Column column = keyColumns.get(position);
+      keyPages[position] = new RecentPages(wanted -> stripe.page(column.id(), column.type(), wanted));
+    }
   }
 
   /** Returns the position of the live row that has a key, or -1. */
@@ -73,37 +75,26 @@ public final class KeyIndexReader {
   private int compare(int position, Batch keys, int row) {
     if (page < 0 || position < stripe.firstRow(page) || position >= stripe.firstRow(page + 1)) {
       page = stripe.pageOf(position);
-      Arrays.fill(pages, null);
     }
     int order = 0;
-    for (int column = 0; order == 0 && column < pages.length; column++) {
-      Vector stored = pages[column];
-      if (stored == null) {
-        stored = stripe.page(keyColumns.get(column).id(), keyColumns.get(column).type(), page);
-        pages[column] = stored;
-      }
+    for (int column = 0; order == 0 && column < keyPages.length; column++) {
+      Vector stored = keyPages[column].get(page);
       order =
           ValueOrder.compare(stored, position - stripe.firstRow(page), keys.column(column), row);
     }
     return order;
   }
 
-  /** Reads a chunk made by {@link Chunk#ofIntegers}, and holds the page that it last used. */
+  /** Reads a chunk made by {@link Chunk#ofIntegers}. */
   private static final class Cursor {
-    private final ChunkReader chunk;
-    private @Nullable IntegerVector values;
-    private int page;
+    private final RecentPages pages;
 
     Cursor(ChunkReader chunk) {
-      this.chunk = chunk;
+      this.pages = new RecentPages(page -> chunk.page(DataType.BIGINT, page, null));
     }
 
     long get(int index) {
-      if (values == null || page != index / PageGroup.MAX_ROWS) {
-        values = (IntegerVector) chunk.page(DataType.BIGINT, index / PageGroup.MAX_ROWS, null);
-        page = index / PageGroup.MAX_ROWS;
-      }
-      return values.get(index % PageGroup.MAX_ROWS);
+      return ((IntegerVector) pages.get(index / PageGroup.MAX_ROWS)).get(index % PageGroup.MAX_ROWS);
     }
   }
 }

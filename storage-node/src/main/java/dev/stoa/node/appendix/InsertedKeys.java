@@ -28,9 +28,13 @@ final class InsertedKeys {
     oids.add(oid);
   }
 
+  boolean isEmpty() {
+    return latest.isEmpty();
+  }
+
   /** Returns the latest oid with this key that {@code accepts}, or -1. */
   long find(BytesVector forms, int row, LongPredicate accepts) {
-    int key = latest.isEmpty() ? -1 : keys.find(forms, row);
+    int key = keys.find(forms, row);
     for (int insert = key < 0 ? -1 : latest.getInt(key);
         insert >= 0;
         insert = earlier.getInt(insert)) {
