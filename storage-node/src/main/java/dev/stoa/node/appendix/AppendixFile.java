@@ -1,5 +1,6 @@
 package dev.stoa.node.appendix;
 
+import dev.stoa.cluster.lifecycle.NonBlocking;
 import dev.stoa.core.file.FileEnvelope;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
@@ -211,6 +212,7 @@ public final class AppendixFile {
     if (columns != null) {
       return;
     }
+    NonBlocking.checkMayBlock();
     synchronized (loading) {
       if (columns != null) {
         return;

@@ -44,10 +44,12 @@ import io.grpc.stub.StreamObserver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Executor;
 
 /** What a node does for clients. */
 final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   private static final int MAX_COMMITS = 10_000;
+  private static final int FEW_KEYS = 16;
 
   private final Tablets tablets;
   private final Scanner scanner;
@@ -55,6 +57,7 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   private final TwoPhaseCommit commits;
   private final FileStore store;
   private final LoadMemory loadMemory;
+  private final Executor threads;
 
   DataService(
       Tablets tablets,
@@ -62,7 +65,8 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
       TabletWriter writer,
       TwoPhaseCommit commits,
       FileStore store,
-      LoadMemory loadMemory) {
+      LoadMemory loadMemory, Executor threads) {
+ this.threads = threads;
     this.tablets = tablets;
     this.scanner = scanner;
     this.writer = writer;
@@ -118,9 +122,10 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
 
   @Override
   public StreamObserver<GetRequest> get(StreamObserver<GetResponse> responses) {
-    return Calls.each(
-        responses,
-        request -> {
+    return Calls.each(responses, this::get, request -> request.getKeys().getRows() <= FEW_KEYS, threads);
+  }
+
+  private GetResponse get(GetRequest request) {
           long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
           try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
             Batch keys =
@@ -133,7 +138,6 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
                 .addAllKeyPositions(found.keyPositions())
                 .build();
           }
-        });
   }
 
   @Override

@@ -25,6 +25,9 @@ import dev.stoa.node.tablet.TabletContext;
 import dev.stoa.node.tablet.Tablets;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
+import dev.stoa.proto.api.StorageNodeGrpc;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -120,16 +123,13 @@ public final class StorageNodeServer implements AutoCloseable {
             tablets, clock, resources.add(new ZooKeeperPeers(zooKeeper, background)), background);
     RpcServer server =
         resources.add(
-            RpcServer.start(
-                config,
-                port,
+            RpcServer.start(config, port, Set.of(StorageNodeGrpc.getGetMethod().getFullMethodName()), threads -> List.of(
                 new DataService(
                     tablets,
                     scanner,
                     new TabletWriter(tablets, clock, appendixMemory),
                     commits,
-                    store,
-                    loadMemory),
+                    store, loadMemory, threads),
                 new PeerService(commits),
                 new ControlService(
                     tablets,
@@ -139,7 +139,7 @@ public final class StorageNodeServer implements AutoCloseable {
                         tablets,
                         context.appendixes(),
                         loadMemory,
-                        tabletId -> afterCleaningInputs.accept(tabletId)))));
+                        tabletId -> afterCleaningInputs.accept(tabletId))))));
     lease.begin(
         resources.add(
             NodeRegistration.start(
