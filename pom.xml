@@ -34,7 +34,7 @@
     <!-- JUnit tags to leave out; `./verify` clears it for a long run. -->
     <test.excludedTags>long</test.excludedTags>
     <test.jvmFlags />
-    <!-- Set it to -Xlint:none to see all warnings at once instead of failing on the first. -->
+    <!-- Set it to -Xlint:-options to see all warnings at once instead of failing on the first. -->
     <lint.onWarning>-Werror</lint.onWarning>
     <lint.errorProne>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-sources/.*</lint.errorProne>
     <lint.nullAway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.stoa -XepOpt:NullAway:UnannotatedSubPackages=dev.stoa.proto.(api|format|control) -XepOpt:NullAway:JSpecifyMode=true</lint.nullAway>

@@ -1,8 +1,8 @@
 package dev.stoa.benchmarks;
 
+import com.google.common.net.InetAddresses;
 import java.io.IOException;
 import java.lang.ProcessBuilder.Redirect;
-import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -115,7 +115,7 @@ final class Kudu implements AutoCloseable {
   }
 
   private static String freeAddress() throws IOException {
-    try (ServerSocket probe = new ServerSocket(0, 1, InetAddress.getByName(HOST))) {
+    try (ServerSocket probe = new ServerSocket(0, 1, InetAddresses.forString(HOST))) {
       return HOST + ":" + probe.getLocalPort();
     }
   }

@@ -11,8 +11,6 @@ final class Reporter {
     JSON
   }
 
-  private static final String ROW = "%-10s %-22s %-18s %-6s %14s %14s %7s %7s  %s";
-
   private final Format format;
   private final PrintWriter out;
   private boolean headed;
@@ -50,7 +48,8 @@ final class Reporter {
   }
 
   private static String row(Object... cells) {
-    return String.format(Locale.ROOT, ROW, cells).stripTrailing();
+    return String.format(Locale.ROOT, "%-10s %-22s %-18s %-6s %14s %14s %7s %7s  %s", cells)
+        .stripTrailing();
   }
 
   private static String amount(double value) {

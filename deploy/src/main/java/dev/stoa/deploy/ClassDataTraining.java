@@ -22,7 +22,7 @@ public final class ClassDataTraining {
   private ClassDataTraining() {}
 
   public static void main(String[] args) throws IOException {
-    InetAddress loopback = InetAddress.getByName("127.0.0.1");
+    InetAddress loopback = InetAddress.getLoopbackAddress();
     Server server =
         NettyServerBuilder.forAddress(new InetSocketAddress(loopback, 0))
             .addService(new NoRows())

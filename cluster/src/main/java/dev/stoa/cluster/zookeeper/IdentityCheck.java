@@ -1,7 +1,5 @@
 package dev.stoa.cluster.zookeeper;
 
-import static dev.stoa.cluster.zookeeper.ZooKeeperClient.create;
-
 import com.google.protobuf.ByteString;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
@@ -67,12 +65,12 @@ final class IdentityCheck {
           try {
             client.multi(
                 List.of(
-                    create(znodes.identity(), identity.toByteString()),
-                    create(znodes.election(), ByteString.EMPTY),
-                    create(znodes.leader(), ByteString.EMPTY),
-                    create(znodes.catalog(), ByteString.EMPTY),
-                    create(znodes.nodes(), ByteString.EMPTY),
-                    create(znodes.tablets(), ByteString.EMPTY)));
+                    ZooKeeperClient.create(znodes.identity(), identity.toByteString()),
+                    ZooKeeperClient.create(znodes.election(), ByteString.EMPTY),
+                    ZooKeeperClient.create(znodes.leader(), ByteString.EMPTY),
+                    ZooKeeperClient.create(znodes.catalog(), ByteString.EMPTY),
+                    ZooKeeperClient.create(znodes.nodes(), ByteString.EMPTY),
+                    ZooKeeperClient.create(znodes.tablets(), ByteString.EMPTY)));
           } catch (KeeperException.NodeExistsException e) {
             // Another server came first. The caller compares what that one wrote.
           }

@@ -52,7 +52,7 @@ final class Listing {
   }
 
   long garbageCount() {
-    return sortedSerials.length - kept.cardinality();
+    return (long) sortedSerials.length - kept.cardinality();
   }
 
   /** Gives the id and length of each file that is not kept. */

@@ -58,6 +58,6 @@ class BalancerTest {
         IntStream.range(0, nodes)
             .map(node -> (int) Arrays.stream(nodeOfTablet).filter(n -> n == node).count())
             .summaryStatistics();
-    return counts.getMax() - counts.getMin();
+    return (long) counts.getMax() - counts.getMin();
   }
 }

@@ -163,7 +163,7 @@ public final class ChunkDictionary {
 
     /** As {@link #maxBytes}, but counts on long runs to be stored as runs. */
     public long likelyBytes(int finalEntries) {
-      long bitsPerRun = Frame.bitsOf(finalEntries) + Frame.bitsOf(codes.rows());
+      long bitsPerRun = (long) Frame.bitsOf(finalEntries) + Frame.bitsOf(codes.rows());
       return Math.min(maxBytes(finalEntries), 64 + runs * bitsPerRun / 8);
     }
   }

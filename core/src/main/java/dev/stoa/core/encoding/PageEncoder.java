@@ -99,7 +99,7 @@ public final class PageEncoder {
     int[] offsets = strings.offsets();
     long[] lengths = new long[strings.size()];
     for (int row = 0; row < lengths.length; row++) {
-      lengths[row] = offsets[row + 1] - offsets[row];
+      lengths[row] = (long) offsets[row + 1] - offsets[row];
     }
     PageLayout.STRINGS.write(out);
     IntegerStream.write(lengths, lengths.length, out);

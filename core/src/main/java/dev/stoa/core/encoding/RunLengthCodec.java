@@ -33,7 +33,7 @@ final class RunLengthCodec implements IntegerCodec {
         end++;
       }
       runValues[runs] = values[start];
-      lengths[runs++] = end - start;
+      lengths[runs++] = (long) end - start;
     }
     out.writeUnsigned(runs);
     IntegerStream.writeNested(integers, runValues, runs, out);

@@ -63,7 +63,7 @@ final class PlainEvaluation {
   }
 
   static Comparator<List<Object>> comparator(List<SortKey> order) {
-    Comparator<List<Object>> rows = (left, right) -> 0;
+    Comparator<List<Object>> rows = Comparator.comparingInt(List::size);
     for (SortKey key : order) {
       Comparator<Object> ascending = PlainEvaluation::compare;
       Comparator<Object> values = key.descending() ? ascending.reversed() : ascending;

@@ -1,8 +1,8 @@
 package dev.stoa.deploy.embedded;
 
+import com.google.common.net.InetAddresses;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 
@@ -34,7 +34,7 @@ final class Loopback {
     }
   }
 
-  static InetSocketAddress socketAddress(int port) throws IOException {
-    return new InetSocketAddress(InetAddress.getByName(HOST), port);
+  static InetSocketAddress socketAddress(int port) {
+    return new InetSocketAddress(InetAddresses.forString(HOST), port);
   }
 }

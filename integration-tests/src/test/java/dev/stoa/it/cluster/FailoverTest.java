@@ -147,8 +147,9 @@ class FailoverTest {
     node.close();
 
     Connection after = cluster.connect(cluster.startCoordinator());
-    awaitTablets(
-        after, Map.of(cluster.startNode().address(), 2L, cluster.startNode().address(), 2L));
+    String firstNew = cluster.startNode().address();
+    String secondNew = cluster.startNode().address();
+    awaitTablets(after, Map.of(firstNew, 2L, secondNew, 2L));
     assertThat(Numbers.read(after, "t")).isEqualTo(Numbers.range(0, 500));
   }
 

@@ -65,7 +65,7 @@ class LauncherTest {
 
   @Test
   void badInputGetsOneClearError() throws IOException {
-    try (ServerSocket busy = new ServerSocket(0, 0, InetAddress.getByName("127.0.0.1"))) {
+    try (ServerSocket busy = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
       assertRefused(1, "Cannot listen on", stoa("start", "--port", "" + busy.getLocalPort()));
     }
     assertThat(directory.resolve("stoa-data")).isDirectory();

@@ -39,7 +39,7 @@ public final class ZooKeeperProxy implements AutoCloseable {
   ZooKeeperProxy(String target) {
     this.target = HostAndPort.fromString(target);
     try {
-      listener = new ServerSocket(0, 0, InetAddress.getByName("127.0.0.1"));
+      listener = new ServerSocket(0, 0, InetAddress.getLoopbackAddress());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -61,7 +61,7 @@ class BulkLoadTest {
     List<BulkLoad> loads = new ArrayList<>();
     for (int i = 1; i <= 3; i++) {
       BulkLoad load = table.beginLoad();
-      add(load, 1000 * i, 1000 * i + 99);
+      add(load, 1000L * i, 1000 * i + 99);
       load.addRow(7, "shared");
       loads.add(load);
     }

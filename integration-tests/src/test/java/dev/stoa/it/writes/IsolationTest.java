@@ -59,7 +59,7 @@ class IsolationTest {
       workers.meanwhile(round -> client.clean("t", MODES.get(round % 2)));
     }
 
-    assertThat(client.number("SELECT n FROM t WHERE id = 0")).isEqualTo(8 * rounds);
+    assertThat(client.number("SELECT n FROM t WHERE id = 0")).isEqualTo(8L * rounds);
     assertThat(client.column("SELECT DISTINCT n FROM t WHERE id > 0"))
         .containsExactly(8L * rounds / 4);
   }

@@ -64,8 +64,8 @@ public final class AppendixFile {
   /** Where the records that the indexes know end. The bytes may be ahead of it. */
   private int indexedLength;
 
-  private volatile long entries;
-  private volatile long addedRows;
+  private final AtomicLong entries = new AtomicLong();
+  private final AtomicLong addedRows = new AtomicLong();
   private volatile long indexBytes;
 
   /** An open file starts empty; any other is filled by {@link #replayed}. */
@@ -112,12 +112,12 @@ public final class AppendixFile {
 
   /** Returns the number of cells and deletes. */
   public long entries() {
-    return entries;
+    return entries.get();
   }
 
   /** Returns committed inserts less committed deletes. */
   public long addedRows() {
-    return addedRows;
+    return addedRows.get();
   }
 
   /** Returns how many values scans have taken from the file. */
@@ -194,7 +194,7 @@ public final class AppendixFile {
         () -> {
           for (StagedPart part : parts) {
             times.set(part.record(), committed ? outcome.getOptime() : RecordTimes.ABORTED);
-            addedRows += committed ? added(part.counts()) : 0;
+            addedRows.addAndGet(committed ? added(part.counts()) : 0);
           }
           if (late) {
             lateOutcomes.add(
@@ -305,10 +305,10 @@ public final class AppendixFile {
                 .computeIfAbsent(header.getPart().getTransaction(), unused -> new ArrayList<>())
                 .add(new StagedPart(number, counts));
           } else {
-            addedRows += added(counts);
+            addedRows.addAndGet(added(counts));
           }
           record.forEachRow(new Indexer(record, start, touched, columns));
-          entries += counts.getCells() + counts.getDeleted();
+          entries.addAndGet(counts.getCells() + counts.getDeleted());
           measure();
         });
   }

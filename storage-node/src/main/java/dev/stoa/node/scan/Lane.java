@@ -23,7 +23,15 @@ import org.jspecify.annotations.Nullable;
 
 /** One thread's worth of a scan. It works in short steps, and may change threads between them. */
 final class Lane {
-  private record Match(TabletPage page, long[] mask) {}
+  private static final class Match {
+    final TabletPage page;
+    final long[] mask;
+
+    Match(TabletPage page, long[] mask) {
+      this.page = page;
+      this.mask = mask;
+    }
+  }
 
   private final ScanWorker worker;
   private final Map<Integer, Column> columns;
@@ -55,7 +63,7 @@ final class Lane {
   boolean step() {
     Match match = matches.poll();
     if (match != null) {
-      worker.add(match.page(), match.mask());
+      worker.add(match.page, match.mask);
       return true;
     }
     if (unfiltered.isEmpty()) {

@@ -41,7 +41,6 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class WriteTest {
   private static final long[] MANY = LongStream.range(0, 50).toArray();
-  private static final RuntimeException LOST = Status.UNAVAILABLE.asRuntimeException();
 
   @AutoClose private final ScriptedServer server = new ScriptedServer();
 
@@ -68,7 +67,7 @@ class WriteTest {
   void appliesOnceWhicheverCallIsLost(Fault fault) {
     List<Long> expected = new ArrayList<>();
     for (Call call : List.of(Call.WRITE, Call.STAGE, Call.COMMIT)) {
-      for (RuntimeException error : List.of(LOST, refusal(ErrorCode.OUTCOME_UNKNOWN))) {
+      for (RuntimeException error : List.of(lost(), refusal(ErrorCode.OUTCOME_UNKNOWN))) {
         long[] keys =
             LongStream.range(0, call == Call.WRITE ? 1 : 50)
                 .map(id -> id + expected.size())
@@ -88,7 +87,7 @@ class WriteTest {
   @EnumSource(names = {"WRITE", "COMMIT"})
   void doesNotTakeALaterRefusalForTheOutcomeOfALostAttempt(Call call) {
     long[] keys = call == Call.WRITE ? new long[] {7} : MANY;
-    node.fail(call, Fault.AFTER_APPLYING, LOST);
+    node.fail(call, Fault.AFTER_APPLYING, lost());
     node.fail(call, Fault.BEFORE_APPLYING, refusal(ErrorCode.LIMIT_EXCEEDED));
 
     assertThat(insert(keys).getChanged()).isEqualTo(keys.length);
@@ -97,7 +96,7 @@ class WriteTest {
 
   @Test
   void reportsARefusalOnlyOnceTheLostAttemptIsBarred() {
-    node.fail(Call.WRITE, Fault.BEFORE_APPLYING, LOST, refusal(ErrorCode.DUPLICATE_KEY));
+    node.fail(Call.WRITE, Fault.BEFORE_APPLYING, lost(), refusal(ErrorCode.DUPLICATE_KEY));
 
     assertFails(() -> insert(7), ErrorCode.DUPLICATE_KEY);
     assertThat(node.calls()).containsExactly(Call.WRITE, Call.WRITE, Call.SETTLE);
@@ -108,7 +107,7 @@ class WriteTest {
   void leavesTheOutcomeOpenAndAbortsNothingIfTheNodeNeverAnswersAgain() {
     RuntimeException[] gone =
         Collections.nCopies(100, refusal(ErrorCode.STALE_ROUTE)).toArray(RuntimeException[]::new);
-    node.fail(Call.COMMIT, Fault.AFTER_APPLYING, LOST);
+    node.fail(Call.COMMIT, Fault.AFTER_APPLYING, lost());
     node.fail(Call.COMMIT, Fault.BEFORE_APPLYING, gone);
     node.fail(Call.SETTLE, Fault.BEFORE_APPLYING, gone);
 
@@ -201,7 +200,7 @@ class WriteTest {
   void keepsTheAttemptsForAStatementRisingAndBelowItsNext() {
     RequestId statement =
         RequestId.newBuilder().setClient(9).setSequence(1).setFirstOpen(1).build();
-    node.fail(Call.WRITE, Fault.BEFORE_APPLYING, LOST, refusal(ErrorCode.CONFLICT));
+    node.fail(Call.WRITE, Fault.BEFORE_APPLYING, lost(), refusal(ErrorCode.CONFLICT));
     server.answer(
         CoordinatorGrpc.getSettleLoadMethod(), request -> SettleWriteResponse.getDefaultInstance());
 
@@ -248,6 +247,10 @@ class WriteTest {
     insert(3);
     assertThat(server.calls()).isEqualTo(before + 2);
     assertThat(node.rows()).containsExactly(1L, 2L, 3L);
+  }
+
+  private static RuntimeException lost() {
+    return Status.UNAVAILABLE.asRuntimeException();
   }
 
   @CanIgnoreReturnValue
