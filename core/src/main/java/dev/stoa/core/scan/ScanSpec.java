@@ -87,6 +87,11 @@ public record ScanSpec(
         limit);
   }
 
+  /** Returns whether rows of the result follow from each page as it is read. */
+  public boolean streamsRows() {
+    return !aggregated && order.isEmpty();
+  }
+
   public List<DataType> resultTypes() {
     return Stream.concat(
             outputs.stream().map(Expression::type), aggregates.stream().map(Aggregate::type))

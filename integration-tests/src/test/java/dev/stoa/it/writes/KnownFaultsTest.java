@@ -7,7 +7,6 @@ import dev.stoa.client.BulkLoad;
 import dev.stoa.client.Result;
 import dev.stoa.client.Row;
 import dev.stoa.client.Table;
-import dev.stoa.client.UnavailableException;
 import dev.stoa.client.internal.Optimes;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.key.KeyHash;
@@ -215,7 +214,7 @@ class KnownFaultsTest {
 
   /** The rows are far more than the connections can buffer. */
   @Test
-  void aScanThatLosesItsNodesGivesEachRowOnceOrFails() {
+  void aScanThatLosesItsNodesGivesEachRowOnce() {
     int rows = 40_000;
     client.execute("CREATE TABLE t (id INT PRIMARY KEY, s VARCHAR) WITH (tablets = 2)");
     load(client.table("t"), rows, id -> id + "x".repeat(1000));
@@ -224,14 +223,12 @@ class KnownFaultsTest {
       for (Row row : result) {
         if (seen.isEmpty()) {
           cluster.restartNodes();
+          client.execute("INSERT INTO t VALUES (-1, 'later than the scan')");
         }
         assertThat(seen.add(row.getInt("id"))).isTrue();
       }
       assertThat(seen).hasSize(rows);
-    } catch (UnavailableException brokenOff) {
-      assertThat(brokenOff).hasMessageContaining("Run it again");
     }
-    assertThat(client.number("SELECT COUNT(*) FROM t")).isEqualTo(rows);
   }
 
   @ParameterizedTest

@@ -1,15 +1,18 @@
 package dev.stoa.node.scan;
 
+import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.ScanWorker;
 import dev.stoa.core.scan.Summary;
 import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.stripe.StripeOids;
 import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.Column;
+import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.node.appendix.OidRange;
 import dev.stoa.node.snapshot.TabletPage;
 import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.format.Statistics;
 import java.util.ArrayDeque;
@@ -18,6 +21,8 @@ import java.util.BitSet;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +38,14 @@ final class Lane {
     }
   }
 
+  /** Takes what a step has produced, and the rows that the step was given, if any. */
+  interface Sink {
+    void send(List<Batch> batches, @Nullable OidSpan span);
+  }
+
+  private final List<Batch> produced = new ArrayList<>();
+  private final Sink sink;
+  private final OidSpans skip;
   private final ScanWorker worker;
   private final Map<Integer, Column> columns;
   private final Supplier<@Nullable Morsel> morsels;
@@ -46,11 +59,15 @@ final class Lane {
 
   /** {@code morsels} gives null when there are no more. */
   Lane(
-      ScanWorker worker,
+      Function<Consumer<Batch>, ScanWorker> newWorker,
+      Sink sink,
+      OidSpans skip,
       Map<Integer, Column> columns,
       Supplier<@Nullable Morsel> morsels,
       ReadCounters reads) {
-    this.worker = worker;
+    this.worker = newWorker.apply(produced::add);
+    this.sink = sink;
+    this.skip = skip;
     this.columns = columns;
     this.morsels = morsels;
     this.reads = reads;
@@ -64,12 +81,14 @@ final class Lane {
     Match match = matches.poll();
     if (match != null) {
       worker.add(match.page, match.mask);
+      send(match.page);
       return true;
     }
     if (unfiltered.isEmpty()) {
       Morsel morsel = morsels.get();
       if (morsel == null) {
         worker.finish();
+        send(null);
         return false;
       }
       prune(pagesOf(morsel));
@@ -84,6 +103,13 @@ final class Lane {
         .setRowsExamined(total.getRowsExamined() + rowsExamined)
         .setRowsMatched(total.getRowsMatched() + rowsMatched)
         .setCellsPatched(total.getCellsPatched() + cellsPatched);
+  }
+
+  private void send(@Nullable TabletPage from) {
+    if (!produced.isEmpty()) {
+      sink.send(produced, from == null ? null : from.span());
+      produced.clear();
+    }
   }
 
   @SuppressWarnings("ReferenceEquality")
@@ -146,6 +172,9 @@ final class Lane {
         page != null;
         page = page.isSlice() ? null : unfiltered.poll()) {
       long[] mask = page.liveRows();
+      if (!skip.isEmpty()) {
+        skip.clear(page.span(), page::oids, mask);
+      }
       rowsExamined += page.rows();
       if (!Bits.isEmpty(mask)) {
         worker.filter(page, mask);

@@ -7,13 +7,15 @@ import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.wire.BatchWire;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.RowBatch;
+import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.ScanCounters;
+import dev.stoa.proto.api.ScanResponse;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** A scan in progress. Thread-safe. */
 public final class RunningScan {
@@ -83,12 +85,22 @@ public final class RunningScan {
     }
   }
 
-  void send(Batch batch) {
-    RowBatch message = BatchWire.write(batch);
+  /**
+   * Sends batches with no others in between, so that the client can tell when their span is whole.
+   */
+  void send(List<Batch> batches, @Nullable OidSpan span) {
+    List<ScanResponse.Builder> responses = new ArrayList<>();
+    for (Batch batch : batches) {
+      ScanResponse.Builder response = ScanResponse.newBuilder().setRows(BatchWire.write(batch));
+      responses.add(
+          span == null
+              ? response
+              : response.setSpan(span).setContinued(responses.size() < batches.size() - 1));
+    }
     synchronized (lock) {
       if (!ended && rowsWanted > 0) {
-        rowsWanted -= batch.rows();
-        output.send(message);
+        rowsWanted -= batches.stream().mapToLong(Batch::rows).sum();
+        responses.forEach(output::send);
       }
     }
   }

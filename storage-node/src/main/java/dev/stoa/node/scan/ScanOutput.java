@@ -1,14 +1,14 @@
 package dev.stoa.node.scan;
 
-import dev.stoa.proto.api.RowBatch;
 import dev.stoa.proto.api.ScanCounters;
+import dev.stoa.proto.api.ScanResponse;
 
 /** Where a scan's results go. The scan calls it from one thread at a time. */
 public interface ScanOutput {
   /** Returns whether more can be sent without piling up. When that changes, resume the scan. */
   boolean isReady();
 
-  void send(RowBatch rows);
+  void send(ScanResponse.Builder rows);
 
   void complete(ScanCounters counters);
 

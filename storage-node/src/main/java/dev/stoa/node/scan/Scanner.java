@@ -4,6 +4,7 @@ import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
+import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.scan.ScanWorker;
@@ -47,10 +48,10 @@ public final class Scanner implements AutoCloseable {
    * Prepares a scan of one or more tablets of a table. The caller must resume or cancel it, and it
    * closes the snapshots when it ends.
    */
-  public RunningScan open(ScanSpec spec, List<TabletSnapshot> snapshots, ScanOutput output) {
+  public RunningScan open(
+      ScanSpec spec, List<TabletSnapshot> snapshots, OidSpans skip, ScanOutput output) {
     Map<Integer, Column> columns = checkedColumns(spec, snapshots.get(0).schema());
-    boolean plainLimit =
-        !spec.aggregated() && spec.order().isEmpty() && spec.limit() != ScanSpec.NO_LIMIT;
+    boolean plainLimit = spec.streamsRows() && spec.limit() != ScanSpec.NO_LIMIT;
     boolean fewRows = plainLimit && spec.filter() == null && spec.limit() <= PageGroup.MAX_ROWS;
     Queue<Morsel> morsels = morsels(snapshots, plainLimit ? 1 : MORSEL_PAGES);
     int lanes = fewRows ? 1 : Math.max(1, Math.min(threadCount, morsels.size()));
@@ -68,7 +69,9 @@ public final class Scanner implements AutoCloseable {
     for (int lane = 0; lane < lanes; lane++) {
       scan.add(
           new Lane(
-              new ScanWorker(spec, this::laneMemoryBytes, scan::send),
+              sink -> new ScanWorker(spec, this::laneMemoryBytes, sink),
+              (batches, span) -> scan.send(batches, spec.streamsRows() ? span : null),
+              skip,
               columns,
               () -> scan.wantsRows() ? morsels.poll() : null,
               reads));

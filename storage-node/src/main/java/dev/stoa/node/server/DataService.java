@@ -3,6 +3,7 @@ package dev.stoa.node.server;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileStore;
+import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.vector.Batch;
@@ -11,7 +12,6 @@ import dev.stoa.core.wire.ScanWire;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.lookup.KeyLookup;
 import dev.stoa.node.scan.RunningScan;
-import dev.stoa.node.scan.ScanOutput;
 import dev.stoa.node.scan.Scanner;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.node.tablet.History;
@@ -65,8 +65,9 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
       TabletWriter writer,
       TwoPhaseCommit commits,
       FileStore store,
-      LoadMemory loadMemory, Executor threads) {
- this.threads = threads;
+      LoadMemory loadMemory,
+      Executor threads) {
+    this.threads = threads;
     this.tablets = tablets;
     this.scanner = scanner;
     this.writer = writer;
@@ -90,7 +91,7 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
     ServerCallStreamObserver<ScanResponse> call = (ServerCallStreamObserver<ScanResponse>) response;
     RunningScan scan;
     try {
-      scan = open(request, new ScanResponses(call));
+      scan = open(request, call);
     } catch (Throwable e) {
       call.onError(Calls.toStatus(e));
       return;
@@ -100,7 +101,7 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
     scan.resume();
   }
 
-  private RunningScan open(ScanRequest request, ScanOutput output) {
+  private RunningScan open(ScanRequest request, ServerCallStreamObserver<ScanResponse> call) {
     List<Long> ids = request.getTabletIdsList();
     if (ids.isEmpty() || Set.copyOf(ids).size() != ids.size()) {
       throw Failure.invalidRequest("A scan must name one or more tablets, each once.");
@@ -113,7 +114,8 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
     List<TabletSnapshot> snapshots = new ArrayList<>();
     try {
       ids.forEach(id -> snapshots.add(tablets.get(id).snapshot(time)));
-      return scanner.open(spec, snapshots, output);
+      return scanner.open(
+          spec, snapshots, new OidSpans(request.getSkipList()), new ScanResponses(call, time));
     } catch (RuntimeException | Error e) {
       snapshots.forEach(TabletSnapshot::close);
       throw e;
@@ -122,22 +124,23 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
 
   @Override
   public StreamObserver<GetRequest> get(StreamObserver<GetResponse> responses) {
-    return Calls.each(responses, this::get, request -> request.getKeys().getRows() <= FEW_KEYS, threads);
+    return Calls.each(
+        responses, this::get, request -> request.getKeys().getRows() <= FEW_KEYS, threads);
   }
 
   private GetResponse get(GetRequest request) {
-          long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
-          try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
-            Batch keys =
-                BatchWire.read(
-                    request.getKeys(),
-                    snapshot.schema().keyColumns().stream().map(Column::type).toList());
-            KeyLookup.Found found = KeyLookup.get(snapshot, keys, request.getColumnIdsList());
-            return GetResponse.newBuilder()
-                .setRows(BatchWire.write(found.rows()))
-                .addAllKeyPositions(found.keyPositions())
-                .build();
-          }
+    long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
+    try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
+      Batch keys =
+          BatchWire.read(
+              request.getKeys(),
+              snapshot.schema().keyColumns().stream().map(Column::type).toList());
+      KeyLookup.Found found = KeyLookup.get(snapshot, keys, request.getColumnIdsList());
+      return GetResponse.newBuilder()
+          .setRows(BatchWire.write(found.rows()))
+          .addAllKeyPositions(found.keyPositions())
+          .build();
+    }
   }
 
   @Override

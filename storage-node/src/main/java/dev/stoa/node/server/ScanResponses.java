@@ -2,21 +2,21 @@ package dev.stoa.node.server;
 
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.node.scan.ScanOutput;
-import dev.stoa.proto.api.RowBatch;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.api.ScanResponse;
 import io.grpc.stub.ServerCallStreamObserver;
 
 /** Sends a scan's results as the responses of a call. */
-record ScanResponses(ServerCallStreamObserver<ScanResponse> call) implements ScanOutput {
+record ScanResponses(ServerCallStreamObserver<ScanResponse> call, long snapshot)
+    implements ScanOutput {
   @Override
   public boolean isReady() {
     return call.isReady();
   }
 
   @Override
-  public void send(RowBatch rows) {
-    call.onNext(ScanResponse.newBuilder().setRows(rows).build());
+  public void send(ScanResponse.Builder rows) {
+    call.onNext(rows.setSnapshot(snapshot).build());
   }
 
   @Override

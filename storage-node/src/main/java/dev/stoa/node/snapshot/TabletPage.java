@@ -13,6 +13,7 @@ import dev.stoa.core.vector.PackedVector;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.node.appendix.AppendixView;
 import dev.stoa.node.appendix.OidRange;
+import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.format.Statistics;
 import it.unimi.dsi.fastutil.ints.Int2ObjectMap;
 import it.unimi.dsi.fastutil.ints.Int2ObjectOpenHashMap;
@@ -88,8 +89,14 @@ public final class TabletPage implements PageGroup {
     long[] oids = changes.inserted(range);
     int most = Math.min(oids.length, changes.rowsWithin(range, MAX_PATCH_BYTES));
     List<TabletPage> pages = new ArrayList<>();
-    for (int row = 0; row < oids.length; row += most) {
-      PageRows part = PageRows.of(Arrays.copyOfRange(oids, row, Math.min(row + most, oids.length)));
+    Body body = source.snapshot().body();
+    for (int row = 0, end; row < oids.length; row = end) {
+      end = Math.min(row + most, oids.length);
+      int stripeBefore = body.stripeOf(oids[row]);
+      while (body.stripeOf(oids[end - 1]) != stripeBefore) { // A load's rows lie in between.
+        end--;
+      }
+      PageRows part = PageRows.of(Arrays.copyOfRange(oids, row, end));
       pages.add(new TabletPage(source, null, part, most < oids.length));
     }
     return pages;
@@ -98,6 +105,19 @@ public final class TabletPage implements PageGroup {
   /** Returns whether this is one of several slices, and so may be large for its rows. */
   public boolean isSlice() {
     return isSlice;
+  }
+
+  /** Returns a span that has these rows of the snapshot, and no others. */
+  public OidSpan span() {
+    return OidSpan.newBuilder()
+        .setTabletId(source.snapshot().tabletId())
+        .setFirst(rows.range().first())
+        .setLast(rows.range().last())
+        .build();
+  }
+
+  public long[] oids() {
+    return rows.oids();
   }
 
   /** Says whether the page's stored columns are worth reading ahead. */

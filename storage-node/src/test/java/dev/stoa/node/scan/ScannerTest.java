@@ -13,6 +13,7 @@ import dev.stoa.core.expression.Operator;
 import dev.stoa.core.file.MemoryFileStore;
 import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.key.SortKey;
+import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.stripe.PageCache;
@@ -23,8 +24,8 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.node.load.TestTablet;
 import dev.stoa.node.snapshot.TabletSnapshot;
-import dev.stoa.proto.api.RowBatch;
 import dev.stoa.proto.api.ScanCounters;
+import dev.stoa.proto.api.ScanResponse;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
 import java.util.ArrayList;
@@ -74,9 +75,9 @@ class ScannerTest {
     }
 
     @Override
-    public void send(RowBatch batch) {
+    public void send(ScanResponse.Builder response) {
       credit.decrementAndGet();
-      rows.addAndGet(batch.getRows());
+      rows.addAndGet(response.getRows().getRows());
     }
 
     @Override
@@ -145,7 +146,8 @@ class ScannerTest {
   void aSlowClientHoldsBackItsScanButNoThread() throws InterruptedException {
     Client slow = new Client();
     slow.credit.set(2);
-    RunningScan scan = scanner.open(ScanSpec.select(null, List.of(ID)), table(), slow);
+    RunningScan scan =
+        scanner.open(ScanSpec.select(null, List.of(ID)), table(), new OidSpans(List.of()), slow);
     scan.resume();
     slow.stalls.take();
     assertThat(run(ScanSpec.select(null, List.of())).getRowsMatched()).isEqualTo(ROWS);
@@ -161,7 +163,9 @@ class ScannerTest {
   void aCancelledScanStopsAndFreesItsPlace() {
     Client client = new Client();
     for (int scans = 0; scans < 300; scans++) {
-      RunningScan scan = scanner.open(ScanSpec.select(null, List.of(ID)), table(), client);
+      RunningScan scan =
+          scanner.open(
+              ScanSpec.select(null, List.of(ID)), table(), new OidSpans(List.of()), client);
       scan.cancel();
       scan.resume();
     }
@@ -196,7 +200,7 @@ class ScannerTest {
   @CanIgnoreReturnValue
   private ScanCounters run(ScanSpec spec) {
     Client client = new Client();
-    scanner.open(spec, table(), client).resume();
+    scanner.open(spec, table(), new OidSpans(List.of()), client).resume();
     return client.end.join();
   }
 }

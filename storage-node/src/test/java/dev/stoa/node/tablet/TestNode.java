@@ -6,6 +6,7 @@ import dev.stoa.cluster.rpc.Peers;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.file.MemoryFileStore;
+import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.ScanMerger;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.stripe.PageCache;
@@ -31,9 +32,10 @@ import dev.stoa.node.write.TwoPhaseCommit;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.LoadPart;
 import dev.stoa.proto.api.Mutation;
+import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.RequestId;
-import dev.stoa.proto.api.RowBatch;
 import dev.stoa.proto.api.ScanCounters;
+import dev.stoa.proto.api.ScanResponse;
 import dev.stoa.proto.api.TransactionId;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.api.WriteResponse;
@@ -61,6 +63,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -264,6 +267,11 @@ public final class TestNode implements AutoCloseable {
   }
 
   public List<List<Object>> scan(long tabletId, long time, ScanSpec spec) {
+    return scan(tabletId, time, spec, List.of(), span -> {});
+  }
+
+  public List<List<Object>> scan(
+      long tabletId, long time, ScanSpec spec, List<OidSpan> skip, Consumer<OidSpan> spans) {
     TabletSnapshot snapshot =
         tablet(tabletId).snapshot(parts.tablets().snapshot(time, List.of(tabletId)));
     ScanMerger merger = new ScanMerger(spec, Long.MAX_VALUE);
@@ -274,6 +282,7 @@ public final class TestNode implements AutoCloseable {
           .open(
               spec,
               List.of(snapshot),
+              new OidSpans(skip),
               new ScanOutput() {
                 @Override
                 public boolean isReady() {
@@ -281,8 +290,10 @@ public final class TestNode implements AutoCloseable {
                 }
 
                 @Override
-                public void send(RowBatch rows) {
-                  batches.addAll(merger.add(BatchWire.read(rows, merger.partialTypes())));
+                public void send(ScanResponse.Builder response) {
+                  spans.accept(response.getSpan());
+                  batches.addAll(
+                      merger.add(BatchWire.read(response.getRows(), merger.partialTypes())));
                 }
 
                 @Override

@@ -22,6 +22,7 @@ import dev.stoa.core.vector.Values;
 import dev.stoa.node.tablet.TestNode;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Mutation;
+import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.SettleWriteRequest;
 import dev.stoa.proto.api.WriteRequest;
@@ -30,6 +31,7 @@ import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import java.math.BigDecimal;
 import java.time.LocalDate;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -249,6 +251,23 @@ class TabletWriterTest {
     assertThat(node.lastScan.getCellsPatched()).isEqualTo(1);
     assertThat(node.scan(1, between, high)).containsExactly(row(90_000));
     assertThat(node.scan(1, before, high)).isEmpty();
+  }
+
+  @Test
+  void aScanResumesAfterAnyOfItsSpans() {
+    node.write(1, insert(1));
+    node.load(1, node.batch(ALL, List.of(row(2, "n", 0), row(3, "n", 0))), () -> {});
+    node.write(1, insert(4), insert(5));
+    ScanSpec ids = ScanSpec.select(null, List.of(Expressions.column(SCHEMA.columns().get(0))));
+    List<OidSpan> spans = new ArrayList<>();
+    assertThat(node.scan(1, 0, ids, List.of(), spans::add))
+        .containsExactly(row(2), row(3), row(1), row(4), row(5));
+
+    assertThat(node.scan(1, 0, ids, spans.subList(1, 3), span -> {}))
+        .containsExactly(row(2), row(3));
+    OidSpan partOfAPage = spans.get(0).toBuilder().setLast(spans.get(0).getFirst()).build();
+    assertThat(node.scan(1, 0, ids, List.of(partOfAPage, spans.get(1)), span -> {}))
+        .containsExactly(row(3), row(4), row(5));
   }
 
   @Test

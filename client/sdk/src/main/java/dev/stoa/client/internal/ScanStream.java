@@ -1,6 +1,7 @@
 package dev.stoa.client.internal;
 
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.ScanMerger;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
@@ -8,20 +9,24 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchStream;
 import dev.stoa.core.wire.BatchWire;
 import dev.stoa.core.wire.ScanWire;
-import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RowBatch;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.api.ScanRequest;
 import dev.stoa.proto.api.ScanResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The final result of a scan, merged from the nodes' partial results on the reading thread. Until
- * it has delivered a row it survives the loss of a node, by starting again.
+ * The final result of a scan, merged from the nodes' partial results on the reading thread. It
+ * survives the loss of a node: a scan of plain rows resumes at its snapshot without the spans that
+ * it has, and any other starts again, having delivered nothing yet.
  */
 public final class ScanStream implements BatchStream {
   private static final long MERGE_BYTES = Runtime.getRuntime().maxMemory() / 8;
@@ -29,15 +34,20 @@ public final class ScanStream implements BatchStream {
   private final Connection connection;
   private final TableHandle table;
   private final ScanSpec spec;
-  private final long snapshot;
-  private final Failover failover;
+  private final OidSpans completed = new OidSpans(List.of());
+
+  /** By tablet, the rows of a span that is not yet whole. */
+  private final Map<Long, List<RowBatch>> unfinished = new HashMap<>();
+
   private final Deque<Batch> ready = new ArrayDeque<>();
   private final ScanCounters.Builder counters = ScanCounters.newBuilder();
 
   private volatile Inbox<ScanResponse> inbox;
   private volatile boolean closed;
   private ScanMerger merger;
-  private boolean delivered;
+  private long snapshot;
+  private Failover failover;
+  private boolean progressed;
   private boolean merged;
   private boolean ended;
 
@@ -67,7 +77,7 @@ public final class ScanStream implements BatchStream {
               inbox.start(
                   node,
                   StorageNodeGrpc.getScanMethod(),
-                  common.toBuilder().addAllTabletIds(ids).build()));
+                  common.toBuilder().addAllTabletIds(ids).addAllSkip(completed.of(ids)).build()));
     } catch (Failure failure) {
       inbox.fail(failure);
     }
@@ -91,7 +101,6 @@ public final class ScanStream implements BatchStream {
         } else if (batch == null) {
           receive();
         } else if (batch.rows() > 0) {
-          delivered = true;
           return batch;
         }
       }
@@ -114,7 +123,7 @@ public final class ScanStream implements BatchStream {
       count(response.getCounters());
     }
     if (response != null && response.getRows().getRows() > 0) {
-      ready.addAll(merger.add(BatchWire.read(response.getRows(), merger.partialTypes())));
+      accept(response);
     }
     if (response == null || merger.isSatisfied()) {
       inbox.close();
@@ -123,23 +132,35 @@ public final class ScanStream implements BatchStream {
     }
   }
 
+  private void accept(ScanResponse response) {
+    long tabletId = response.getSpan().getTabletId();
+    unfinished.computeIfAbsent(tabletId, unused -> new ArrayList<>()).add(response.getRows());
+    if (response.getContinued()) {
+      return;
+    }
+    for (RowBatch rows : Objects.requireNonNull(unfinished.remove(tabletId))) {
+      ready.addAll(merger.add(BatchWire.read(rows, merger.partialTypes())));
+    }
+    if (spec.streamsRows()) {
+      completed.add(response.getSpan());
+      snapshot = response.getSnapshot();
+      progressed = true;
+    }
+  }
+
   private void startAgain(Failure failure) {
     inbox.close();
     connection.channels().requireOpen();
-    if (delivered && Failover.isAboutRouting(failure)) {
-      throw Failure.causedBy(
-          failure,
-          ErrorCode.UNAVAILABLE,
-          "The scan of '%s' broke off after some rows (%s). Run it again.",
-          table.name(),
-          failure.getMessage());
-    }
-    if (delivered) {
-      throw failure;
+    if (progressed) { // Each failure that follows progress gets its own patience.
+      failover = Failover.forRead(connection, snapshot);
+      progressed = false;
     }
     failover.recover(failure, List.of(table));
+    unfinished.clear();
     counters.clear();
-    merger = new ScanMerger(spec, MERGE_BYTES);
+    if (completed.isEmpty()) {
+      merger = new ScanMerger(spec, MERGE_BYTES);
+    }
     inbox = new Inbox<>(connection.channels());
     startCalls();
   }

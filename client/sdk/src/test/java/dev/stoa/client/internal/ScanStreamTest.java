@@ -7,7 +7,6 @@ import static dev.stoa.client.internal.ScriptedServer.table;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
@@ -17,7 +16,9 @@ import dev.stoa.core.wire.BatchWire;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.ReadClockResponse;
+import dev.stoa.proto.api.ScanRequest;
 import dev.stoa.proto.api.ScanResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import java.util.ArrayList;
@@ -91,15 +92,31 @@ class ScanStreamTest {
   }
 
   @Test
-  void failsOnceItHasDeliveredRows() {
-    left.stream(StorageNodeGrpc.getScanMethod(), (request, out) -> out.onNext(rows(1, 2)));
+  void resumesAtItsSnapshotAfterTheSpansThatAreWhole() {
+    OidSpan whole = OidSpan.newBuilder().setTabletId(1).setFirst(1).setLast(2).build();
+    OidSpan cut = whole.toBuilder().setFirst(3).setLast(4).build();
+    left.stream(
+        StorageNodeGrpc.getScanMethod(),
+        (request, out) -> {
+          out.onNext(rows(1, 2).toBuilder().setSpan(whole).setSnapshot(77).build());
+          out.onNext(rows(3).toBuilder().setSpan(cut).setSnapshot(77).setContinued(true).build());
+        });
+    List<ScanRequest> resumed = new CopyOnWriteArrayList<>();
+    right.answer(
+        StorageNodeGrpc.getScanMethod(),
+        request -> {
+          resumed.add(request);
+          return rows(3, 4).toBuilder().setSpan(cut).setSnapshot(77).build();
+        });
+    coordinator.answer(CoordinatorGrpc.getGetTableMethod(), request -> table(1, right.address()));
     ScanStream stream = scan(ALL, left.address());
     assertThat(stream.next().rows()).isEqualTo(2);
 
     left.close();
 
-    assertThatThrownBy(stream::next).hasMessageContaining("broke off after some rows");
-    assertThatThrownBy(stream::next).isInstanceOf(Failure.class);
+    assertThat(drain(stream)).containsExactly(3L, 4L);
+    assertThat(resumed.get(0).getSnapshot()).isEqualTo(77);
+    assertThat(resumed.get(0).getSkipList()).containsExactly(whole);
   }
 
   @Test
