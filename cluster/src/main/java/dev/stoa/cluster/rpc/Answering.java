@@ -9,9 +9,16 @@ import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
-/** Serves a stream one request at a time, taking the next only while the client reads its answers. */
+/**
+ * Serves a stream one request at a time, taking the next only while the client reads its answers.
+ */
 final class Answering<Q, R> implements StreamObserver<Q> {
-  private enum Phase { IDLE, WORKING, AWAITING_READER, ENDED }
+  private enum Phase {
+    IDLE,
+    WORKING,
+    AWAITING_READER,
+    ENDED
+  }
 
   private final ServerCallStreamObserver<R> responses;
   private final Function<Q, R> handler;
@@ -24,14 +31,22 @@ final class Answering<Q, R> implements StreamObserver<Q> {
   @GuardedBy("this")
   private boolean lastRequestSeen;
 
-  private Answering(ServerCallStreamObserver<R> responses, Function<Q, R> handler, Predicate<Q> small, Executor threads) {
+  private Answering(
+      ServerCallStreamObserver<R> responses,
+      Function<Q, R> handler,
+      Predicate<Q> small,
+      Executor threads) {
     this.responses = responses;
     this.handler = handler;
     this.small = small;
     this.threads = threads;
   }
 
-  static <Q, R> StreamObserver<Q> begin(ServerCallStreamObserver<R> responses, Function<Q, R> handler, Predicate<Q> small, Executor threads) {
+  static <Q, R> StreamObserver<Q> begin(
+      ServerCallStreamObserver<R> responses,
+      Function<Q, R> handler,
+      Predicate<Q> small,
+      Executor threads) {
     Answering<Q, R> answering = new Answering<>(responses, handler, small, threads);
     responses.disableAutoRequest();
     responses.setOnReadyHandler(answering::resume);
@@ -45,7 +60,8 @@ final class Answering<Q, R> implements StreamObserver<Q> {
     synchronized (this) {
       phase = Phase.WORKING;
     }
-    Optional<R> quick = small.test(request) ? NonBlocking.attempt(() -> handler.apply(request)) : Optional.empty();
+    Optional<R> quick =
+        small.test(request) ? NonBlocking.attempt(() -> handler.apply(request)) : Optional.empty();
     quick.ifPresentOrElse(this::answer, () -> threads.execute(() -> handle(request)));
   }
 

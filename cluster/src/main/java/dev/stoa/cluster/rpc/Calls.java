@@ -39,11 +39,12 @@ public final class Calls {
   }
 
   /**
-   * As {@link #each(StreamObserver, Function)}, for reads that arrive on the transport's thread. One
-   * that is {@code small} is tried there, which spares two changes of thread; the rest go to {@code
-   * threads}, as does any that would have waited.
+   * As {@link #each(StreamObserver, Function)}, for reads that arrive on the transport's thread.
+   * One that is {@code small} is tried there, which spares two changes of thread; the rest go to
+   * {@code threads}, as does any that would have waited.
    */
-  public static <Q, R> StreamObserver<Q> each(StreamObserver<R> responses, Function<Q, R> handler, Predicate<Q> small, Executor threads) {
+  public static <Q, R> StreamObserver<Q> each(
+      StreamObserver<R> responses, Function<Q, R> handler, Predicate<Q> small, Executor threads) {
     return Answering.begin((ServerCallStreamObserver<R>) responses, handler, small, threads);
   }
 

@@ -7,7 +7,6 @@ import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.rpc.Wire;
 import io.grpc.BindableService;
 import io.grpc.Metadata;
@@ -54,19 +53,27 @@ public final class RpcServer implements AutoCloseable {
    * As {@link #start(ClusterConfig, int, BindableService...)}, but the handlers of some methods run
    * on the transport's threads. They must not block, and are given the threads that may.
    */
-  public static RpcServer start(ClusterConfig config, int port, Set<String> onTransport, Function<Executor, List<BindableService>> services) {
+  public static RpcServer start(
+      ClusterConfig config,
+      int port,
+      Set<String> onTransport,
+      Function<Executor, List<BindableService>> services) {
     ExecutorService handlers =
         Executors.newCachedThreadPool(
             new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-rpc-%d").build());
     NettyServerBuilder builder =
         NettyServerBuilder.forAddress(new InetSocketAddress(config.bindAddress(), port))
             .executor(handlers)
-            .callExecutor(new ServerCallExecutorSupplier() {
-              @Override
-              public <Q, R> @Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
-                return onTransport.contains(call.getMethodDescriptor().getFullMethodName()) && !Boolean.getBoolean("hop") ? MoreExecutors.directExecutor() : null;
-              }
-            })
+            .callExecutor(
+                new ServerCallExecutorSupplier() {
+                  @Override
+                  public <Q, R> @Nullable Executor getExecutor(
+                      ServerCall<Q, R> call, Metadata headers) {
+                    return onTransport.contains(call.getMethodDescriptor().getFullMethodName())
+                        ? MoreExecutors.directExecutor()
+                        : null;
+                  }
+                })
             .intercept(new CallLimit())
             .maxInboundMessageSize(Wire.MAX_MESSAGE_BYTES)
             .maxInboundMetadataSize(Wire.MAX_METADATA_BYTES)

@@ -8,7 +8,6 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.format.KeyIndex;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  * columns. Not thread-safe.
  */
 public final class KeyIndexReader {
+  /** After this many keys in a row were found, the filter is unlikely to spare the next search. */
+  private static final int TRUSTED_HITS = 8;
+
   private final StripeReader stripe;
   private final KeyIndex index;
   private final Cursor filter;
@@ -27,6 +29,8 @@ public final class KeyIndexReader {
   /** The page that the last probe fell in; a search ends with many probes of one. */
   private int page = -1;
 
+  private int hitsInARow;
+
   public KeyIndexReader(StripeReader stripe, List<Column> keyColumns) {
     this.stripe = stripe;
     this.index = stripe.stripe().getKeyIndex();
@@ -36,15 +40,23 @@ public final class KeyIndexReader {
     this.keyPages = new RecentPages[keyColumns.size()];
     for (int position = 0; position < keyPages.length; position++) {
       Column column = keyColumns.get(position);
-      keyPages[position] = new RecentPages(wanted -> stripe.page(column.id(), column.type(), wanted));
+      keyPages[position] =
+          new RecentPages(wanted -> stripe.page(column.id(), column.type(), wanted));
     }
   }
 
   /** Returns the position of the live row that has a key, or -1. */
   public int find(Keys keys, int row) {
-    if (!keys.isWithin(row, index) || keys.hasNull(row) || !passesFilter(keys.hash(row))) {
+    if (!keys.isWithin(row, index) || keys.hasNull(row)) {
       return -1;
     }
+    int position =
+        hitsInARow >= TRUSTED_HITS || passesFilter(keys.hash(row)) ? search(keys, row) : -1;
+    hitsInARow = position < 0 ? 0 : Math.min(TRUSTED_HITS, hitsInARow + 1);
+    return position;
+  }
+
+  private int search(Keys keys, int row) {
     for (int low = 0, high = stripe.rows() - 1; low <= high; ) {
       int middle = (low + high) >>> 1;
       int position = permutation == null ? middle : (int) permutation.get(middle);
@@ -94,7 +106,8 @@ public final class KeyIndexReader {
     }
 
     long get(int index) {
-      return ((IntegerVector) pages.get(index / PageGroup.MAX_ROWS)).get(index % PageGroup.MAX_ROWS);
+      return ((IntegerVector) pages.get(index / PageGroup.MAX_ROWS))
+          .get(index % PageGroup.MAX_ROWS);
     }
   }
 }

@@ -6,8 +6,8 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pages of one chunk that a reader used last. Searches for many keys come back to the same pages
- * again and again, and the shared cache costs more than a probe does. Not thread-safe.
+ * The pages of one chunk that a reader used last. Searches for many keys come back to the same
+ * pages again and again, and the shared cache costs more than a probe does. Not thread-safe.
  */
 final class RecentPages {
   private static final int SLOTS = 32;

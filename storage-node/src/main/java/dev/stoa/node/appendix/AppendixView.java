@@ -43,7 +43,8 @@ public final class AppendixView implements Changes {
   static final int DELETES = -2;
 
   /** One file, and a test of its entries that is to be used under its read lock. */
-  private record Part(AppendixFile file, int visibleBelow, long snapshot, boolean hasKeys) implements IntPredicate {
+  private record Part(AppendixFile file, int visibleBelow, long snapshot, boolean hasKeys)
+      implements IntPredicate {
     @Override
     public boolean test(int offset) {
       return offset < visibleBelow || file.times().timeAt(offset) <= snapshot;
@@ -68,7 +69,11 @@ public final class AppendixView implements Changes {
         int length = file.indexedLength();
         int settled = file.times().settledBelow(snapshot, length);
         parts[index] =
-            new Part(file, Math.min(settled, file.times().firstAbortedOffset()), snapshot, !file.keys().isEmpty());
+            new Part(
+                file,
+                Math.min(settled, file.times().firstAbortedOffset()),
+                snapshot,
+                !file.keys().isEmpty());
         if (settled < length || index == parts.length - 1) {
           firstUnsettled = Math.min(firstUnsettled, location(index, settled));
         }

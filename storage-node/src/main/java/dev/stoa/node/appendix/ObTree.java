@@ -26,18 +26,17 @@ public final class ObTree {
 
     int size;
 
-    /** Returns the index of the first key, from {@code from} on, that is above the oid. */
+    /**
+     * Returns the index of the first key, from {@code from} on, that is above the oid. It counts
+     * rather than bisects: a node is seldom in the processor's cache, and this way its lines are
+     * fetched together instead of one after another.
+     */
     final int firstAbove(long oid, int from) {
-      int low = from;
-      for (int high = size; low < high; ) {
-        int middle = (low + high) >>> 1;
-        if (oids[middle] <= oid) {
-          low = middle + 1;
-        } else {
-          high = middle;
-        }
+      long above = 0;
+      for (int at = from; at < size; at++) {
+        above += (oid - oids[at]) >>> 63;
       }
-      return low;
+      return size - (int) above;
     }
   }
 

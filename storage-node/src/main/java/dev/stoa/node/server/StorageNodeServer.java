@@ -123,23 +123,31 @@ public final class StorageNodeServer implements AutoCloseable {
             tablets, clock, resources.add(new ZooKeeperPeers(zooKeeper, background)), background);
     RpcServer server =
         resources.add(
-            RpcServer.start(config, port, Set.of(StorageNodeGrpc.getGetMethod().getFullMethodName()), threads -> List.of(
-                new DataService(
-                    tablets,
-                    scanner,
-                    new TabletWriter(tablets, clock, appendixMemory),
-                    commits,
-                    store, loadMemory, threads),
-                new PeerService(commits),
-                new ControlService(
-                    tablets,
-                    context,
-                    new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock),
-                    new Cleaner(
-                        tablets,
-                        context.appendixes(),
-                        loadMemory,
-                        tabletId -> afterCleaningInputs.accept(tabletId))))));
+            RpcServer.start(
+                config,
+                port,
+                Set.of(StorageNodeGrpc.getGetMethod().getFullMethodName()),
+                threads ->
+                    List.of(
+                        new DataService(
+                            tablets,
+                            scanner,
+                            new TabletWriter(tablets, clock, appendixMemory),
+                            commits,
+                            store,
+                            loadMemory,
+                            threads),
+                        new PeerService(commits),
+                        new ControlService(
+                            tablets,
+                            context,
+                            new TabletLoads(
+                                tablets, new LoadStager(store, cache, loadMemory), clock),
+                            new Cleaner(
+                                tablets,
+                                context.appendixes(),
+                                loadMemory,
+                                tabletId -> afterCleaningInputs.accept(tabletId))))));
     lease.begin(
         resources.add(
             NodeRegistration.start(
