@@ -8,6 +8,7 @@ import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.sql.SqlService;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -20,11 +21,11 @@ public final class CoordinatorServer implements AutoCloseable {
   private final Election election;
   private final String address;
 
-  private CoordinatorServer(ClusterConfig config, int port) {
+  private CoordinatorServer(ClusterConfig config, int port, Clock wallClock) {
     try {
       HdfsFileStore files = resources.add(HdfsFileStore.open(config));
       ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, files));
-      election = resources.add(new Election(config, files, zooKeeper));
+      election = resources.add(new Election(config, files, zooKeeper, wallClock));
       // A statement may arrive as soon as the port is open, before its number is known here.
       CompletableFuture<Connection> connection = new CompletableFuture<>();
       SqlService sql = resources.add(new SqlService(connection::join));
@@ -43,7 +44,12 @@ public final class CoordinatorServer implements AutoCloseable {
 
   /** Listens and stands for election. Port 0 picks a free port. */
   public static CoordinatorServer start(ClusterConfig config, int port) {
-    return new CoordinatorServer(config, port);
+    return start(config, port, Clock.systemUTC());
+  }
+
+  /** As {@link #start(ClusterConfig, int)}, with the clock from which it reads the date. */
+  public static CoordinatorServer start(ClusterConfig config, int port, Clock wallClock) {
+    return new CoordinatorServer(config, port, wallClock);
   }
 
   public String address() {

@@ -8,6 +8,7 @@ import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
@@ -33,6 +34,7 @@ final class Election implements AutoCloseable {
   private final ClusterConfig config;
   private final HdfsFileStore files;
   private final ZooKeeperClient zooKeeper;
+  private final Clock wallClock;
   private final Semaphore changes = new Semaphore(0);
 
   private volatile @Nullable Thread thread;
@@ -41,10 +43,11 @@ final class Election implements AutoCloseable {
   private volatile @Nullable Failure takeOverFailure;
   private volatile boolean closed;
 
-  Election(ClusterConfig config, HdfsFileStore files, ZooKeeperClient zooKeeper) {
+  Election(ClusterConfig config, HdfsFileStore files, ZooKeeperClient zooKeeper, Clock wallClock) {
     this.config = config;
     this.files = files;
     this.zooKeeper = zooKeeper;
+    this.wallClock = wallClock;
   }
 
   void start(String address) {
@@ -135,7 +138,7 @@ final class Election implements AutoCloseable {
   }
 
   private void lead(LeaderLatch candidacy, String address) throws InterruptedException {
-    try (Term current = new Term(config, files, zooKeeper, address)) {
+    try (Term current = new Term(config, files, zooKeeper, address, wallClock)) {
       term = current;
       takeOverFailure = null;
       log.info("Coordinator {} leads in epoch {}", address, current.leader().getEpoch());

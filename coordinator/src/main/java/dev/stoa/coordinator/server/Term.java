@@ -32,6 +32,7 @@ import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.control.LeaderRecord;
 import dev.stoa.proto.format.TableEntry;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.Map;
 
@@ -52,8 +53,13 @@ final class Term implements AutoCloseable {
   private final GarbageCollector collector;
 
   /** Takes over. */
-  Term(ClusterConfig config, HdfsFileStore files, ZooKeeperClient zooKeeper, String address) {
-    HybridClock clock = new HybridClock();
+  Term(
+      ClusterConfig config,
+      HdfsFileStore files,
+      ZooKeeperClient zooKeeper,
+      String address,
+      Clock wallClock) {
+    HybridClock clock = new HybridClock(wallClock);
     fence = Fence.raise(zooKeeper, address);
     catalog = Catalog.takeOver(files, zooKeeper, fence, clock);
     channels = new NodeChannels();

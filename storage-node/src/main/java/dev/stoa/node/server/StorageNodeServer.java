@@ -26,6 +26,7 @@ import dev.stoa.node.tablet.Tablets;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import java.time.Clock;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Executor;
@@ -57,9 +58,9 @@ public final class StorageNodeServer implements AutoCloseable {
 
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
 
-  private StorageNodeServer(ClusterConfig config, int port) {
+  private StorageNodeServer(ClusterConfig config, int port, Clock wallClock) {
     try {
-      this.running = assemble(config, port);
+      this.running = assemble(config, port, wallClock);
     } catch (RuntimeException e) {
       resources.close();
       throw e;
@@ -68,7 +69,12 @@ public final class StorageNodeServer implements AutoCloseable {
 
   /** Returns once the node listens and is registered. Port 0 picks a free port. */
   public static StorageNodeServer start(ClusterConfig config, int port) {
-    return new StorageNodeServer(config, port);
+    return start(config, port, Clock.systemUTC());
+  }
+
+  /** As {@link #start(ClusterConfig, int)}, with the clock from which the node reads the date. */
+  public static StorageNodeServer start(ClusterConfig config, int port, Clock wallClock) {
+    return new StorageNodeServer(config, port, wallClock);
   }
 
   /** Returns the HOST:PORT at which clients reach the node. */
@@ -97,12 +103,12 @@ public final class StorageNodeServer implements AutoCloseable {
     resources.close();
   }
 
-  private Running assemble(ClusterConfig config, int port) {
+  private Running assemble(ClusterConfig config, int port, Clock wallClock) {
     HdfsFileStore store = resources.add(HdfsFileStore.open(config));
     ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, store));
     Executor background = startBackground();
     long manifestBytes = config.cacheBytes() / MANIFEST_SHARE;
-    HybridClock clock = new HybridClock();
+    HybridClock clock = new HybridClock(wallClock);
     PageCache cache = new PageCache(config.cacheBytes() - manifestBytes);
     AppendixMemory appendixMemory = new AppendixMemory(config.appendixMemoryBytes());
     TabletContext context =
