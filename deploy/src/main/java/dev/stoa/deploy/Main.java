@@ -17,6 +17,11 @@ public final class Main {
   static int run(String... args) {
     LogManager.getLogManager().reset(); // gRPC would print stack traces beside our own errors.
     return StoaCommand.run(
-        args, new StartCommand(), new CoordinatorCommand(), new NodeCommand(), new DemoCommand());
+        args,
+        new StartCommand(),
+        new CoordinatorCommand(),
+        new NodeCommand(),
+        new DemoCommand(),
+        new RebuildCommand());
   }
 }

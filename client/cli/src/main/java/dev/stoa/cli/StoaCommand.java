@@ -55,7 +55,9 @@ public final class StoaCommand {
     Objects.requireNonNull(root.getSubcommands().get("sql"))
         .setUnmatchedOptionsArePositionalParams(true);
     for (Object subcommand : moreSubcommands) {
-      root.addSubcommand(subcommand);
+      CommandLine parent =
+          subcommand instanceof AdminExtension ? root.getSubcommands().get("admin") : root;
+      Objects.requireNonNull(parent).addSubcommand(subcommand);
     }
     root.setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)

@@ -35,7 +35,7 @@ public final class HdfsAppendixStore implements AppendixStore {
               if (sequence != firstSequence + found.size()) {
                 throw Failure.of(
                     ErrorCode.CORRUPT_DATA,
-                    "ZooKeeper does not list appendix file %d of tablet %d. Restore its data from a copy.",
+                    "ZooKeeper does not list appendix file %d of tablet %d. See `stoa admin rebuild`.",
                     firstSequence + found.size(),
                     tabletId);
               }

@@ -129,6 +129,12 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     }
   }
 
+  /** Writes a file as a draft, which the garbage collector takes for a file of the same job. */
+  public Draft draft(FileKind kind, FileId id, Draft.Contents contents) {
+    return Draft.write(
+        new Drafts(), path(FileKind.DRAFT, newId(id.getJob())), path(kind, id), contents);
+  }
+
   @Override
   public OpenFile open(FileKind kind, FileId id) {
     NonBlocking.checkMayBlock();
@@ -148,6 +154,15 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
   public boolean exists(FileKind kind, FileId id) {
     return exists(path(kind, id));
+  }
+
+  /** Returns false for a file that its writer has open, or died with. */
+  public boolean isClosed(FileKind kind, FileId id) {
+    try {
+      return hdfs.isFileClosed(path(kind, id));
+    } catch (IOException e) {
+      throw readFailure(path(kind, id), e);
+    }
   }
 
   /** Returns whether a file of this kind was ever written. */
@@ -345,6 +360,23 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
   interface HdfsCall<T> {
     T run() throws IOException;
+  }
+
+  private final class Drafts implements Draft.Place {
+    @Override
+    public FileSystem fileSystem() {
+      return hdfs;
+    }
+
+    @Override
+    public FSDataOutputStream create(Path path) throws IOException {
+      return outsideSafeMode(() -> HdfsFileStore.this.create(path));
+    }
+
+    @Override
+    public Failure failure(String verb, Path path, IOException error) {
+      return HdfsFileStore.failure(verb, path, error);
+    }
   }
 
   /** One user's reference to a stream. */

@@ -4,9 +4,11 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.LeaderRecord;
+import dev.stoa.proto.format.ClusterIdentity;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
@@ -34,6 +36,8 @@ public final class Fence {
   public static Fence raise(ZooKeeperClient zooKeeper, String address) {
     String path = zooKeeper.znodes().leader();
     zooKeeper.catchUp();
+    // The last znode that a rebuild writes.
+    var unused = zooKeeper.read(zooKeeper.znodes().identity(), ClusterIdentity.parser());
     Versioned<LeaderRecord> previous = zooKeeper.read(path, LeaderRecord.parser());
     LeaderRecord next =
         LeaderRecord.newBuilder()
@@ -67,7 +71,9 @@ public final class Fence {
   /** Asks ZooKeeper, and fails unless this was still the leader when the call began. */
   public void verify() {
     zooKeeper.catchUp();
-    if (!zooKeeper.read(zooKeeper.znodes().leader(), LeaderRecord.parser()).equals(leader)) {
+    if (!zooKeeper
+        .find(zooKeeper.znodes().leader(), LeaderRecord.parser())
+        .equals(Optional.of(leader))) {
       broken = true;
     }
     if (broken) {

@@ -37,7 +37,13 @@ final class IdentityCheck {
     zooKeeper.catchUp();
     if (zooKeeper.find(znodes.identity(), ClusterIdentity.parser()).isEmpty()) {
       if (hasCatalog) {
-        throw mismatch("holds a catalog, but that ZooKeeper knows nothing of it");
+        throw Failure.invalidRequest(
+            "%s holds a catalog, but ZooKeeper at %s%s knows nothing of it. Correct '%s' or '%s'; or, if ZooKeeper's data was lost, run `stoa admin rebuild` with this --config FILE or --data DIR.",
+            files.root(),
+            zooKeeper.address(),
+            znodes.root(),
+            ClusterConfig.ZOOKEEPER_ADDRESS,
+            ClusterConfig.ZOOKEEPER_ROOT);
       }
       pair();
     }
@@ -45,7 +51,7 @@ final class IdentityCheck {
     if (!hasCatalog && !files.exists(FileKind.IDENTITY, IDENTITY_FILE)) {
       throw mismatch("holds no cluster, but that ZooKeeper serves cluster " + expected.getId());
     }
-    ClusterIdentity stored = storedIdentity();
+    ClusterIdentity stored = storedIdentity(files);
     if (!stored.getId().equals(expected.getId())) {
       throw mismatch(
           "holds cluster %s, but that ZooKeeper serves cluster %s"
@@ -58,7 +64,7 @@ final class IdentityCheck {
         FileKind.IDENTITY,
         IDENTITY_FILE,
         ClusterIdentity.newBuilder().setId(UUID.randomUUID().toString()).build());
-    ClusterIdentity identity = storedIdentity();
+    ClusterIdentity identity = storedIdentity(files);
     zooKeeper.run(
         client -> {
           ZKPaths.mkdirs(client, znodes.root());
@@ -77,7 +83,7 @@ final class IdentityCheck {
         });
   }
 
-  private ClusterIdentity storedIdentity() {
+  static ClusterIdentity storedIdentity(HdfsFileStore files) {
     return files.readMetadata(FileKind.IDENTITY, IDENTITY_FILE, ClusterIdentity.parser());
   }
 

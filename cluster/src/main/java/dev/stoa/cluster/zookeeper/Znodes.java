@@ -9,6 +9,11 @@ public record Znodes(String root) {
     return root + "/identity";
   }
 
+  /** Ephemeral; exists while a {@link Rebuilding} does. */
+  public String rebuild() {
+    return root + "/rebuild";
+  }
+
   /** The parent of the coordinators' ephemeral candidacies. */
   public String election() {
     return root + "/election";

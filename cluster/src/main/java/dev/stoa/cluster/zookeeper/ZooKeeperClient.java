@@ -29,6 +29,9 @@ import org.jspecify.annotations.Nullable;
  * is lost. Calls go to the plain client, since Curator's own retries would hide a lost reply.
  */
 public final class ZooKeeperClient implements AutoCloseable {
+  /** Keeps a transaction, and its reply, far below ZooKeeper's limit of 1 MB a message. */
+  public static final int MAX_OPERATIONS = 500;
+
   private final CuratorFramework curator;
   private final String address;
   private final Znodes znodes;
@@ -52,11 +55,21 @@ public final class ZooKeeperClient implements AutoCloseable {
 
   /** Connects, and checks that this ZooKeeper belongs with these files. */
   public static ZooKeeperClient connect(ClusterConfig config, HdfsFileStore files) {
+    ZooKeeperClient client = connectUnchecked(config);
+    try {
+      new IdentityCheck(client, files).run();
+      return client;
+    } catch (RuntimeException e) {
+      client.close();
+      throw e;
+    }
+  }
+
+  static ZooKeeperClient connectUnchecked(ClusterConfig config) {
     ZooKeeperClient client = new ZooKeeperClient(config);
     try {
       client.curator.start();
       client.awaitConnection();
-      new IdentityCheck(client, files).run();
       return client;
     } catch (RuntimeException e) {
       client.close();
@@ -98,7 +111,7 @@ public final class ZooKeeperClient implements AutoCloseable {
             () ->
                 Failure.of(
                     ErrorCode.CORRUPT_DATA,
-                    "ZooKeeper at %s lacks %s. Restore its data from a copy.",
+                    "ZooKeeper at %s lacks %s. If its data was lost, run `stoa admin rebuild`.",
                     address,
                     path));
   }

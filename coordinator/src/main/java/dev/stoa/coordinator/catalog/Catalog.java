@@ -1,10 +1,10 @@
 package dev.stoa.coordinator.catalog;
 
 import dev.stoa.cluster.clock.HybridClock;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
-import dev.stoa.core.file.FileStore;
 import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
@@ -50,7 +50,7 @@ public final class Catalog {
 
   /** Reads the catalog, and commits a checkpoint to show that this leader can write. */
   public static Catalog takeOver(
-      FileStore files, ZooKeeperClient zooKeeper, Fence fence, HybridClock clock) {
+      HdfsFileStore files, ZooKeeperClient zooKeeper, Fence fence, HybridClock clock) {
     Journal journal = new Journal(files, zooKeeper, fence);
     clock.observe(journal.state().optime());
     Catalog catalog = new Catalog(journal, fence, clock);

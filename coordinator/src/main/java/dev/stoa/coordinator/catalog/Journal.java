@@ -1,15 +1,20 @@
 package dev.stoa.coordinator.catalog;
 
+import dev.stoa.cluster.hdfs.Draft;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.zookeeper.CommitOutcome;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.Versioned;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.Damage;
+import dev.stoa.core.file.FileEnvelope;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.proto.control.CatalogHead;
 import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.FileId;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -20,7 +25,7 @@ import org.apache.zookeeper.Op;
 final class Journal {
   private static final int COMMITS_PER_CHECKPOINT = 64;
 
-  private final FileStore files;
+  private final HdfsFileStore files;
   private final ZooKeeperClient zooKeeper;
   private final Fence fence;
 
@@ -33,7 +38,7 @@ final class Journal {
   /** Zero at first, so that each leader begins with a checkpoint. */
   private int deltasUntilCheckpoint;
 
-  Journal(FileStore files, ZooKeeperClient zooKeeper, Fence fence) {
+  Journal(HdfsFileStore files, ZooKeeperClient zooKeeper, Fence fence) {
     this.files = files;
     this.zooKeeper = zooKeeper;
     this.fence = fence;
@@ -62,14 +67,12 @@ final class Journal {
     CatalogState next = state.apply(delta);
     boolean checkpoint = deltasUntilCheckpoint == 0;
     FileId file = files.newId(delta.getOptime());
-    files.writeMetadata(FileKind.CATALOG, file, checkpoint ? next.asCheckpoint(delta) : delta);
+    byte[] bytes =
+        FileEnvelope.wrap(FileKind.CATALOG, file, checkpoint ? next.asCheckpoint(delta) : delta);
+    Draft draft = files.draft(FileKind.CATALOG, file, out -> out.accept(ByteBuffer.wrap(bytes)));
 
     CatalogHead newHead = CatalogHead.newBuilder().setFile(file).setVersion(next.version()).build();
-    CommitOutcome outcome =
-        fence.commit(
-            List.of(
-                Op.setData(zooKeeper.znodes().catalog(), newHead.toByteArray(), head.version())),
-            () -> readHead(zooKeeper).value().equals(newHead));
+    CommitOutcome outcome = publish(draft, newHead);
     if (outcome instanceof CommitOutcome.Done) {
       head = new Versioned<>(newHead, head.version() + 1);
       deltasUntilCheckpoint = (checkpoint ? COMMITS_PER_CHECKPOINT : deltasUntilCheckpoint) - 1;
@@ -82,11 +85,45 @@ final class Journal {
     return outcome;
   }
 
+  /**
+   * Names the file, and moves the head to it. A named file may become the head even if ZooKeeper
+   * refuses, through a {@link JournalHead}, so from then on the commit cannot be called rejected.
+   */
+  private CommitOutcome publish(Draft draft, CatalogHead newHead) {
+    if (isDeposed()) {
+      return new CommitOutcome.Rejected("its term has ended");
+    }
+    try {
+      draft.publish();
+    } catch (Failure e) {
+      fence.abandon();
+      return new CommitOutcome.Unknown("HDFS did not confirm it");
+    }
+    CommitOutcome outcome =
+        fence.commit(
+            List.of(
+                Op.setData(zooKeeper.znodes().catalog(), newHead.toByteArray(), head.version())),
+            () -> readHead(zooKeeper).value().equals(newHead));
+    return outcome instanceof CommitOutcome.Rejected rejected
+        ? new CommitOutcome.Unknown(rejected.reason())
+        : outcome;
+  }
+
+  /** Returns false if ZooKeeper is silent, since the commit itself waits that out. */
+  private boolean isDeposed() {
+    try {
+      fence.verify();
+      return false;
+    } catch (Failure e) {
+      return fence.isBroken();
+    }
+  }
+
   private static Versioned<CatalogHead> readHead(ZooKeeperClient zooKeeper) {
     return zooKeeper.read(zooKeeper.znodes().catalog(), CatalogHead.parser());
   }
 
-  private static CatalogState replay(FileStore files, CatalogHead head) {
+  static CatalogState replay(FileStore files, CatalogHead head) {
     if (!head.hasFile()) {
       return CatalogState.EMPTY;
     }

@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
 /** The job that deletes unreachable files, in the steps that the package describes. */
 public final class GarbageCollector implements JobKind {
   private static final List<FileKind> COLLECTED =
-      List.of(FileKind.BLOCK, FileKind.MANIFEST, FileKind.APPENDIX, FileKind.CATALOG);
+      List.of(
+          FileKind.BLOCK, FileKind.MANIFEST, FileKind.APPENDIX, FileKind.CATALOG, FileKind.DRAFT);
   private static final Subject SUBJECT = Subject.ofCluster(Job.Kind.COLLECT_GARBAGE);
   private static final Duration TURN_POLL = Duration.ofMillis(100);
 

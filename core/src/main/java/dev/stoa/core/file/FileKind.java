@@ -15,7 +15,9 @@ public enum FileKind {
   /** There is one, and its id is all zeros. */
   IDENTITY(4, "identity", "identity", false),
   /** Grows by records until it is closed, so it has a header but no trailer. */
-  APPENDIX(5, "appendixes", "appendix", true);
+  APPENDIX(5, "appendixes", "appendix", true),
+  /** A file of another kind, with that kind's code, until it is whole and gets its own name. */
+  DRAFT(0, "drafts", "draft", false);
 
   private static final HexFormat HEX = HexFormat.of();
   private static final Pattern NAME = Pattern.compile("([0-9a-f]{16})-([0-9a-f]{16})\\.([a-z]+)");

@@ -67,6 +67,15 @@ public final class DataDirectory implements AutoCloseable {
     }
   }
 
+  /** As {@link #lock}, for a directory that must already hold a cluster. */
+  public static DataDirectory lockExisting(Path directory) {
+    if (!Files.isDirectory(directory.resolve("hdfs/name"))) {
+      throw Failure.invalidRequest(
+          "%s holds no cluster. Name the directory that `stoa start` used.", directory);
+    }
+    return lock(directory);
+  }
+
   public Path logFile() {
     return root.resolve("logs").resolve("stoa.log");
   }

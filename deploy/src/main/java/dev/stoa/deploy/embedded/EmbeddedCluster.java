@@ -9,6 +9,7 @@ import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.coordinator.server.CoordinatorServer;
 import dev.stoa.core.error.Failure;
+import dev.stoa.deploy.rebuild.Rebuild;
 import dev.stoa.node.server.StorageNodeServer;
 import dev.stoa.proto.api.ErrorCode;
 import java.io.IOException;
@@ -86,6 +87,16 @@ public final class EmbeddedCluster implements AutoCloseable {
     } catch (RuntimeException e) {
       cluster.close();
       throw e;
+    }
+  }
+
+  /**
+   * Restores a directory's ZooKeeper from its HDFS, which run only meanwhile. Closes the directory.
+   */
+  public static Rebuild rebuild(DataDirectory directory) {
+    try (Resources foundation = new Resources()) {
+      foundation.add(directory);
+      return Rebuild.run(startFoundation(directory, foundation));
     }
   }
 

@@ -92,7 +92,7 @@ class CatalogTest {
     Catalog stale = takeOver();
     // The rival has not touched the head, so only the epoch can stop the commit.
     Fence.raise(cluster.connectZooKeeper(cluster.config()), "rival");
-    assertFails(ErrorCode.NOT_LEADER, "another has taken over", () -> create(stale, "t", 1));
+    assertFails(ErrorCode.NOT_LEADER, "term has ended", () -> create(stale, "t", 1));
     assertThat(names(stale)).isEmpty();
     assertThat(names(takeOver())).isEmpty();
   }

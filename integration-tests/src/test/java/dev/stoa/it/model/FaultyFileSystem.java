@@ -33,7 +33,8 @@ public final class FaultyFileSystem extends DistributedFileSystem {
     OPEN,
     READ,
     LIST,
-    DELETE
+    DELETE,
+    RENAME
   }
 
   enum Timing {
@@ -137,6 +138,11 @@ public final class FaultyFileSystem extends DistributedFileSystem {
   @Override
   public boolean delete(Path path, boolean recursive) throws IOException {
     return call(Call.DELETE, path, () -> super.delete(path, recursive));
+  }
+
+  @Override
+  public boolean rename(Path from, Path to) throws IOException {
+    return call(Call.RENAME, to, () -> super.rename(from, to));
   }
 
   @CanIgnoreReturnValue

@@ -124,7 +124,7 @@ class StorageFaultTest {
   private static List<Timing> timings(Call call) {
     return switch (call) {
       case OPEN, READ, LIST -> List.of(Timing.BEFORE_ITS_EFFECT);
-      case CREATE, WRITE, SYNC, CLOSE, DELETE -> List.of(Timing.values());
+      case CREATE, WRITE, SYNC, CLOSE, DELETE, RENAME -> List.of(Timing.values());
     };
   }
 
