@@ -12,7 +12,7 @@ import org.apache.zookeeper.server.ZooKeeperServer;
 import org.apache.zookeeper.server.persistence.FilePadding;
 
 /** A standalone ZooKeeper server, without the HTTP server that its own launcher opens. */
-final class EmbeddedZooKeeper implements AutoCloseable {
+public final class EmbeddedZooKeeper implements AutoCloseable {
   private static final int TICK_MILLIS = 500;
   private static final int MAX_SESSION_MILLIS = 600_000;
   private static final int MAX_CONNECTIONS = 1024;
@@ -26,7 +26,8 @@ final class EmbeddedZooKeeper implements AutoCloseable {
     this.server = server;
   }
 
-  static EmbeddedZooKeeper start(Path directory, int port)
+  /** Listens on loopback. Port 0 picks a free port. */
+  public static EmbeddedZooKeeper start(Path directory, int port)
       throws IOException, InterruptedException {
     File data = Files.createDirectories(directory).toFile();
     FilePadding.setPreallocSize(LOG_GROWTH_BYTES);
@@ -47,6 +48,10 @@ final class EmbeddedZooKeeper implements AutoCloseable {
       server.expire(session);
     }
     return zooKeeper;
+  }
+
+  public String address() {
+    return Loopback.address(connections.getLocalPort());
   }
 
   @Override

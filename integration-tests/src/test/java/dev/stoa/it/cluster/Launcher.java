@@ -3,6 +3,7 @@ package dev.stoa.it.cluster;
 import static dev.stoa.it.cluster.Checks.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.base.Splitter;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -11,7 +12,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Runs commands of the distribution, which `package` builds, as real processes. */
+/** Runs commands as real processes, none of which outlives this JVM. Thread-safe. */
 public final class Launcher implements AutoCloseable {
   private static final Path SCRIPT =
       Path.of("../deploy/target/distribution/bin/stoa").toAbsolutePath();
@@ -26,11 +27,27 @@ public final class Launcher implements AutoCloseable {
     this.javaOptions = javaOptions;
   }
 
+  /** Runs a command of the distribution, which `package` builds. */
   public Run start(String... arguments) throws IOException {
     List<String> command = new ArrayList<>(List.of(SCRIPT.toString()));
     command.addAll(List.of(arguments));
-    Path out = directory.resolve(runs.size() + ".out");
-    Path err = directory.resolve(runs.size() + ".err");
+    return start("stoa", command);
+  }
+
+  /** Runs a main class. The name goes into those of its output files. */
+  public Run startJava(String name, String classPath, Class<?> main, String... arguments)
+      throws IOException {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(Splitter.on(' ').omitEmptyStrings().splitToList(javaOptions));
+    command.addAll(List.of("-cp", classPath, main.getName()));
+    command.addAll(List.of(arguments));
+    return start(name, command);
+  }
+
+  private synchronized Run start(String name, List<String> command) throws IOException {
+    Path out = directory.resolve(name + "." + runs.size() + ".out");
+    Path err = directory.resolve(name + "." + runs.size() + ".err");
     ProcessBuilder builder =
         new ProcessBuilder(command)
             .directory(directory.toFile())
@@ -45,11 +62,27 @@ public final class Launcher implements AutoCloseable {
   }
 
   @Override
-  public void close() {
+  public synchronized void close() {
     runs.forEach(Run::kill);
   }
 
-  public record Run(Process process, Path outFile, Path errFile) {
+  public static final class Run {
+    private final Process process;
+    private final Guard guard;
+    private final Path outFile;
+    private final Path errFile;
+
+    private Run(Process process, Path outFile, Path errFile) throws IOException {
+      this.process = process;
+      this.guard = new Guard(process);
+      this.outFile = outFile;
+      this.errFile = errFile;
+    }
+
+    public Process process() {
+      return process;
+    }
+
     /** Returns the server's address. */
     @CanIgnoreReturnValue
     public String awaitReady() {
@@ -66,6 +99,15 @@ public final class Launcher implements AutoCloseable {
     /** Sends SIGKILL, and waits for the process to end. */
     public void kill() {
       process.destroyForcibly().onExit().join();
+    }
+
+    /** Sends SIGSTOP. */
+    public void pause() {
+      guard.signal("STOP");
+    }
+
+    public void resume() {
+      guard.signal("CONT");
     }
 
     public String out() {

@@ -3,22 +3,13 @@ package dev.stoa.it.cluster;
 import com.google.common.net.HostAndPort;
 import java.io.DataInputStream;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
-import java.net.Socket;
 import java.nio.ByteBuffer;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Predicate;
 import org.apache.zookeeper.ZooDefs;
+import org.jspecify.annotations.Nullable;
 
-/** Stands between a client and ZooKeeper, to lose messages or cut the line. */
-public final class ZooKeeperProxy implements AutoCloseable {
+/** Stands between a client and ZooKeeper, and can also lose one chosen message. */
+public final class ZooKeeperProxy extends Proxy {
   /** What befalls the next transaction. The connection drops with it. */
   public enum Fault {
     LOSE_REQUEST,
@@ -27,27 +18,15 @@ public final class ZooKeeperProxy implements AutoCloseable {
 
   private record Plan(Fault fault, Runnable then) {}
 
-  private static final int NO_CALL = Integer.MIN_VALUE;
+  private final AtomicReference<Plan> next;
 
-  private final HostAndPort target;
-  private final ServerSocket listener;
-  private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
-  private final ExecutorService threads = Executors.newCachedThreadPool();
-  private final AtomicReference<Plan> next = new AtomicReference<>();
-  private volatile boolean cut;
-
-  ZooKeeperProxy(String target) {
-    this.target = HostAndPort.fromString(target);
-    try {
-      listener = new ServerSocket(0, 0, InetAddress.getLoopbackAddress());
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    threads.execute(this::accept);
+  public ZooKeeperProxy(String target) {
+    this(HostAndPort.fromString(target), new AtomicReference<>());
   }
 
-  String address() {
-    return "127.0.0.1:" + listener.getLocalPort();
+  private ZooKeeperProxy(HostAndPort target, AtomicReference<Plan> next) {
+    super("127.0.0.1", port -> target, () -> new Frames(next));
+    this.next = next;
   }
 
   /** Arms a fault. {@code then} runs after it, before the client can learn anything. */
@@ -55,98 +34,56 @@ public final class ZooKeeperProxy implements AutoCloseable {
     next.set(new Plan(fault, then));
   }
 
-  void cut() {
-    cut = true;
-    sockets.forEach(this::drop);
-  }
+  /**
+   * One connection. Each frame starts with its length. After the handshake, a request goes on with
+   * its number and type, and a reply with that number.
+   */
+  private static final class Frames implements Link {
+    private static final int NO_CALL = Integer.MIN_VALUE;
+    private static final int NUMBER = 4;
+    private static final int TYPE = 8;
 
-  void mend() {
-    cut = false;
-  }
-
-  @Override
-  public void close() throws IOException {
-    listener.close();
-    cut();
-    threads.shutdown();
-  }
-
-  private void accept() {
-    try {
-      while (true) {
-        Socket client = listener.accept();
-        sockets.add(client);
-        if (cut) {
-          drop(client);
-          continue;
-        }
-        Socket server = new Socket(InetAddress.getByName(target.getHost()), target.getPort());
-        sockets.add(server);
-        Link link = new Link();
-        threads.execute(() -> pump(client, server, link::passesRequest));
-        threads.execute(() -> pump(server, client, link::passesReply));
-      }
-    } catch (IOException closed) {
-      cut();
-    }
-  }
-
-  /** Copies frames, each of which starts with its length. The first is the handshake. */
-  private void pump(Socket from, Socket to, Predicate<ByteBuffer> passes) {
-    try {
-      to.setTcpNoDelay(true);
-      DataInputStream in = new DataInputStream(from.getInputStream());
-      OutputStream out = to.getOutputStream();
-      for (boolean handshake = true; ; handshake = false) {
-        byte[] frame = new byte[in.readInt()];
-        in.readFully(frame);
-        if (!handshake && !passes.test(ByteBuffer.wrap(frame))) {
-          return;
-        }
-        out.write(ByteBuffer.allocate(4 + frame.length).putInt(frame.length).put(frame).array());
-      }
-    } catch (IOException dropped) {
-      // Either end may hang up.
-    } finally {
-      drop(from);
-      drop(to);
-    }
-  }
-
-  private void drop(Socket socket) {
-    sockets.remove(socket);
-    try {
-      socket.close();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-  }
-
-  /** One connection. A request starts with its number and type, and a reply with that number. */
-  private final class Link {
+    private final AtomicReference<Plan> next;
+    private volatile boolean greeted;
     private volatile int doomedCall = NO_CALL;
     private volatile Runnable then;
 
-    boolean passesRequest(ByteBuffer frame) {
-      Plan plan = frame.getInt(4) == ZooDefs.OpCode.multi ? next.getAndSet(null) : null;
-      if (plan == null) {
-        return true;
-      }
-      if (plan.fault() == Fault.LOSE_REQUEST) {
-        plan.then().run();
-        return false;
-      }
-      then = plan.then();
-      doomedCall = frame.getInt(0);
-      return true;
+    Frames(AtomicReference<Plan> next) {
+      this.next = next;
     }
 
-    boolean passesReply(ByteBuffer frame) {
-      if (frame.getInt(0) != doomedCall) {
-        return true;
+    @Override
+    public byte @Nullable [] nextRequest(DataInputStream in) throws IOException {
+      ByteBuffer frame = read(in);
+      Plan plan =
+          greeted && frame.getInt(TYPE) == ZooDefs.OpCode.multi ? next.getAndSet(null) : null;
+      greeted = true;
+      if (plan != null && plan.fault() == Fault.LOSE_REQUEST) {
+        plan.then().run();
+        return null;
+      }
+      if (plan != null) {
+        then = plan.then();
+        doomedCall = frame.getInt(NUMBER);
+      }
+      return frame.array();
+    }
+
+    @Override
+    public byte @Nullable [] nextReply(DataInputStream in) throws IOException {
+      ByteBuffer frame = read(in);
+      if (frame.getInt(NUMBER) != doomedCall) {
+        return frame.array();
       }
       then.run();
-      return false;
+      return null;
+    }
+
+    private static ByteBuffer read(DataInputStream in) throws IOException {
+      int length = in.readInt();
+      ByteBuffer frame = ByteBuffer.allocate(Integer.BYTES + length).putInt(length);
+      in.readFully(frame.array(), Integer.BYTES, length);
+      return frame;
     }
   }
 }
