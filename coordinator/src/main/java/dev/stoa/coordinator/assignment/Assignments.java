@@ -1,6 +1,8 @@
 package dev.stoa.coordinator.assignment;
 
+import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.HashMultiset;
+import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Multiset;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -8,6 +10,7 @@ import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.CatalogState;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.coordinator.catalog.TableRules;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
@@ -34,6 +37,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongPredicate;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -85,32 +89,42 @@ public final class Assignments {
   }
 
   /** Returns a table with its routes as they are now. */
-  public synchronized TableDescription describe(TableEntry table) {
-    TableDescription.Builder description =
-        TableDescription.newBuilder()
-            .setId(table.getId())
-            .setName(table.getName())
-            .setSchema(table.getSchema())
-            .setOptions(table.getOptions())
-            .setCreated(table.getCreated())
-            .setOldestSnapshot(TableRules.oldestSnapshot(table, clock.now()));
-    TablePlacement placements = tables.get(table.getId());
-    for (TabletEntry tablet : table.getTabletsList()) {
+  public TableDescription describe(TableEntry table) {
+    return TableDescription.newBuilder()
+        .setId(table.getId())
+        .setName(table.getName())
+        .setSchema(table.getSchema())
+        .setOptions(table.getOptions())
+        .setCreated(table.getCreated())
+        .setOldestSnapshot(TableRules.oldestSnapshot(table, clock.now()))
+        .addAllTablets(routes(table.getId(), table.getTabletsList()))
+        .setRows(
+            table.getTabletsList().stream().mapToLong(tablet -> tablet.getTotals().getRows()).sum())
+        .build();
+  }
+
+  /** Returns the routes to some of a table's tablets, as they are now. */
+  public synchronized List<TabletRoute> routes(long tableId, List<TabletEntry> tablets) {
+    TablePlacement placements = tables.get(tableId);
+    List<TabletRoute> routes = new ArrayList<>();
+    for (TabletEntry tablet : tablets) {
       TabletRoute.Builder route =
           TabletRoute.newBuilder()
               .setId(tablet.getId())
               .setFirstHash(tablet.getFirstHash())
-              .setLastHash(tablet.getLastHash());
-      if (placements != null) {
-        Placement placement = placements.tablet(tablet.getId());
+              .setLastHash(tablet.getLastHash())
+              .setBorn(tablet.getBorn())
+              .setRetired(tablet.getRetired());
+      Placement placement = placements == null ? null : placements.find(tablet.getId());
+      if (placement != null) {
         route.setEpoch(placement.epoch());
         if (placement.phase() == Placement.Phase.OPEN) {
           route.setNode(node(placement.owner()).getAddress());
         }
       }
-      description.addTablets(route).setRows(description.getRows() + tablet.getTotals().getRows());
+      routes.add(route.build());
     }
-    return description.build();
+    return routes;
   }
 
   /** Has the owners told of what the catalog now says. */
@@ -132,34 +146,37 @@ public final class Assignments {
     }
   }
 
-  /** Waits until every tablet's owner has the table's latest commit, or fails with the reason. */
+  /** Waits until each living tablet's owner has its latest commit, or fails with the reason. */
   @CanIgnoreReturnValue
   public List<ServedTablet> awaitServed(long tableId, Duration patience) {
-    return awaitServed(tableId, tabletId -> true, patience);
+    return awaitServed(tableId, patience, tablet -> tablet.getRetired() == 0);
   }
 
-  /** As {@link #awaitServed(long, Duration)}, for the tablets whose ids are wanted. */
-  public synchronized List<ServedTablet> awaitServed(
-      long tableId, LongPredicate wanted, Duration patience) {
+  /** As {@link #awaitServed(long, Duration)}, for the tablets, retired or not, that are wanted. */
+  public List<ServedTablet> awaitServed(long tableId, LongPredicate wanted, Duration patience) {
+    return awaitServed(tableId, patience, tablet -> wanted.test(tablet.getId()));
+  }
+
+  private synchronized List<ServedTablet> awaitServed(
+      long tableId, Duration patience, Predicate<TabletEntry> wanted) {
     catalogChanged();
     await(
         patience,
         () -> catalog.state().find(tableId).map(entry -> isServed(entry, wanted)).orElse(true));
     TableEntry entry = catalog.state().find(tableId).orElseThrow(TableRules::purged);
     List<ServedTablet> served = served(entry, wanted);
-    if (served.size()
-        < entry.getTabletsList().stream().filter(tablet -> wanted.test(tablet.getId())).count()) {
+    if (served.size() < Layouts.allTablets(entry).stream().filter(wanted).count()) {
       throw unserved(entry);
     }
     return served;
   }
 
-  /** Returns those of a table's tablets whose owners have their latest commit. Does not wait. */
+  /** Returns the tablets, retired or not, whose owners have their latest commit. Does not wait. */
   public synchronized List<ServedTablet> served(long tableId) {
     return catalog
         .state()
         .find(tableId)
-        .map(entry -> served(entry, tabletId -> true))
+        .map(entry -> served(entry, tablet -> true))
         .orElse(List.of());
   }
 
@@ -235,6 +252,18 @@ public final class Assignments {
     notifyAll();
   }
 
+  /** Returns, by table id, the purged tablets of remaining tables that no node has any more. */
+  synchronized ListMultimap<Long, Long> goneTablets() {
+    ListMultimap<Long, Long> gone = ArrayListMultimap.create();
+    tables.forEach((tableId, table) -> gone.putAll(tableId, table.goneTablets()));
+    return gone;
+  }
+
+  synchronized void forget(long tableId, long tabletId) {
+    placement(tableId).forget(tabletId);
+    notifyAll();
+  }
+
   /** Returns the calls to make now. Each must be answered by {@link #endSync}. */
   synchronized List<Sync> beginSyncs() {
     List<Sync> syncs = new ArrayList<>();
@@ -246,7 +275,7 @@ public final class Assignments {
       if (entry.isEmpty() && !table.isPurged()) {
         continue; // Purged just now. The next plan will close it.
       }
-      entry.ifPresent(table::follow);
+      entry.ifPresent(this::follow);
       for (long node : table.nodesToSync()) {
         if (syncsByNode.count(node) < MAX_SYNCS_PER_NODE) {
           syncsByNode.add(node);
@@ -320,8 +349,7 @@ public final class Assignments {
   @CanIgnoreReturnValue
   private synchronized TablePlacement follow(TableEntry entry) {
     TablePlacement table = tables.computeIfAbsent(entry.getId(), TablePlacement::new);
-    needsBalancing |= table.tablets().size() < entry.getTabletsCount();
-    table.follow(entry);
+    needsBalancing |= table.follow(entry);
     return table;
   }
 
@@ -331,19 +359,19 @@ public final class Assignments {
     if (nodeIds.isEmpty()) {
       return;
     }
-    Map<TablePlacement, Balancer.Table> layouts = new LinkedHashMap<>();
+    Map<List<Placement>, Balancer.Table> layouts = new LinkedHashMap<>();
     for (TablePlacement table : tables.values()) {
-      if (!table.isPurged()) {
+      for (List<Placement> group : table.groups()) {
         int[] targets =
-            table.tablets().stream().mapToInt(tablet -> nodeIds.indexOf(tablet.target())).toArray();
-        layouts.put(table, new Balancer.Table(targets, !pinnedTables.contains(table.tableId())));
+            group.stream().mapToInt(tablet -> nodeIds.indexOf(tablet.target())).toArray();
+        layouts.put(group, new Balancer.Table(targets, !pinnedTables.contains(table.tableId())));
       }
     }
     Balancer.balance(List.copyOf(layouts.values()), nodeIds.size());
     layouts.forEach(
-        (table, layout) -> {
+        (group, layout) -> {
           int position = 0;
-          for (Placement tablet : table.tablets()) {
+          for (Placement tablet : group) {
             tablet.moveTo(nodeIds.get(layout.nodeOf(position++)));
           }
         });
@@ -355,17 +383,19 @@ public final class Assignments {
     return entry.isPresent() ? follow(entry.get()).isServed() : !tables.containsKey(tableId);
   }
 
-  private synchronized boolean isServed(TableEntry entry, LongPredicate wanted) {
-    return follow(entry).tablets().stream()
-        .allMatch(tablet -> tablet.isServed() || !wanted.test(tablet.tabletId()));
+  private synchronized boolean isServed(TableEntry entry, Predicate<TabletEntry> wanted) {
+    TablePlacement table = follow(entry);
+    return Layouts.allTablets(entry).stream()
+        .filter(wanted)
+        .allMatch(tablet -> table.tablet(tablet.getId()).isServed());
   }
 
-  private synchronized List<ServedTablet> served(TableEntry entry, LongPredicate wanted) {
+  private synchronized List<ServedTablet> served(TableEntry entry, Predicate<TabletEntry> wanted) {
     TablePlacement table = follow(entry);
     List<ServedTablet> served = new ArrayList<>();
-    for (TabletEntry tablet : entry.getTabletsList()) {
+    for (TabletEntry tablet : Layouts.allTablets(entry)) {
       Placement placement = table.tablet(tablet.getId());
-      if (placement.isServed() && wanted.test(tablet.getId())) {
+      if (placement.isServed() && wanted.test(tablet)) {
         OwnedTablet owned =
             OwnedTablet.newBuilder().setEntry(tablet).setEpoch(placement.epoch()).build();
         served.add(new ServedTablet(node(placement.owner()), owned));

@@ -66,7 +66,7 @@ public final class NodeStates {
         table.getTabletsList().stream().mapToLong(tablet -> tablet.getTotals().getRows()).sum();
     for (ServedTablet tablet : assignments.served(table.getId())) {
       TabletBacklog backlog = backlogs.getOrDefault(tablet.node(), Map.of()).get(tablet.id());
-      if (backlog != null && describes(backlog, tablet)) {
+      if (backlog != null && !tablet.isRetired() && describes(backlog, tablet)) {
         rows += backlog.getAddedRows();
       }
     }
@@ -78,7 +78,7 @@ public final class NodeStates {
     long deadline = System.nanoTime() + patience.toNanos();
     Map<Long, TabletSize> sizes = new HashMap<>();
     measureServed(table.getId(), patience, sizes);
-    while (sizes.size() < table.getTabletsCount()
+    while (!table.getTabletsList().stream().allMatch(tablet -> sizes.containsKey(tablet.getId()))
         && System.nanoTime() - deadline < 0
         && !assignments.liveNodes().isEmpty()
         && !Context.current().isCancelled()) {

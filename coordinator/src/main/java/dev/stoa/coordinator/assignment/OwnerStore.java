@@ -73,14 +73,25 @@ final class OwnerStore {
     if (!storedTables.contains(tableId)) {
       return;
     }
-    String parent = znodes.tablets(tableId);
-    zooKeeper.deleteChildren(parent);
+    removeTree(znodes.tablets(), tableId);
+    storedTables.remove(tableId);
+  }
+
+  /** As {@link #remove(long)}, for a purged tablet. */
+  void remove(long tableId, long tabletId) {
+    if (read(tableId, tabletId).isPresent()) {
+      removeTree(znodes.tablets(tableId), tabletId);
+    }
+  }
+
+  private void removeTree(String parent, long id) {
+    String path = parent + "/" + id;
+    zooKeeper.deleteChildren(path);
     fence
         .commit(
-            List.of(Op.delete(parent, -1)),
-            () -> !zooKeeper.children(znodes.tablets()).contains(Long.toString(tableId)))
+            List.of(Op.delete(path, -1)),
+            () -> !zooKeeper.children(parent).contains(Long.toString(id)))
         .requireDone();
-    storedTables.remove(tableId);
   }
 
   private Optional<Versioned<OwnerRecord>> read(long tableId, long tabletId) {

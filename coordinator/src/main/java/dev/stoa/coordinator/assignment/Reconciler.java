@@ -107,6 +107,13 @@ public final class Reconciler implements AutoCloseable {
               assignments.recorded(tableId, handovers);
             });
     assignments.beginSyncs().forEach(this::send);
+    assignments
+        .goneTablets()
+        .forEach(
+            (tableId, tabletId) -> {
+              owners.remove(tableId, tabletId);
+              assignments.forget(tableId, tabletId);
+            });
     for (long tableId : assignments.goneTables()) {
       owners.remove(tableId);
       assignments.forget(tableId);

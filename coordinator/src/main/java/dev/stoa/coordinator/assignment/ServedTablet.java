@@ -8,4 +8,8 @@ public record ServedTablet(NodeRecord node, OwnedTablet tablet) {
   public long id() {
     return tablet.getEntry().getId();
   }
+
+  public boolean isRetired() {
+    return tablet.getEntry().getRetired() != 0;
+  }
 }

@@ -1,6 +1,9 @@
 package dev.stoa.coordinator.assignment;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.TableSchema;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.OwnedTablet;
 import dev.stoa.proto.control.SyncTabletsRequest;
@@ -18,6 +21,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The placements of one table's tablets, and its syncs. Guarded by {@link Assignments}. */
@@ -36,6 +40,10 @@ final class TablePlacement {
   private long revision = 1;
 
   private TableEntry followed = TableEntry.getDefaultInstance();
+
+  /** The ids of its tablets, retired ones too. Any other that has a placement has been purged. */
+  private Set<Long> followedIds = Set.of();
+
   private boolean purged;
   private @Nullable Failure lastFailure;
 
@@ -56,6 +64,21 @@ final class TablePlacement {
     return tablets.computeIfAbsent(tabletId, Placement::new);
   }
 
+  @Nullable Placement find(long tabletId) {
+    return tablets.get(tabletId);
+  }
+
+  /**
+   * Returns the tablets that need an owner, in groups that are each to be spread evenly. Retired
+   * ones are apart, since they are seldom read.
+   */
+  List<List<Placement>> groups() {
+    return Stream.of(followed.getTabletsList(), followed.getRetiredTabletsList())
+        .filter(group -> !purged && !group.isEmpty())
+        .map(group -> group.stream().map(entry -> tablet(entry.getId())).toList())
+        .toList();
+  }
+
   boolean isServed() {
     return tablets().stream().allMatch(Placement::isServed);
   }
@@ -65,20 +88,57 @@ final class TablePlacement {
     return Optional.ofNullable(lastFailure);
   }
 
-  /** Notes which tablets' owners have yet to hear of the table's latest entry. */
-  void follow(TableEntry entry) {
+  /**
+   * Notes which tablets' owners have yet to hear of the table's latest entry, and returns whether
+   * tablets have come or gone.
+   */
+  @CanIgnoreReturnValue
+  boolean follow(TableEntry entry) {
     if (entry.equals(followed)) {
-      return;
+      return false;
     }
     revision++;
     boolean sameHeading = heading(entry).build().equals(heading(followed).build());
-    Set<TabletEntry> known = sameHeading ? Set.copyOf(followed.getTabletsList()) : Set.of();
-    for (TabletEntry tablet : entry.getTabletsList()) {
+    Set<TabletEntry> known = sameHeading ? Set.copyOf(Layouts.allTablets(followed)) : Set.of();
+    Set<Long> ids = new HashSet<>();
+    for (TabletEntry tablet : Layouts.allTablets(entry)) {
+      ids.add(tablet.getId());
       if (!known.contains(tablet)) {
         tablet(tablet.getId()).changed(revision);
+        placeNewborn(tablet);
       }
     }
+    tablets().stream()
+        .filter(tablet -> !ids.contains(tablet.tabletId()))
+        .forEach(tablet -> tablet.moveTo(Placement.NOBODY));
+    boolean changed = !ids.equals(followedIds);
     followed = entry;
+    followedIds = ids;
+    return changed;
+  }
+
+  /** Its predecessor's node has its pages in the cache. */
+  private void placeNewborn(TabletEntry entry) {
+    Placement tablet = tablet(entry.getId());
+    Placement predecessor = find(entry.getPredecessorId());
+    if (predecessor != null && tablet.stored() == null && tablet.target() == Placement.NOBODY) {
+      tablet.moveTo(predecessor.target());
+    }
+  }
+
+  /** Returns the tablets that have been purged from the table, and that no node has. */
+  List<Long> goneTablets() {
+    return purged || tablets.size() == followedIds.size()
+        ? List.of()
+        : tablets().stream()
+            .filter(tablet -> !followedIds.contains(tablet.tabletId()))
+            .filter(tablet -> tablet.phase() == Placement.Phase.FREE && !tablet.isHeld())
+            .map(Placement::tabletId)
+            .toList();
+  }
+
+  void forget(long tabletId) {
+    tablets.remove(tabletId);
   }
 
   boolean isHeld() {
@@ -183,17 +243,22 @@ final class TablePlacement {
         .setOptions(table.getOptions())
         .setDropped(table.getDropped() != 0)
         .setCollectedBefore(table.getCollectedBefore())
-        .setLock(table.getLock());
+        .setLock(table.getLock())
+        .addAllTabletIds(
+            Layouts.allTablets(table).stream().map(TabletEntry::getId).sorted().toList());
   }
 
   private TableTablets ownedBy(NodeRecord node, TableEntry table) {
     TableTablets.Builder owned = heading(table);
-    for (TabletEntry entry : table.getTabletsList()) {
+    for (TabletEntry entry : Layouts.allTablets(table)) {
       Placement tablet = tablet(entry.getId());
       if (tablet.owner() == node.getIncarnation()
           && tablet.needsSync()
           && tablet.phase() != Placement.Phase.CLOSING) {
-        owned.addTablets(OwnedTablet.newBuilder().setEntry(entry).setEpoch(tablet.epoch()));
+        OwnedTablet.Builder next =
+            OwnedTablet.newBuilder().setEntry(entry).setEpoch(tablet.epoch());
+        TableSchema schema = Layouts.schemaAt(table, entry.getBorn());
+        owned.addTablets(schema.equals(table.getSchema()) ? next : next.setSchema(schema));
       }
     }
     return owned.build();

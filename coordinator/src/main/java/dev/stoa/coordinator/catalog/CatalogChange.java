@@ -9,6 +9,7 @@ import dev.stoa.proto.format.TableEntry;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** One commit in the making. No other comes between its {@link #state} and itself. */
 public final class CatalogChange {
@@ -39,7 +40,9 @@ public final class CatalogChange {
 
   /** Makes a staged manifest its tablet's own. */
   public void install(long tableId, long tabletId, FileId manifest, ManifestTotals totals) {
-    table(tableId).getTabletsBuilderList().stream()
+    TableEntry.Builder table = table(tableId);
+    Stream.concat(
+            table.getTabletsBuilderList().stream(), table.getRetiredTabletsBuilderList().stream())
         .filter(tablet -> tablet.getId() == tabletId)
         .findAny()
         .orElseThrow()

@@ -96,6 +96,22 @@ public final class CatalogState {
                     name));
   }
 
+  /**
+   * Returns a table that users see, whatever its name is now. The name is the caller's, for errors.
+   */
+  public TableEntry table(long id, String name) {
+    return find(id)
+        .filter(table -> table.getCreatingLoad() == 0 && table.getDropped() == 0)
+        .orElseThrow(
+            () ->
+                Failure.of(
+                    ErrorCode.TABLE_NOT_FOUND,
+                    find(name).isPresent()
+                        ? "Table '%s' was dropped, and another has its name. Open it again."
+                        : "There is no table '%s'. SHOW TABLES lists those that exist.",
+                    name));
+  }
+
   /** Returns when a request or load committed, if it is among the latest. */
   public Optional<Long> commitTime(long requestId) {
     return Optional.ofNullable(requests.get(requestId));
@@ -113,6 +129,16 @@ public final class CatalogState {
 
   public Optional<JobEntry> job(long id) {
     return Optional.ofNullable(jobs.get(id));
+  }
+
+  /** Returns, by table id, the oldest snapshot that a running job keeps. */
+  public Map<Long, Long> keptSnapshots() {
+    Map<Long, Long> oldest = new HashMap<>();
+    jobs.values()
+        .forEach(
+            job ->
+                job.getKeptSnapshotsMap().forEach((id, kept) -> oldest.merge(id, kept, Math::min)));
+    return oldest;
   }
 
   LoadRequests loadRequests() {

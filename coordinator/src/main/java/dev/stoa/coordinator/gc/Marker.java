@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.gc;
 
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
@@ -26,7 +27,7 @@ final class Marker {
     listings.values().forEach(listing -> listing.keepFilesOf(roots.writers()));
     roots.journal().forEach(listing(FileKind.CATALOG)::keep);
     for (TableEntry table : roots.tables()) {
-      for (TabletEntry tablet : table.getTabletsList()) {
+      for (TabletEntry tablet : Layouts.allTablets(table)) {
         long oldest = roots.oldestSnapshots().getOrDefault(tablet.getId(), 0L);
         long firstAppendix =
             markManifests(tablet.getManifest(), oldest, table.getCollectedBefore());

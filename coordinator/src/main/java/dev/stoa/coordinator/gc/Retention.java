@@ -4,9 +4,9 @@ import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.NodeStates;
 import dev.stoa.coordinator.catalog.Catalog;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.coordinator.catalog.TableRules;
 import dev.stoa.coordinator.jobs.Jobs;
-import dev.stoa.coordinator.jobs.RestoreJob;
 import dev.stoa.coordinator.jobs.RunningJob;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
@@ -62,13 +62,14 @@ public final class Retention {
     Map<Long, Long> expired = unreadExpiredTables(job);
     job.commit(
         change -> {
+          Map<Long, Long> kept = change.state().keptSnapshots();
           for (TableEntry table : change.state().allTables()) {
-            long horizon = horizon(job, table, change.optime());
-            horizon =
+            long horizon =
                 Math.min(
-                    horizon,
-                    RestoreJob.oldestSnapshot(change.state(), table.getId()).orElse(horizon));
-            if (Objects.equals(expired.get(table.getId()), table.getDropped())) {
+                    horizon(job, table, change.optime()),
+                    kept.getOrDefault(table.getId(), Long.MAX_VALUE));
+            if (Objects.equals(expired.get(table.getId()), table.getDropped())
+                && !kept.containsKey(table.getId())) {
               change.purge(table.getId());
             } else if (horizon > table.getCollectedBefore()
                 && (!job.isAutomatic() || wouldFree(table, horizon))) {
@@ -182,11 +183,14 @@ public final class Retention {
   /** Spares an unchanging table a commit and a sync at every collection. */
   private static boolean wouldFree(TableEntry table, long horizon) {
     return horizon > table.getCreated()
-        && table.getTabletsList().stream()
-            .anyMatch(tablet -> tablet.getManifest().getCommitted() > table.getCollectedBefore());
+        && Layouts.allTablets(table).stream()
+            .anyMatch(
+                tablet ->
+                    Math.max(tablet.getManifest().getCommitted(), tablet.getRetired())
+                        > table.getCollectedBefore());
   }
 
   private static Stream<Long> tabletIds(TableEntry table) {
-    return table.getTabletsList().stream().map(TabletEntry::getId);
+    return Layouts.allTablets(table).stream().map(TabletEntry::getId);
   }
 }

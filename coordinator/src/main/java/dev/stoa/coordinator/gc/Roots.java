@@ -4,6 +4,7 @@ import dev.stoa.cluster.zookeeper.AppendixRegistry;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.coordinator.catalog.Catalog;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.coordinator.jobs.Jobs;
 import dev.stoa.coordinator.load.Loads;
 import dev.stoa.proto.control.AppendixRegistration;
@@ -65,7 +66,7 @@ public record Roots(
       zooKeeper.catchUp();
       Map<Long, Map<Long, AppendixRegistration>> found = new HashMap<>();
       for (TableEntry table : catalog.state().allTables()) {
-        for (TabletEntry tablet : table.getTabletsList()) {
+        for (TabletEntry tablet : Layouts.allTablets(table)) {
           found.put(
               tablet.getId(), AppendixRegistry.read(zooKeeper, table.getId(), tablet.getId()));
         }

@@ -239,6 +239,7 @@ public final class Jobs implements AutoCloseable {
   private static JobEntry newEntry(long id, JobKind.Subject subject, boolean automatic) {
     return JobEntry.newBuilder()
         .setTableId(subject.tableId())
+        .putAllKeptSnapshots(subject.keptSnapshots())
         .setJob(
             Job.newBuilder()
                 .setId(id)

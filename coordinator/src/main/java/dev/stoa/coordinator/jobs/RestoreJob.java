@@ -4,7 +4,6 @@ import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.coordinator.assignment.ServedTablet;
 import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.CatalogChange;
-import dev.stoa.coordinator.catalog.CatalogState;
 import dev.stoa.coordinator.catalog.TableRules;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
@@ -14,12 +13,11 @@ import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.format.TableEntry;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * Commits a table's content at an earlier snapshot as its new content, in all tablets at once.
- * Writes wait meanwhile. The garbage collector spares the snapshot of every running restore.
+ * Writes wait meanwhile.
  */
 public final class RestoreJob implements JobKind {
   private final Tasks tasks;
@@ -28,15 +26,6 @@ public final class RestoreJob implements JobKind {
   public RestoreJob(Tasks tasks, TabletCommits commits) {
     this.tasks = tasks;
     this.commits = commits;
-  }
-
-  /** Returns the oldest snapshot of a table that a running restore reads, if there is one. */
-  public static OptionalLong oldestSnapshot(CatalogState state, long tableId) {
-    return state.jobs().stream()
-        .filter(entry -> entry.getTableId() == tableId && entry.getJob().getEnded() == 0)
-        .filter(entry -> entry.getRequest().hasRestore())
-        .mapToLong(entry -> entry.getRequest().getRestore().getSnapshot())
-        .min();
   }
 
   @Override
@@ -57,7 +46,7 @@ public final class RestoreJob implements JobKind {
           "Cannot restore table '%s' to %s, which is in the future. It is now %s.",
           table.getName(), HybridClock.toInstant(snapshot), HybridClock.toInstant(start.optime()));
     }
-    return Subject.of(Job.Kind.RESTORE, table);
+    return Subject.of(Job.Kind.RESTORE, table).keeping(Map.of(table.getId(), snapshot));
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.jobs;
 
+import com.google.common.base.Preconditions;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.cluster.zookeeper.Fence;
@@ -17,12 +18,14 @@ import dev.stoa.proto.format.TabletEntry;
 import io.grpc.Context;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -44,10 +47,13 @@ public final class RunningJob {
   /** Set once the end has been committed. */
   private volatile @Nullable Job ended;
 
+  private volatile Map<Long, Long> keptSnapshots;
+
   RunningJob(Catalog catalog, Fence fence, JobEntry entry) {
     this.catalog = catalog;
     this.fence = fence;
     this.begun = entry;
+    this.keptSnapshots = entry.getKeptSnapshotsMap();
     this.progress = new AtomicReference<>(entry.getJob());
   }
 
@@ -111,6 +117,21 @@ public final class RunningJob {
           work.accept(change);
           record(change, progress());
         });
+  }
+
+  /** Returns, by table id, the snapshots that are kept for this job, also by an earlier leader. */
+  public Map<Long, Long> keptSnapshots() {
+    return keptSnapshots;
+  }
+
+  /**
+   * Replaces the snapshots, by table id, that the garbage collector spares until the job ends, even
+   * if their tables are dropped. They are chosen within a commit, and must not have been collected
+   * by then. An automatic job cannot keep any.
+   */
+  public void keep(Function<CatalogChange, Map<Long, Long>> choice) {
+    Preconditions.checkState(!isAutomatic(), "An automatic job is not in the catalog");
+    commit(change -> keptSnapshots = Map.copyOf(choice.apply(change)));
   }
 
   /** Commits the last of the work, and with it the job's end. */
@@ -189,7 +210,12 @@ public final class RunningJob {
 
   private void record(CatalogChange change, Job job) {
     if (!isAutomatic()) {
-      change.putJob(begun.toBuilder().setJob(job).build());
+      change.putJob(
+          begun.toBuilder()
+              .setJob(job)
+              .clearKeptSnapshots()
+              .putAllKeptSnapshots(job.getEnded() == 0 ? keptSnapshots : Map.of())
+              .build());
     }
   }
 }

@@ -13,6 +13,7 @@ import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.ServedTablet;
 import dev.stoa.coordinator.assignment.TabletLocks;
 import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
@@ -94,10 +95,25 @@ public final class Tasks {
     return assignments.awaitServed(job.tableId(), OWNER_PATIENCE);
   }
 
-  /** Runs a task once, on the tablet's present owner. The job must have the tablet's lock. */
+  /** Runs a task once, on the present owner of a tablet of the job's table. */
   public Staged run(RunningJob job, long tabletId, TaskRequest.Builder task) {
+    return run(job, job.tableId(), tabletId, task);
+  }
+
+  /**
+   * Runs a task once, on the present owner of any tablet, which may be retired. If the task builds
+   * on the tablet's manifest, the job must have the tablet's lock.
+   */
+  public Staged run(RunningJob job, long tableId, long tabletId, TaskRequest.Builder task) {
     ServedTablet tablet =
-        assignments.awaitServed(job.tableId(), id -> id == tabletId, OWNER_PATIENCE).get(0);
+        assignments.awaitServed(tableId, id -> id == tabletId, OWNER_PATIENCE).stream()
+            .findAny()
+            .orElseThrow(
+                () ->
+                    Failure.of(
+                        ErrorCode.SNAPSHOT_EXPIRED,
+                        "Tablet %d was retired, and its history has passed.",
+                        tabletId));
     TaskRequest request = task.setJob(job.id()).setTablet(tablet.tablet()).build();
     Semaphore slot = slots.getUnchecked(new Lane(tablet.node(), job.isAutomatic()));
     while (!Uninterruptibles.tryAcquireUninterruptibly(slot, SLOT_POLL)) {

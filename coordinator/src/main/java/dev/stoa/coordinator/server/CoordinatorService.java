@@ -72,7 +72,7 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void getTable(GetTableRequest request, StreamObserver<TableDescription> observer) {
-    answer(observer, term -> term.describe(term.catalog().table(request.getName())));
+    answer(observer, term -> term.getTable(request));
   }
 
   @Override

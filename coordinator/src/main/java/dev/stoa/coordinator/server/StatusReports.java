@@ -60,7 +60,7 @@ final class StatusReports {
     Map<Long, TabletSize> sizes = term.nodeStates().measure(table, APPENDIX_PATIENCE);
     TableStatus.Builder status = TableStatus.newBuilder();
     table.getTabletsList().forEach(tablet -> status.addTablets(sizes.get(tablet.getId())));
-    long rows = sizes.values().stream().mapToLong(TabletSize::getRows).sum();
+    long rows = status.getTabletsList().stream().mapToLong(TabletSize::getRows).sum();
     return status.setTable(term.describe(table).toBuilder().setRows(rows)).build();
   }
 

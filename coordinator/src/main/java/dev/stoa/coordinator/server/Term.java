@@ -12,6 +12,7 @@ import dev.stoa.coordinator.assignment.Reconciler;
 import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.CatalogState;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.coordinator.cleaning.CleanJob;
 import dev.stoa.coordinator.cleaning.CleaningPolicy;
 import dev.stoa.coordinator.cleaning.CleaningScheduler;
@@ -25,6 +26,7 @@ import dev.stoa.coordinator.load.Loads;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
+import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.SettleLoadRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.StartJobRequest;
@@ -132,6 +134,30 @@ final class Term implements AutoCloseable {
   /** Returns a table with its routes, and its rows as last heard of. */
   TableDescription describe(TableEntry table) {
     return assignments.describe(table).toBuilder().setRows(nodeStates.estimateRows(table)).build();
+  }
+
+  TableDescription getTable(GetTableRequest request) {
+    TableEntry table =
+        request.getId() == 0
+            ? catalog().table(request.getName())
+            : catalog().table(request.getId(), request.getName());
+    TableDescription.Builder description = describe(table).toBuilder();
+    if (request.getSnapshot() != 0) {
+      description
+          .setSchema(Layouts.schemaAt(table, request.getSnapshot()))
+          .clearTablets()
+          .addAllTablets(
+              assignments.routes(table.getId(), Layouts.at(table, request.getSnapshot())));
+    }
+    if (request.getWithRetiredTablets()) {
+      description.addAllRetiredTablets(
+          assignments.routes(
+              table.getId(),
+              table.getRetiredTabletsList().stream()
+                  .filter(tablet -> !Layouts.hasExpired(table, tablet))
+                  .toList()));
+    }
+    return description.build();
   }
 
   TableDescription createTable(CreateTableRequest request) {

@@ -22,7 +22,6 @@ public final class FileEnvelope {
   static final int MAX_METADATA_FILE_BYTES = 1 << 30;
 
   private static final int VERSION = 1;
-  private static final long KNOWN_FEATURES = 0;
 
   /** "STOA", as a little-endian number. */
   private static final int MAGIC = 0x414F5453;
@@ -41,7 +40,7 @@ public final class FileEnvelope {
     if (metadata.getSerializedSize() > MAX_METADATA_FILE_BYTES - HEADER_BYTES - TRAILER_BYTES) {
       throw Failure.limitExceeded("File %s would pass the limit of 1 GiB.", kind.path(id));
     }
-    byte[] header = header(kind, id);
+    byte[] header = header(kind, id, Features.of(metadata));
     byte[] footer = footer(header, metadata);
     return ByteBuffer.allocate(header.length + footer.length).put(header).put(footer).array();
   }
@@ -49,7 +48,7 @@ public final class FileEnvelope {
   /** Returns the pieces of a whole file. The body starts at {@link #HEADER_BYTES}. */
   public static List<ByteBuffer> wrap(
       FileKind kind, FileId id, List<ByteBuffer> body, Message metadata) {
-    byte[] header = header(kind, id);
+    byte[] header = header(kind, id, Features.of(metadata));
     List<ByteBuffer> pieces = new ArrayList<>(body.size() + 2);
     pieces.add(ByteBuffer.wrap(header));
     pieces.addAll(body);
@@ -119,7 +118,7 @@ public final class FileEnvelope {
           version,
           VERSION);
     }
-    long unknown = LittleEndian.getLong(header, FEATURES_AT) & ~KNOWN_FEATURES;
+    long unknown = LittleEndian.getLong(header, FEATURES_AT) & ~Features.KNOWN;
     if (unknown != 0) {
       throw Failure.of(
           ErrorCode.UNSUPPORTED,
@@ -135,10 +134,15 @@ public final class FileEnvelope {
   }
 
   public static byte[] header(FileKind kind, FileId id) {
+    return header(kind, id, 0);
+  }
+
+  private static byte[] header(FileKind kind, FileId id, long features) {
     byte[] header = new byte[HEADER_BYTES];
     LittleEndian.putInt(header, 0, MAGIC);
     LittleEndian.putShort(header, KIND_AT, (short) kind.code());
     LittleEndian.putShort(header, VERSION_AT, (short) VERSION);
+    LittleEndian.putLong(header, FEATURES_AT, features);
     LittleEndian.putLong(header, JOB_AT, id.getJob());
     LittleEndian.putLong(header, SERIAL_AT, id.getSerial());
     LittleEndian.putInt(header, CHECKSUM_AT, Checksum.of(header, 0, CHECKSUM_AT));

@@ -92,6 +92,11 @@ public final class StripeReader {
     return Bits.count(bits) == pageRows(page) ? null : bits;
   }
 
+  /** Returns whether a page has any row that belongs to the tablet. */
+  public boolean hasLiveRows(int page) {
+    return live == null || live.intersects(firstRows[page], (long) firstRows[page + 1]);
+  }
+
   /** Returns the statistics of a whole chunk, which cover dead rows too. Reads nothing. */
   public Statistics statistics(int columnId) {
     int index = indexOf(columnId);

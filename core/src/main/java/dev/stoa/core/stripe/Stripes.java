@@ -3,12 +3,14 @@ package dev.stoa.core.stripe;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.stoa.proto.format.ChunkPointer;
+import dev.stoa.proto.format.ColumnChunk;
 import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.Stripe;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
@@ -16,6 +18,8 @@ import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
 
 /** What can be told about stripes from their messages alone. */
 public final class Stripes {
+  private static final int MAX_SHARED_DILUTION = 8;
+
   private Stripes() {}
 
   /** Returns the number of positions, live or not. */
@@ -32,16 +36,62 @@ public final class Stripes {
     return live == null ? rows(stripe) : live.getCardinality();
   }
 
+  /** Returns a copy of the live positions. */
+  public static RoaringBitmap live(Stripe stripe) {
+    ImmutableRoaringBitmap live = livePositions(stripe);
+    return live == null ? RoaringBitmap.bitmapOfRange(0, rows(stripe)) : live.toRoaringBitmap();
+  }
+
+  /** Returns the positions that were not ceded to other tablets: the live and the deleted. */
+  public static int ownRows(Stripe stripe) {
+    return rows(stripe) - stripe.getCededRows();
+  }
+
   /** Returns a stripe in which some more positions are dead. */
   public static Stripe without(Stripe stripe, int[] positions) {
     if (positions.length == 0) {
       return stripe;
     }
-    ImmutableRoaringBitmap before = livePositions(stripe);
-    RoaringBitmap live =
-        before == null ? RoaringBitmap.bitmapOfRange(0, rows(stripe)) : before.toRoaringBitmap();
+    RoaringBitmap live = live(stripe);
     live.andNot(RoaringBitmap.bitmapOf(positions));
     return stripe.toBuilder().setLiveRows(serialize(live)).build();
+  }
+
+  /**
+   * Returns a stripe that keeps its live rows at some positions and cedes the rest to other
+   * tablets, with their share of the deleted rows. Returns nothing if it would keep none.
+   */
+  public static Optional<Stripe> keeping(Stripe stripe, RoaringBitmap positions) {
+    RoaringBitmap live = live(stripe);
+    long before = live.getCardinality();
+    live.and(positions);
+    long after = live.getCardinality();
+    if (after == 0 || after == before) {
+      return Optional.of(stripe).filter(whole -> after > 0);
+    }
+    int own = (int) (ownRows(stripe) * after / before);
+    return Optional.of(
+        stripe.toBuilder().setLiveRows(serialize(live)).setCededRows(rows(stripe) - own).build());
+  }
+
+  /** Returns a stripe whose chunks cleaning will not copy merely to tidy up. */
+  public static Stripe shared(Stripe stripe) {
+    Stripe.Builder shared = stripe.toBuilder();
+    shared.getColumnsBuilderList().forEach(column -> column.setShared(true));
+    return shared.build();
+  }
+
+  public static boolean isShared(Stripe stripe) {
+    return stripe.getColumnsList().stream().anyMatch(ColumnChunk::getShared);
+  }
+
+  /**
+   * Returns whether a stripe is worth rewriting without the rows that it has ceded. One that is
+   * meant to stay shared is so only when the copy would be small.
+   */
+  public static boolean isDiluted(Stripe stripe) {
+    return stripe.getCededRows() > 0
+        && (!isShared(stripe) || ownRows(stripe) <= rows(stripe) / MAX_SHARED_DILUTION);
   }
 
   /** Returns a bitmap in the portable form, as small as it can be. */
@@ -68,12 +118,20 @@ public final class Stripes {
   /** Counts live rows, and counts a chunk or block once however many stripes refer to it. */
   public static ManifestTotals totals(List<Stripe> stripes) {
     Set<ChunkPointer> chunks = new HashSet<>();
-    stripes.forEach(stripe -> chunks.addAll(chunks(stripe)));
+    long bytes = 0;
+    for (Stripe stripe : stripes) {
+      long whole = 0;
+      for (ChunkPointer chunk : chunks(stripe)) {
+        whole += chunks.add(chunk) ? chunk.getLength() : 0;
+      }
+      bytes += stripe.getCededRows() == 0 ? whole : whole * ownRows(stripe) / rows(stripe);
+    }
     return ManifestTotals.newBuilder()
         .setRows(stripes.stream().mapToLong(Stripes::liveRows).sum())
         .setStripes(stripes.size())
         .setBlocks(chunks.stream().map(ChunkPointer::getBlock).distinct().count())
-        .setBytes(chunks.stream().mapToLong(ChunkPointer::getLength).sum())
+        .setBytes(bytes)
+        .setDilutedStripes(stripes.stream().filter(Stripes::isDiluted).count())
         .build();
   }
 

@@ -7,6 +7,8 @@ import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.VectorBuilder;
 import it.unimi.dsi.fastutil.ints.Int2ObjectMap;
+import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
+import it.unimi.dsi.fastutil.longs.LongSet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -182,6 +184,40 @@ public final class AppendixView implements Changes {
   /** Returns, for each file, the keys that it inserts with this oid or a later one, seen or not. */
   public Stream<PlainBytesVector> keysInsertedSince(long oid) {
     return Arrays.stream(parts).map(part -> part.file().read(() -> part.file().keys().since(oid)));
+  }
+
+  /** Returns the oids in a range, ascending, that this snapshot sees changed later than a time. */
+  public long[] changedAfter(long time, OidRange range) {
+    LongSet oids = new LongOpenHashSet();
+    for (Part part : parts) {
+      AppendixFile file = part.file();
+      file.loadCells();
+      file.readLock().lock();
+      try {
+        int settled = file.times().settledBelow(time, file.indexedLength());
+        List<ChangeIndex> indexes = new ArrayList<>(file.columns().values());
+        indexes.add(Objects.requireNonNull(file.indexOf(INSERTS)));
+        indexes.add(Objects.requireNonNull(file.indexOf(DELETES)));
+        for (ChangeIndex index : indexes) {
+          if (index.extent(range).lastOffset >= settled) {
+            index
+                .tree()
+                .forEach(
+                    range,
+                    (oid, offset) -> {
+                      if (offset >= settled
+                          && part.test(offset)
+                          && file.times().timeAt(offset) > time) {
+                        oids.add(oid);
+                      }
+                    });
+          }
+        }
+      } finally {
+        file.readLock().unlock();
+      }
+    }
+    return oids.longStream().sorted().toArray();
   }
 
   /** Returns whether a row has a committed change that this snapshot does not see. */

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * Rewrites the chunks of one stripe's changed columns, with the same page boundaries, and shares
  * the rest. Used once.
  */
-final class ChunkPatcher {
+public final class ChunkPatcher {
   /** For all columns together. Twice what a new page may hold, so that a page has room to grow. */
   private static final long MAX_PAGE_BYTES = 32 << 20;
 
@@ -54,7 +54,7 @@ final class ChunkPatcher {
   private final Map<Integer, ColumnChunk> columns = new TreeMap<>();
   private final Map<Integer, Chunk> unwritten = new LinkedHashMap<>();
 
-  ChunkPatcher(Workspace work, Stripe stripe, Changes changes) {
+  public ChunkPatcher(Workspace work, Stripe stripe, Changes changes) {
     this.work = work;
     this.changes = changes;
     this.stripe = work.reader(stripe);
@@ -67,7 +67,7 @@ final class ChunkPatcher {
   }
 
   /** Returns nothing if a page or a chunk would be too large, so that the rows must be cut anew. */
-  Optional<Stripe> patch() {
+  public Optional<Stripe> patch() {
     List<Column> changed = work.schema().columns().stream().filter(this::isChanged).toList();
     if (changed.isEmpty()) {
       return Optional.of(stripe.stripe());

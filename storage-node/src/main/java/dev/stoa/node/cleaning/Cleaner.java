@@ -2,52 +2,42 @@ package dev.stoa.node.cleaning;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.core.stripe.Stripes;
 import dev.stoa.node.appendix.AppendixContext;
 import dev.stoa.node.appendix.AppendixView;
-import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.snapshot.Body;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.node.tablet.Tablet;
 import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.api.CleaningMode;
-import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
 import java.util.List;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 
-/** Runs the leader's cleaning and restore tasks, a few at a time. Thread-safe. */
+/** Runs the leader's cleaning and restore tasks. Thread-safe. */
 public final class Cleaner {
-  /** A task keeps one core busy, and the others are left to reads and writes. */
-  private static final int CORES_PER_TASK = 4;
 
-  private static final long POLL_MILLIS = 100;
   private static final int MAX_REMEMBERED_BLOCKS = 65_536;
 
   private final Tablets tablets;
   private final AppendixContext context;
-  private final LoadMemory memory;
+  private final Workshop workshop;
   private final LongConsumer afterInputs;
-  private final Semaphore turns =
-      new Semaphore(Math.max(1, Runtime.getRuntime().availableProcessors() / CORES_PER_TASK), true);
+
   private final LoadingCache<FileId, Long> blockLengths;
 
   /** {@code afterInputs} is a pause point: it is given the tablet's id before a task writes. */
   public Cleaner(
-      Tablets tablets, AppendixContext context, LoadMemory memory, LongConsumer afterInputs) {
+      Tablets tablets, AppendixContext context, Workshop workshop, LongConsumer afterInputs) {
     this.tablets = tablets;
     this.context = context;
-    this.memory = memory;
+    this.workshop = workshop;
     this.afterInputs = afterInputs;
     this.blockLengths =
         Caffeine.newBuilder()
@@ -65,35 +55,24 @@ public final class Cleaner {
    * Writes the manifest that a task leads to. Gives up with STALE_ROUTE as soon as the leader could
    * no longer commit it.
    *
-   * @param cancelled polled between pages; true ends the work with CANCELLED
+   * @param checkNotCancelled run between pages
    */
-  public TaskResponse run(TaskRequest request, BooleanSupplier cancelled) {
+  public TaskResponse run(TaskRequest request, Runnable checkNotCancelled) {
     Tablet tablet = tablets.get(request.getTablet());
     Runnable checkWanted =
         () -> {
-          if (cancelled.getAsBoolean()) {
-            throw Failure.of(ErrorCode.CANCELLED, "The task was cancelled.");
-          }
+          checkNotCancelled.run();
           tablets.get(request.getTablet());
         };
     try (Inputs inputs = Inputs.take(tablet, request, context)) {
       afterInputs.accept(inputs.state().tabletId());
-      awaitTurn(checkWanted);
-      try (LoadMemory.Share unused = memory.join(() -> {})) {
-        Workspace work =
-            new Workspace(
-                context.files(),
-                inputs.state().schema(),
-                request.getJob(),
-                inputs.optime(),
-                memory::shareBytes,
-                checkWanted);
-        return request.hasRestore()
-            ? restore(work, inputs, request.getRestore().getSnapshot())
-            : clean(work, inputs, request.getClean().getMode());
-      } finally {
-        turns.release();
-      }
+      return workshop.inTurn(
+          new Workshop.Order(
+              inputs.state().schema(), request.getJob(), inputs.optime(), checkWanted),
+          work ->
+              request.hasRestore()
+                  ? restore(work, inputs, request.getRestore().getSnapshot())
+                  : clean(work, inputs, request.getClean().getMode()));
     }
   }
 
@@ -132,12 +111,8 @@ public final class Cleaner {
 
   private static TaskResponse writeManifest(
       Workspace work, Inputs inputs, Manifest.Cause cause, List<Stripe> stripes) {
-    work.checkWanted();
-    FileId id = work.store().newId(work.job());
-    work.store()
-        .writeMetadata(
-            FileKind.MANIFEST,
-            id,
+    FileId id =
+        work.write(
             inputs.successor().setCause(cause).clearStripes().addAllStripes(stripes).build());
     return response(work, inputs).setManifest(id).setTotals(Stripes.totals(stripes)).build();
   }
@@ -148,16 +123,5 @@ public final class Cleaner {
         .setBytesWritten(work.bytesWritten())
         .setEndAppendix(inputs.end())
         .setAppendixesLeft(inputs.filesLeft());
-  }
-
-  private void awaitTurn(Runnable checkWanted) {
-    try {
-      do {
-        checkWanted.run();
-      } while (!turns.tryAcquire(POLL_MILLIS, TimeUnit.MILLISECONDS));
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw Failure.causedBy(e, ErrorCode.CANCELLED, "The task was cancelled.");
-    }
   }
 }

@@ -50,7 +50,7 @@ final class Folding {
       Stripe stripe = body.withoutDeleted(index, changes);
       int live = Stripes.liveRows(stripe);
       if (live > 0) {
-        int rows = Stripes.rows(stripe);
+        int rows = Stripes.ownRows(stripe);
         Optional<Stripe> patched =
             dropDeadRows && (rows - live) * ROWS_PER_DEAD_ROW >= rows
                 ? Optional.empty()

@@ -46,11 +46,9 @@ record Inputs(
   static Inputs take(Tablet tablet, TaskRequest request, AppendixContext context) {
     Taking taking =
         new Taking(tablet, tablet.manifest(request.getTablet().getEntry().getManifest()), context);
-    return switch (request.getTaskCase()) {
-      case CLEAN -> taking.forCleaning(request.getClean());
-      case RESTORE -> taking.forRestore(request.getRestore().getSnapshot());
-      case TASK_NOT_SET -> throw unknownTask();
-    };
+    return request.hasRestore()
+        ? taking.forRestore(request.getRestore().getSnapshot())
+        : taking.forCleaning(request.getClean());
   }
 
   long filesLeft() {
@@ -83,17 +81,13 @@ record Inputs(
     history.close();
   }
 
-  private static Failure unknownTask() {
-    return Failure.of(ErrorCode.UNSUPPORTED, "This node does not know the task. Upgrade Stoa.");
-  }
-
   private record Taking(Tablet tablet, Manifest manifest, AppendixContext context) {
     Inputs forCleaning(TaskRequest.Clean task) {
       long maxBytes =
           switch (task.getMode()) {
             case PROGRESSIVE -> context.blockBytes();
             case EAGER, OFFLINE -> Long.MAX_VALUE;
-            case UNRECOGNIZED -> throw unknownTask();
+            case UNRECOGNIZED -> throw Workshop.unknownTask();
           };
       long end = tablet.durably(locked -> seal(locked.appendix(), task));
       var unused =

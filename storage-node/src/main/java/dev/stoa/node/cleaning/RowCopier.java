@@ -14,13 +14,14 @@ import dev.stoa.node.snapshot.PageRows;
 import dev.stoa.proto.format.Stripe;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.roaringbitmap.IntIterator;
 import org.roaringbitmap.RoaringBitmap;
 
 /** Writes whole rows into new stripes, with their changes applied. Takes them in oid order. */
-final class RowCopier {
+public final class RowCopier {
   private final Workspace work;
   private final Changes changes;
   private final StripeWriter writer;
@@ -31,23 +32,26 @@ final class RowCopier {
 
   private long baseOid;
 
-  RowCopier(Workspace work, Changes changes) {
+  public RowCopier(Workspace work, Changes changes) {
     this.work = work;
     this.changes = changes;
     this.writer =
         new StripeWriter(work.store(), work.schema(), work.job(), work::allowedBytes, this::place);
   }
 
-  void addLiveRows(Stripe stripe) {
+  public void addLiveRows(Stripe stripe) {
     StripeReader reader = work.reader(stripe);
     StripeOids oids = new StripeOids(stripe);
-    for (int page = 0; page < reader.pageCount(); page++) {
-      addLiveRows(reader, page, oids.oids(reader.firstRow(page), reader.pageRows(page)));
-    }
+    BitSet pages = Workspace.livePages(reader);
+    pages.stream()
+        .forEach(
+            page ->
+                addLiveRows(
+                    reader, page, pages, oids.oids(reader.firstRow(page), reader.pageRows(page))));
   }
 
   /** Takes one or more rows that are only in the appendix, and at most a page of them. */
-  void addInsertedRows(long[] oids) {
+  public void addInsertedRows(long[] oids) {
     addInSlices(
         oids,
         (column, from, to) ->
@@ -60,7 +64,7 @@ final class RowCopier {
   }
 
   /** Fails with DUPLICATE_KEY, as the other methods may, if a stripe would have a key twice. */
-  List<Stripe> finish() {
+  public List<Stripe> finish() {
     endStripe();
     return written;
   }
@@ -69,24 +73,22 @@ final class RowCopier {
     Vector slice(int column, int from, int to);
   }
 
-  private void addLiveRows(StripeReader reader, int page, long[] oids) {
+  private void addLiveRows(StripeReader reader, int page, BitSet wanted, long[] oids) {
     long[] mask = reader.liveRows(page);
     int[] live =
         IntStream.range(0, oids.length)
             .filter(row -> mask == null || Bits.get(mask, row))
             .toArray();
-    if (live.length > 0) {
-      List<Vector> stored =
-          work.schema().columns().stream()
-              .map(column -> Workspace.page(reader, column, page))
-              .toList();
-      addInSlices(
-          Arrays.stream(live).mapToLong(row -> oids[row]).toArray(),
-          (column, from, to) ->
-              to - from == oids.length
-                  ? stored.get(column)
-                  : stored.get(column).take(Arrays.copyOfRange(live, from, to), to - from));
-    }
+    List<Vector> stored =
+        work.schema().columns().stream()
+            .map(column -> reader.page(column.id(), column.type(), page, wanted))
+            .toList();
+    addInSlices(
+        Arrays.stream(live).mapToLong(row -> oids[row]).toArray(),
+        (column, from, to) ->
+            to - from == oids.length
+                ? stored.get(column)
+                : stored.get(column).take(Arrays.copyOfRange(live, from, to), to - from));
   }
 
   private void addInSlices(long[] oids, StoredValues stored) {

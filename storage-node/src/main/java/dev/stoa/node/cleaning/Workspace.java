@@ -12,14 +12,16 @@ import dev.stoa.core.vector.Vector;
 import dev.stoa.node.appendix.Changes;
 import dev.stoa.node.appendix.OidRange;
 import dev.stoa.proto.format.FileId;
+import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 
 /** What the steps of one task share. One thread. */
-final class Workspace {
+public final class Workspace {
   private static final long MAX_SLICE_BYTES = 4 << 20;
 
   private final CountingStore store;
@@ -49,25 +51,25 @@ final class Workspace {
     this.checkWanted = checkWanted;
   }
 
-  FileStore store() {
+  public FileStore store() {
     return store;
   }
 
-  Schema schema() {
+  public Schema schema() {
     return schema;
   }
 
-  long job() {
+  public long job() {
     return job;
   }
 
   /** Returns the optime of new chunks. */
-  long optime() {
+  public long optime() {
     return optime;
   }
 
   /** Returns the heap that the task may use now; loads that begin make it less. */
-  long allowedBytes() {
+  public long allowedBytes() {
     return allowedBytes.getAsLong();
   }
 
@@ -78,17 +80,25 @@ final class Workspace {
         changes.rowsWithin(range, Math.min(MAX_SLICE_BYTES, allowedBytes() / 8)));
   }
 
-  long bytesWritten() {
+  public long bytesWritten() {
     return store.bytesWritten;
   }
 
   /** Fails if the task should stop. */
-  void checkWanted() {
+  public void checkWanted() {
     checkWanted.run();
   }
 
-  StripeReader reader(Stripe stripe) {
+  public StripeReader reader(Stripe stripe) {
     return new StripeReader(store, cache, stripe, new ReadCounters());
+  }
+
+  /** Writes a manifest as a file of the job. */
+  public FileId write(Manifest manifest) {
+    checkWanted();
+    FileId id = store.newId(job);
+    store.writeMetadata(FileKind.MANIFEST, id, manifest);
+    return id;
   }
 
   /** Returns a page of a column that is being read from start to end. */
@@ -96,6 +106,13 @@ final class Workspace {
     BitSet ahead = new BitSet();
     ahead.set(page, stripe.pageCount());
     return stripe.page(column.id(), column.type(), page, ahead);
+  }
+
+  /** Returns the pages of a stripe that have a live row. */
+  public static BitSet livePages(StripeReader stripe) {
+    BitSet pages = new BitSet();
+    IntStream.range(0, stripe.pageCount()).filter(stripe::hasLiveRows).forEach(pages::set);
+    return pages;
   }
 
   private static final class CountingStore implements FileStore {

@@ -3,7 +3,6 @@ package dev.stoa.node.server;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.kernel.Kernels;
 import dev.stoa.node.appendix.AppendixContext;
-import dev.stoa.node.cleaning.Cleaner;
 import dev.stoa.node.load.TabletLoads;
 import dev.stoa.node.tablet.Backlogs;
 import dev.stoa.node.tablet.TabletContext;
@@ -27,13 +26,13 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
   private final Tablets tablets;
   private final TabletContext context;
   private final TabletLoads loads;
-  private final Cleaner cleaner;
+  private final TaskRunner tasks;
 
-  ControlService(Tablets tablets, TabletContext context, TabletLoads loads, Cleaner cleaner) {
+  ControlService(Tablets tablets, TabletContext context, TabletLoads loads, TaskRunner tasks) {
     this.tablets = tablets;
     this.context = context;
     this.loads = loads;
-    this.cleaner = cleaner;
+    this.tasks = tasks;
   }
 
   @Override
@@ -67,7 +66,7 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
 
   @Override
   public void runTask(TaskRequest request, StreamObserver<TaskResponse> response) {
-    Calls.unary(response, () -> cleaner.run(request, Context.current()::isCancelled));
+    Calls.unary(response, () -> tasks.run(request, Context.current()::isCancelled));
   }
 
   @Override

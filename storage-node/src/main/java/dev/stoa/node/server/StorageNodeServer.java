@@ -14,10 +14,12 @@ import dev.stoa.core.stripe.PageCache;
 import dev.stoa.node.appendix.AppendixContext;
 import dev.stoa.node.appendix.AppendixMemory;
 import dev.stoa.node.cleaning.Cleaner;
+import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.load.LoadStager;
 import dev.stoa.node.load.TabletLoads;
 import dev.stoa.node.scan.Scanner;
+import dev.stoa.node.succession.Freezer;
 import dev.stoa.node.tablet.Manifests;
 import dev.stoa.node.tablet.Pins;
 import dev.stoa.node.tablet.Tablet;
@@ -127,6 +129,15 @@ public final class StorageNodeServer implements AutoCloseable {
     TwoPhaseCommit commits =
         new TwoPhaseCommit(
             tablets, clock, resources.add(new ZooKeeperPeers(zooKeeper, background)), background);
+    Workshop workshop = new Workshop(store, loadMemory);
+    TaskRunner tasks =
+        new TaskRunner(
+            new Cleaner(
+                tablets,
+                context.appendixes(),
+                workshop,
+                tabletId -> afterCleaningInputs.accept(tabletId)),
+            new Freezer(tablets, workshop));
     RpcServer server =
         resources.add(
             RpcServer.start(
@@ -149,11 +160,7 @@ public final class StorageNodeServer implements AutoCloseable {
                             context,
                             new TabletLoads(
                                 tablets, new LoadStager(store, cache, loadMemory), clock),
-                            new Cleaner(
-                                tablets,
-                                context.appendixes(),
-                                loadMemory,
-                                tabletId -> afterCleaningInputs.accept(tabletId))))));
+                            tasks))));
     lease.begin(
         resources.add(
             NodeRegistration.start(

@@ -38,7 +38,9 @@ final class CommitList {
   }
 
   void add(Manifest manifest, long committed) {
-    if (manifest.getCause() != Manifest.Cause.CLEANING && committed <= latest) {
+    if ((manifest.getCause() == Manifest.Cause.LOAD
+            || manifest.getCause() == Manifest.Cause.RESTORE)
+        && committed <= latest) {
       at(
               committed,
               manifest.getCause() == Manifest.Cause.LOAD ? Commit.Kind.LOAD : Commit.Kind.RESTORE)

@@ -40,7 +40,9 @@ public final class History implements AutoCloseable {
   /** Must be called under the tablet's lock, so that collection cannot pass the pin unseen. */
   History(TabletContext context, TabletState state, List<AppendixFile> files, long oldest) {
     long committed = state.entry().getManifest().getCommitted();
-    if (oldest < committed && oldest < state.table().getCollectedBefore()) {
+    long collected = state.table().getCollectedBefore();
+    if ((oldest < committed && oldest < collected)
+        || (state.isRetired() && state.entry().getRetired() <= collected && oldest < collected)) {
       throw Failure.of(
           ErrorCode.SNAPSHOT_EXPIRED,
           "Cannot read table '%s' as of %s: its history starts at %s. To keep more from now on, raise the table's option 'history'.",

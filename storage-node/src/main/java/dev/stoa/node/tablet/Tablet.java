@@ -167,22 +167,28 @@ public final class Tablet {
 
   /** Returns the content at a time that the node's clock has issued or observed. */
   public TabletSnapshot snapshot(long time) {
-    return settledHistory(time, unused -> time).at(time);
+    return settledHistory(time, true, unused -> time).at(time);
+  }
+
+  /** As {@link #snapshot}, for a job, which may read a table that is dropped or locked. */
+  public TabletSnapshot snapshotForJob(long time) {
+    context.clock().observe(time);
+    return settledHistory(time, false, unused -> time).at(time);
   }
 
   /** Returns all the history that has not been collected, with every commit up to a time. */
   public History wholeHistory(long time) {
-    return settledHistory(time, known -> known.table().getCollectedBefore());
+    return settledHistory(time, true, known -> known.table().getCollectedBefore());
   }
 
   /**
    * Waits until no commit up to a time is undecided or not yet durable, and returns the history.
    */
-  private History settledHistory(long time, ToLongFunction<TabletState> oldest) {
+  private History settledHistory(long time, boolean forClient, ToLongFunction<TabletState> oldest) {
     Result<History> result =
         when(
             tablet ->
-                isReadableAt(tablet, time)
+                (forClient ? isReadableAt(tablet, time) : isSettledAt(tablet, time))
                     ? new Result<>(
                         history(tablet, oldest.applyAsLong(tablet.state())),
                         tablet.appendix().log(),
@@ -204,7 +210,11 @@ public final class Tablet {
    * Waits until the node's clock is past every commit that may have been acknowledged by a time.
    */
   void awaitOutcomes(long time) {
-    when(tablet -> isReadableAt(tablet, time) ? tablet : null);
+    when(
+        tablet -> {
+          tablet.state().checkLiving(); // Else its successors may have later commits.
+          return isReadableAt(tablet, time) ? tablet : null;
+        });
   }
 
   /** Returns the failure for a request that waited in vain. */
@@ -275,10 +285,13 @@ public final class Tablet {
 
   private boolean isReadableAt(Locked tablet, long time) {
     tablet.state().checkVisible();
+    return isSettledAt(tablet, time) && !tablet.state().table().getLock().getReads();
+  }
+
+  private boolean isSettledAt(Locked tablet, long time) {
+    tablet.state().checkLivesAt(time);
     synchronized (lock) {
-      return heldSince >= time
-          && !tablet.state().table().getLock().getReads()
-          && !tablet.appendix().transactions().mayCommitBy(time);
+      return heldSince >= time && !tablet.appendix().transactions().mayCommitBy(time);
     }
   }
 

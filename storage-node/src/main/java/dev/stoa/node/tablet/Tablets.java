@@ -119,7 +119,7 @@ public final class Tablets {
             install(
                 new TabletState(
                     table.toBuilder().clearTablets().build(),
-                    schema,
+                    owned.hasSchema() ? SchemaWire.read(owned.getSchema()) : schema,
                     owned.getEntry(),
                     owned.getEpoch()),
                 closings);

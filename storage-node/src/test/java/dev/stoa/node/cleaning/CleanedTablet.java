@@ -15,9 +15,12 @@ import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
+import dev.stoa.node.appendix.AppendixContext;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.lookup.KeyLookup;
+import dev.stoa.node.server.TaskRunner;
 import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.node.succession.Freezer;
 import dev.stoa.node.tablet.TestNode;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.CommitWriteRequest;
@@ -154,8 +157,11 @@ final class CleanedTablet implements AutoCloseable {
 
   TaskResponse run(TaskRequest.Builder request) {
     TestNode.Parts parts = node.parts();
-    return new Cleaner(
-            parts.tablets(), parts.context().appendixes(), new LoadMemory(memoryBytes), afterInputs)
+    AppendixContext context = parts.context().appendixes();
+    Workshop workshop = new Workshop(context.files(), new LoadMemory(memoryBytes));
+    return new TaskRunner(
+            new Cleaner(parts.tablets(), context, workshop, afterInputs),
+            new Freezer(parts.tablets(), workshop))
         .run(request.setJob(node.now()).setTablet(node.owned(1)).build(), cancelled);
   }
 

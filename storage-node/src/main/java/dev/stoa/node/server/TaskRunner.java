@@ -1,0 +1,36 @@
+package dev.stoa.node.server;
+
+import dev.stoa.core.error.Failure;
+import dev.stoa.node.cleaning.Cleaner;
+import dev.stoa.node.cleaning.Workshop;
+import dev.stoa.node.succession.Freezer;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.control.TaskRequest;
+import dev.stoa.proto.control.TaskResponse;
+import java.util.function.BooleanSupplier;
+
+/** Hands each of the leader's tasks to what runs its kind. Thread-safe. */
+public final class TaskRunner {
+  private final Cleaner cleaner;
+  private final Freezer freezer;
+
+  public TaskRunner(Cleaner cleaner, Freezer freezer) {
+    this.cleaner = cleaner;
+    this.freezer = freezer;
+  }
+
+  /** Runs a task, which polls {@code cancelled} between pages and then ends with CANCELLED. */
+  public TaskResponse run(TaskRequest request, BooleanSupplier cancelled) {
+    Runnable checkWanted =
+        () -> {
+          if (cancelled.getAsBoolean()) {
+            throw Failure.of(ErrorCode.CANCELLED, "The task was cancelled.");
+          }
+        };
+    return switch (request.getTaskCase()) {
+      case CLEAN, RESTORE -> cleaner.run(request, checkWanted);
+      case FREEZE -> freezer.freeze(request, checkWanted);
+      case TASK_NOT_SET -> throw Workshop.unknownTask();
+    };
+  }
+}
