@@ -29,12 +29,12 @@ import java.util.Map;
 final class StoaCluster implements AutoCloseable {
   private final EmbeddedCluster cluster;
   private final StoaClient client;
-  private final Connection admin;
+  private final Connection connection;
 
   StoaCluster(Path folder) {
     this.cluster = EmbeddedCluster.start(folder, 0, EmbeddedCluster.DEFAULT_NODES);
     this.client = StoaClient.connect(cluster.address());
-    this.admin = Connection.open(cluster.address());
+    this.connection = Connection.open(cluster.address());
   }
 
   StoaClient client() {
@@ -74,16 +74,18 @@ final class StoaCluster implements AutoCloseable {
 
   /** Returns the length of all of the cluster's files. */
   long storedBytes() {
-    return admin.clusterStatus().getStoredBytes();
+    return connection.admin().clusterStatus().getStoredBytes();
   }
 
   /** Folds all of a table's changes into its body. */
   void clean(String table) {
     Job started =
-        admin.startJob(
-            StartJobRequest.newBuilder()
-                .setClean(StartJobRequest.Clean.newBuilder().setTable(table)));
-    Job ended = admin.awaitJob(started.getId(), running -> {});
+        connection
+            .admin()
+            .startJob(
+                StartJobRequest.newBuilder()
+                    .setClean(StartJobRequest.Clean.newBuilder().setTable(table)));
+    Job ended = connection.admin().awaitJob(started.getId(), running -> {});
     if (ended.getState() != Job.State.DONE) {
       throw new IllegalStateException("Cleaning failed. " + ended.getError().getMessage());
     }
@@ -91,14 +93,14 @@ final class StoaCluster implements AutoCloseable {
 
   /** Returns the present content of a table of one tablet, from inside its node. */
   TabletSnapshot snapshotOfOnlyTablet(String table) {
-    TabletRoute route = Iterables.getOnlyElement(admin.table(table).routes());
+    TabletRoute route = Iterables.getOnlyElement(connection.table(table).routes());
     Tablets tablets = cluster.node(route.getNode()).tablets();
     return tablets.get(route.getId()).snapshot(tablets.latestSnapshot(List.of(route.getId())));
   }
 
   /** Closes the appendix of a table of one tablet, and reads its writes back from HDFS. */
   List<LogRecord> appendixOfOnlyTablet(String table, FileStore store) {
-    TabletRoute route = Iterables.getOnlyElement(admin.table(table).routes());
+    TabletRoute route = Iterables.getOnlyElement(connection.table(table).routes());
     List<AppendixFile> files =
         cluster
             .node(route.getNode())
@@ -123,7 +125,7 @@ final class StoaCluster implements AutoCloseable {
   }
 
   String kernels() {
-    return admin.listNodes().getNodes(0).getKernels();
+    return connection.admin().listNodes().getNodes(0).getKernels();
   }
 
   /** Replaces the servers by ones with empty caches, and waits until they serve every tablet. */
@@ -143,7 +145,7 @@ final class StoaCluster implements AutoCloseable {
   public void close() {
     try (cluster;
         client) {
-      admin.close();
+      connection.close();
     }
   }
 }

@@ -2,6 +2,7 @@ package dev.stoa.cli;
 
 import com.google.common.base.Ascii;
 import dev.stoa.cli.output.Report;
+import dev.stoa.client.internal.Admin;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.ClusterStatus;
@@ -40,7 +41,7 @@ final class AdminCommand {
   @Command(description = "Shows the leader, and counts nodes, tables and stored bytes.")
   void status(@Mixin ClientOptions options) throws IOException {
     Report report =
-        Report.of(List.of(ask(options, Connection::clusterStatus)))
+        Report.of(List.of(ask(options, Admin::clusterStatus)))
             .text("leader", ClusterStatus::getLeader)
             .number("leaderEpoch", ClusterStatus::getLeaderEpoch)
             .number("liveNodes", ClusterStatus::getLiveNodes)
@@ -56,7 +57,7 @@ final class AdminCommand {
   @Command(description = "Lists the live storage nodes.")
   void nodes(@Mixin ClientOptions options) throws IOException {
     Report report =
-        Report.of(ask(options, Connection::listNodes).getNodesList())
+        Report.of(ask(options, Admin::listNodes).getNodesList())
             .text("address", NodeStatus::getAddress)
             .number("tablets", NodeStatus::getTablets)
             .number("cacheBytes", NodeStatus::getCacheBytes)
@@ -130,19 +131,19 @@ final class AdminCommand {
 
   @Command(description = "Lists the running jobs and the latest that have ended.")
   void jobs(@Mixin ClientOptions options) throws IOException {
-    options.printer().list("jobs", Jobs.report(ask(options, Connection::listJobs)));
+    options.printer().list("jobs", Jobs.report(ask(options, Admin::listJobs)));
   }
 
   @Command(description = "Stops a job, and shows how it ended.")
   void cancel(@Mixin ClientOptions options, @Parameters(paramLabel = "ID") String id)
       throws IOException {
     long job = Jobs.parseId(id, options);
-    Job ended = ask(options, connection -> connection.cancelJob(job));
+    Job ended = ask(options, admin -> admin.cancelJob(job));
     options.printer().object(Jobs.report(List.of(ended)));
   }
 
   private static TableStatus tableStatus(ClientOptions options, String table) {
-    TableStatus status = ask(options, connection -> connection.tableStatus(table));
+    TableStatus status = ask(options, admin -> admin.tableStatus(table));
     if (status.getTabletsList().stream().anyMatch(TabletSize::getAppendixUnknown)) {
       options
           .terminal()
@@ -170,9 +171,9 @@ final class AdminCommand {
     return source -> sizes.apply(source).stream().mapToLong(measure).sum();
   }
 
-  private static <T> T ask(ClientOptions options, Function<Connection, T> question) {
+  private static <T> T ask(ClientOptions options, Function<Admin, T> question) {
     try (Connection connection = options.connect()) {
-      return question.apply(connection);
+      return question.apply(connection.admin());
     }
   }
 }

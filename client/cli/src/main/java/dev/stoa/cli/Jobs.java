@@ -28,8 +28,11 @@ final class Jobs {
     Job job;
     try (Connection connection = options.connect()) {
       job =
-          connection.awaitJob(
-              connection.startJob(request).getId(), running -> draw(terminal, progress(running)));
+          connection
+              .admin()
+              .awaitJob(
+                  connection.admin().startJob(request).getId(),
+                  running -> draw(terminal, progress(running)));
     } finally {
       draw(terminal, "");
     }

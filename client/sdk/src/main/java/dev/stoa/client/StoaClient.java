@@ -171,9 +171,9 @@ public final class StoaClient implements AutoCloseable {
         StartJobRequest.Restore.newBuilder()
             .setTable(table.name())
             .setSnapshot(snapshot.optimeFor(table));
-    Job job = connection.startJob(StartJobRequest.newBuilder().setRestore(restore));
+    Job job = connection.admin().startJob(StartJobRequest.newBuilder().setRestore(restore));
     try {
-      job = connection.awaitJob(job.getId(), running -> {});
+      job = connection.admin().awaitJob(job.getId(), running -> {});
     } catch (Failure failure) {
       throw Failure.causedBy(
           failure,

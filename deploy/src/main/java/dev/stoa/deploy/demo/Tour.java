@@ -83,7 +83,7 @@ public final class Tour {
         TpchData.quick(scale)
             .load(TABLE, connection, more -> screen.progress(Amounts.rows(sent.addAndGet(more))));
     screen.progress("");
-    List<TabletSize> tablets = connection.tableStatus(TABLE.tableName()).getTabletsList();
+    List<TabletSize> tablets = connection.admin().tableStatus(TABLE.tableName()).getTabletsList();
     screen.say(
         String.format(
             Locale.ROOT,
@@ -157,7 +157,8 @@ public final class Tour {
   private Job clean() {
     StartJobRequest.Builder request = StartJobRequest.newBuilder();
     request.getCleanBuilder().setTable(TABLE.tableName());
-    Job job = connection.awaitJob(connection.startJob(request).getId(), running -> {});
+    Job job =
+        connection.admin().awaitJob(connection.admin().startJob(request).getId(), running -> {});
     if (job.hasError()) {
       throw new Failure(job.getError(), null);
     }

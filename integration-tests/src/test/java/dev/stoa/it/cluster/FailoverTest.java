@@ -46,8 +46,8 @@ class FailoverTest {
     first.close();
 
     assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, 100));
-    assertThat(client.clusterStatus().getLeader()).isEqualTo(second.address());
-    assertThat(client.clusterStatus().getLeaderEpoch()).isEqualTo(2);
+    assertThat(client.admin().clusterStatus().getLeader()).isEqualTo(second.address());
+    assertThat(client.admin().clusterStatus().getLeaderEpoch()).isEqualTo(2);
     assertThat(client.table("t").routes()).isEqualTo(routes);
     assertThatThrownBy(unfinished::commit).isInstanceOf(Failure.class);
     assertThat(client.listTables()).containsExactly("t");
@@ -84,7 +84,7 @@ class FailoverTest {
     Connection client = cluster.connect(cluster.startCoordinator());
     Fence.raise(cluster.connectZooKeeper(cluster.config()), "a paused leader");
     client.createTable("t", Numbers.SCHEMA, 0, false);
-    assertThat(client.clusterStatus().getLeaderEpoch()).isEqualTo(3);
+    assertThat(client.admin().clusterStatus().getLeaderEpoch()).isEqualTo(3);
     assertThat(client.listTables()).containsExactly("t");
   }
 

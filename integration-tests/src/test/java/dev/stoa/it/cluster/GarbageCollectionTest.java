@@ -75,7 +75,7 @@ class GarbageCollectionTest {
     assertThat(stored(FileKind.APPENDIX)).isEmpty();
     assertThat(stored(FileKind.MANIFEST)).hasSize(1);
     assertThat(stored(FileKind.BLOCK))
-        .hasSize((int) client.tableStatus("t").getTablets(0).getBlocks());
+        .hasSize((int) client.admin().tableStatus("t").getTablets(0).getBlocks());
     assertFails(
         ErrorCode.SNAPSHOT_EXPIRED, "history starts", () -> Numbers.read(client, table, early));
 
@@ -101,7 +101,7 @@ class GarbageCollectionTest {
     insert(client, "t", 0, 10);
     try (Pause pause = new Pause(node);
         Load load = client.beginLoad("t")) {
-      Job ahead = client.startJob(cleaning("t", CleaningMode.EAGER));
+      Job ahead = client.admin().startJob(cleaning("t", CleaningMode.EAGER));
       pause.awaitTask();
       Numbers.write(load, 10, 20);
       CompletableFuture<Long> commit =
@@ -164,9 +164,9 @@ class GarbageCollectionTest {
     run(client, cleaning("t", CleaningMode.EAGER));
     Job restore;
     try (Pause pause = new Pause(node)) {
-      var unused = client.startJob(cleaning("t", CleaningMode.EAGER));
+      var unused = client.admin().startJob(cleaning("t", CleaningMode.EAGER));
       pause.awaitTask();
-      restore = client.startJob(restoring("t", early));
+      restore = client.admin().startJob(restoring("t", early));
       client.alterTable("t", NO_HISTORY);
       run(client, collecting());
     }
@@ -223,7 +223,8 @@ class GarbageCollectionTest {
     stored(FileKind.MANIFEST)
         .forEach(id -> assertThat(files.delete(FileKind.MANIFEST, id)).isTrue());
     Set<FileId> blocks = stored(FileKind.BLOCK);
-    Job job = client.awaitJob(client.startJob(collecting()).getId(), progress -> {});
+    Job job =
+        client.admin().awaitJob(client.admin().startJob(collecting()).getId(), progress -> {});
     assertThat(job.getError().getCode()).isEqualTo(ErrorCode.CORRUPT_DATA);
     assertThat(stored(FileKind.BLOCK)).isNotEmpty().isEqualTo(blocks);
   }
@@ -240,7 +241,7 @@ class GarbageCollectionTest {
     long cleaned = run(next, cleaning("t", CleaningMode.EAGER)).getEnded();
     eventually(
         () ->
-            assertThat(next.listJobs())
+            assertThat(next.admin().listJobs())
                 .anyMatch(
                     job ->
                         job.getAutomatic()

@@ -57,21 +57,23 @@ class JobsTest {
       insert(client, "t", rows, rows + 50);
       rows += 50;
       assertThat(appendixEntries(client, "t")).isEqualTo(50);
-      assertThat(client.tableStatus("t").getTable().getRows()).isEqualTo(rows);
+      assertThat(client.admin().tableStatus("t").getTable().getRows()).isEqualTo(rows);
       assertThat(client.table("t").rowEstimate()).isEqualTo(rows);
 
       StartJobRequest.Builder request = cleaning("t", mode).setRequestId(rows);
       Job job = run(client, request);
       assertThat(job.getBytesWritten()).isPositive();
       assertThat(job.getStepsDone()).isEqualTo(job.getSteps()).isEqualTo(3);
-      assertThat(client.startJob(request)).isEqualTo(job);
+      assertThat(client.admin().startJob(request)).isEqualTo(job);
       assertThat(appendixEntries(client, "t")).isZero();
       assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, rows));
     }
-    assertThat(client.listJobs()).hasSize(3);
+    assertThat(client.admin().listJobs()).hasSize(3);
     assertFails(
-        ErrorCode.TABLE_NOT_FOUND, "'u'", () -> client.startJob(cleaning("u", CleaningMode.EAGER)));
-    assertFails(ErrorCode.INVALID_REQUEST, "no job", () -> client.cancelJob(5));
+        ErrorCode.TABLE_NOT_FOUND,
+        "'u'",
+        () -> client.admin().startJob(cleaning("u", CleaningMode.EAGER)));
+    assertFails(ErrorCode.INVALID_REQUEST, "no job", () -> client.admin().cancelJob(5));
   }
 
   @Test
@@ -82,7 +84,7 @@ class JobsTest {
     Job job;
     Connection next;
     try (Pause pause = new Pause(node)) {
-      job = client.startJob(restoring("t", before));
+      job = client.admin().startJob(restoring("t", before));
       pause.awaitTask();
       leader.close();
       try (Pause again = new Pause(node)) {
@@ -104,11 +106,11 @@ class JobsTest {
     try (Pause pause = new Pause(node);
         Load load = client.beginLoad("t")) {
       Numbers.write(load, 20, 30);
-      Job job = client.startJob(cleaning("t", CleaningMode.OFFLINE));
+      Job job = client.admin().startJob(cleaning("t", CleaningMode.OFFLINE));
       pause.awaitTask();
       CompletableFuture<Long> commit =
           CompletableFuture.supplyAsync(load::commit, work -> new Thread(work).start());
-      Job cancelled = client.cancelJob(job.getId());
+      Job cancelled = client.admin().cancelJob(job.getId());
       assertThat(cancelled.getState()).isEqualTo(Job.State.CANCELLED);
       assertThat(commit.join()).isEqualTo(10);
       assertThat(latestCommit(client)).isGreaterThan(cancelled.getEnded());
@@ -125,7 +127,7 @@ class JobsTest {
     insert(client, "manual", 0, 20);
     insert(client, "automatic", 0, 20);
     eventually(() -> assertThat(appendixEntries(client, "automatic")).isZero());
-    assertThat(client.listJobs())
+    assertThat(client.admin().listJobs())
         .isNotEmpty()
         .allMatch(job -> job.getAutomatic() && job.getTable().equals("automatic"));
     assertThat(appendixEntries(client, "manual")).isEqualTo(20);
@@ -143,7 +145,7 @@ class JobsTest {
     for (long from = 0; from < 60_000; from += 2_000) {
       insert(client, "t", from, from + 2_000);
     }
-    assertThat(client.listJobs()).anyMatch(job -> job.getDetail().contains("memory"));
+    assertThat(client.admin().listJobs()).anyMatch(job -> job.getDetail().contains("memory"));
     assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, 60_000));
   }
 
@@ -160,10 +162,12 @@ class JobsTest {
     assertFails(
         ErrorCode.SNAPSHOT_EXPIRED,
         "history starts",
-        () -> client.startJob(restoring("t", table.oldestSnapshot() - 1)));
+        () -> client.admin().startJob(restoring("t", table.oldestSnapshot() - 1)));
     long tomorrow = last + HybridClock.span(Duration.ofDays(1));
     assertFails(
-        ErrorCode.INVALID_REQUEST, "future", () -> client.startJob(restoring("t", tomorrow)));
+        ErrorCode.INVALID_REQUEST,
+        "future",
+        () -> client.admin().startJob(restoring("t", tomorrow)));
   }
 
   @Test
@@ -173,7 +177,7 @@ class JobsTest {
       insert(client, "t", from, from + 10);
       client.dropTable("t", false);
     }
-    assertThat(client.clusterStatus().getTablets()).isZero();
+    assertThat(client.admin().clusterStatus().getTablets()).isZero();
     client.undropTable("T");
     assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(10, 20));
     assertFails(ErrorCode.TABLE_EXISTS, "'t'", () -> client.undropTable("t"));

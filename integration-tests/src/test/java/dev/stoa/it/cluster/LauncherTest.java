@@ -48,7 +48,7 @@ class LauncherTest {
     Files.move(directory.resolve("my data"), directory.resolve("moved"));
     address = stoa("start", "--data", "moved", "--port", "0", "--nodes", "0").awaitReady();
     try (Connection client = Connection.open(address)) {
-      assertThat(client.clusterStatus().getLiveNodes()).isZero();
+      assertThat(client.admin().clusterStatus().getLiveNodes()).isZero();
       Run node = stoa("node", "--config", "moved/stoa.properties");
       Run standby = stoa("coordinator", "--config", "moved/stoa.properties", "--port", "0");
       node.awaitReady();
@@ -59,7 +59,7 @@ class LauncherTest {
       assertThat(query.exit()).as(query.err()).isZero();
       assertThat(query.out().lines()).containsExactly("name", "é");
       node.process().destroy();
-      eventually(() -> assertThat(client.clusterStatus().getLiveNodes()).isZero());
+      eventually(() -> assertThat(client.admin().clusterStatus().getLiveNodes()).isZero());
     }
   }
 

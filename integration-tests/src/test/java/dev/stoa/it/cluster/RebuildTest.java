@@ -59,7 +59,7 @@ class RebuildTest {
     create("dropped", 1);
     client.execute("INSERT INTO dropped VALUES (9)");
     client.execute("DROP TABLE dropped");
-    long leaderEpoch = client.connection().clusterStatus().getLeaderEpoch();
+    long leaderEpoch = client.connection().admin().clusterStatus().getLeaderEpoch();
     int leaderVersion = leader().version();
     long tabletEpoch = client.connection().table("t").routes().get(0).getEpoch();
     assertFails(ErrorCode.INVALID_REQUEST, "still has this cluster", () -> Rebuild.run(hasty));
@@ -70,7 +70,7 @@ class RebuildTest {
 
     eventually(
         () ->
-            assertThat(client.connection().clusterStatus().getLeaderEpoch())
+            assertThat(client.connection().admin().clusterStatus().getLeaderEpoch())
                 .isGreaterThan(leaderEpoch));
     assertThat(leader().version()).isGreaterThan(leaderVersion);
     client.execute("INSERT INTO t VALUES (10)");
@@ -79,7 +79,7 @@ class RebuildTest {
     assertThat(client.column("SELECT n FROM t ORDER BY n"))
         .containsExactly(2L, 3L, 4L, 5L, 6L, 7L, 8L, 10L);
     assertThat(client.column("SELECT n FROM dropped")).containsExactly(9L);
-    assertThat(client.connection().tableStatus("t").getTable().getTabletsList())
+    assertThat(client.connection().admin().tableStatus("t").getTable().getTabletsList())
         .allMatch(route -> route.getEpoch() > tabletEpoch);
   }
 

@@ -78,9 +78,9 @@ public final class RestartableCluster implements AutoCloseable {
   private void awaitBalance() {
     Checks.eventually(
         () -> {
-          List<NodeStatus> live = client.connection().listNodes().getNodesList();
+          List<NodeStatus> live = client.connection().admin().listNodes().getNodesList();
           assertThat(live).hasSize(NODES);
-          ClusterStatus status = client.connection().clusterStatus();
+          ClusterStatus status = client.connection().admin().clusterStatus();
           assertThat(status.getUnservedTablets()).isZero();
           assertThat(live.get(0).getTablets() + live.get(1).getTablets())
               .isEqualTo(status.getTablets());

@@ -76,7 +76,7 @@ public final class TestClient implements AutoCloseable {
   }
 
   public long appendixEntries(String table) {
-    return connection.tableStatus(table).getTabletsList().stream()
+    return connection.admin().tableStatus(table).getTabletsList().stream()
         .mapToLong(TabletSize::getAppendixEntries)
         .sum();
   }
@@ -107,7 +107,8 @@ public final class TestClient implements AutoCloseable {
 
   @CanIgnoreReturnValue
   private Job run(StartJobRequest.Builder request) {
-    Job job = connection.awaitJob(connection.startJob(request).getId(), progress -> {});
+    Job job =
+        connection.admin().awaitJob(connection.admin().startJob(request).getId(), progress -> {});
     if (job.hasError()) {
       throw new Failure(job.getError(), null);
     }

@@ -56,18 +56,18 @@ final class Upkeep {
 
   @CanIgnoreReturnValue
   static Job run(Connection client, StartJobRequest.Builder request) {
-    return awaitDone(client, client.startJob(request));
+    return awaitDone(client, client.admin().startJob(request));
   }
 
   @CanIgnoreReturnValue
   static Job awaitDone(Connection client, Job job) {
-    Job ended = client.awaitJob(job.getId(), progress -> {});
+    Job ended = client.admin().awaitJob(job.getId(), progress -> {});
     assertThat(ended.getState()).as("%s", ended).isEqualTo(Job.State.DONE);
     return ended;
   }
 
   static long appendixEntries(Connection client, String table) {
-    List<TabletSize> tablets = client.tableStatus(table).getTabletsList();
+    List<TabletSize> tablets = client.admin().tableStatus(table).getTabletsList();
     assertThat(tablets).noneMatch(TabletSize::getAppendixUnknown);
     return tablets.stream().mapToLong(TabletSize::getAppendixEntries).sum();
   }

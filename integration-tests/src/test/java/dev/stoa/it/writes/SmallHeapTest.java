@@ -76,7 +76,7 @@ class SmallHeapTest {
       batch.commit();
     }
     assertThat(client.appendixEntries("t")).as("uncleaned cells").isEqualTo(3L * rows);
-    long appendixBytes = client.connection().clusterStatus().getStoredBytes();
+    long appendixBytes = client.connection().admin().clusterStatus().getStoredBytes();
     assertThat(appendixBytes).isGreaterThan(4L * (HEAP_MIB << 20));
     System.out.printf(
         "Wrote an appendix of %s MiB in %s%n",
@@ -139,7 +139,7 @@ class SmallHeapTest {
     DoubleAccumulator fullest = new DoubleAccumulator(Math::max, 0);
     try (Resources channels = new Resources();
         Workers workers = new Workers()) {
-      for (NodeStatus node : client.connection().listNodes().getNodesList()) {
+      for (NodeStatus node : client.connection().admin().listNodes().getNodesList()) {
         ManagedChannel channel =
             NettyChannelBuilder.forTarget(node.getAddress()).usePlaintext().build();
         channels.add(channel::shutdownNow);

@@ -139,6 +139,7 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
   public void restore(long snapshot, @Nullable RequestId request, Runnable checkWanted) {
     long id =
         client
+            .admin()
             .startJob(
                 StartJobRequest.newBuilder()
                     .setRequestId(Connection.requestId(request))
@@ -149,7 +150,7 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
             .getId();
     Job job;
     try {
-      job = client.awaitJob(id, running -> checkWanted.run());
+      job = client.admin().awaitJob(id, running -> checkWanted.run());
     } catch (Failure failure) {
       if (failure.code() != ErrorCode.CANCELLED) {
         throw Failure.causedBy(
@@ -159,7 +160,7 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
             name(),
             failure.getMessage());
       }
-      job = client.cancelJob(id);
+      job = client.admin().cancelJob(id);
     }
     if (job.getState() == Job.State.FAILED) {
       throw new Failure(job.getError(), null);

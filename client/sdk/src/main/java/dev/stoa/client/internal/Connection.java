@@ -15,31 +15,20 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.BeginLoadRequest;
-import dev.stoa.proto.api.CancelJobRequest;
-import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.Commit;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.GetClusterStatusRequest;
-import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableRequest;
-import dev.stoa.proto.api.GetTableStatusRequest;
-import dev.stoa.proto.api.Job;
-import dev.stoa.proto.api.ListJobsRequest;
-import dev.stoa.proto.api.ListNodesRequest;
-import dev.stoa.proto.api.ListNodesResponse;
 import dev.stoa.proto.api.ListTablesRequest;
 import dev.stoa.proto.api.ReadClockRequest;
 import dev.stoa.proto.api.ReadClockResponse;
 import dev.stoa.proto.api.RequestId;
-import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.TableDefinition;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TableOptions;
-import dev.stoa.proto.api.TableStatus;
 import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.api.WriteResponse;
@@ -56,7 +45,6 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -67,8 +55,6 @@ import org.jspecify.annotations.Nullable;
  * RequestId}, so that the statement applies once however often it is sent. Others pass null.
  */
 public final class Connection implements AutoCloseable {
-  private static final int PROGRESS_MILLIS = 500;
-
   /** How long to ask for the outcome of a write: a failover, and the recovery of its appendix. */
   private static final Duration PATIENCE_IN_DOUBT = Backoff.FAILOVER.multipliedBy(2);
 
@@ -284,42 +270,6 @@ public final class Connection implements AutoCloseable {
     return Commits.latest(this, table, limit);
   }
 
-  /** Starts a job, under a new request id unless the request has one. */
-  public Job startJob(StartJobRequest.Builder request) {
-    StartJobRequest.Builder identified = request.clone();
-    if (request.getRequestId() == 0) {
-      identified.setRequestId(requestId(null));
-    }
-    return leader.change(CoordinatorGrpc.getStartJobMethod(), identified.build());
-  }
-
-  /** Returns a job once it has ended in any way, and reports on it while it runs. */
-  public Job awaitJob(long id, Consumer<Job> progress) {
-    GetJobRequest request =
-        GetJobRequest.newBuilder().setId(id).setWaitMillis(PROGRESS_MILLIS).build();
-    while (true) {
-      Job job = leader.ask(CoordinatorGrpc.getGetJobMethod(), request);
-      if (job.getState() != Job.State.RUNNING) {
-        return job;
-      }
-      progress.accept(job);
-    }
-  }
-
-  /** Returns the running jobs and the latest that have ended, newest first. */
-  public List<Job> listJobs() {
-    return leader
-        .ask(CoordinatorGrpc.getListJobsMethod(), ListJobsRequest.getDefaultInstance())
-        .getJobsList();
-  }
-
-  /** Returns the job once it has ended, which may be as done. */
-  @CanIgnoreReturnValue
-  public Job cancelJob(long id) {
-    return leader.change(
-        CoordinatorGrpc.getCancelJobMethod(), CancelJobRequest.newBuilder().setId(id).build());
-  }
-
   /** Begins a load into a table that exists. */
   public Load beginLoad(String name) {
     return beginLoad(BeginLoadRequest.newBuilder().setTable(name).build());
@@ -373,19 +323,9 @@ public final class Connection implements AutoCloseable {
     }
   }
 
-  public ClusterStatus clusterStatus() {
-    return leader.ask(
-        CoordinatorGrpc.getGetClusterStatusMethod(), GetClusterStatusRequest.getDefaultInstance());
-  }
-
-  public ListNodesResponse listNodes() {
-    return leader.ask(CoordinatorGrpc.getListNodesMethod(), ListNodesRequest.getDefaultInstance());
-  }
-
-  public TableStatus tableStatus(String name) {
-    return leader.ask(
-        CoordinatorGrpc.getGetTableStatusMethod(),
-        GetTableStatusRequest.newBuilder().setName(name).build());
+  /** Returns the calls that run jobs and show the state of the cluster. */
+  public Admin admin() {
+    return new Admin(leader);
   }
 
   /** Ends every running call. A load that is still open lapses with its lease. */

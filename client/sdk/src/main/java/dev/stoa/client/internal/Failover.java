@@ -56,7 +56,8 @@ final class Failover {
     if (!expired && !isAboutRouting(failure) && !isLostReply(failure)) {
       throw failure;
     }
-    if (backoff.hasWaited(WAIT_FOR_ANY_NODE) && connection.clusterStatus().getLiveNodes() == 0) {
+    if (backoff.hasWaited(WAIT_FOR_ANY_NODE)
+        && connection.admin().clusterStatus().getLiveNodes() == 0) {
       throw Failure.causedBy(
           failure,
           ErrorCode.UNAVAILABLE,
