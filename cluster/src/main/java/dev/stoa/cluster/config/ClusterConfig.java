@@ -28,6 +28,7 @@ public final class ClusterConfig {
   public static final String SESSION_TIMEOUT = "zookeeper.session-timeout";
   public static final String BIND_HOST = "server.bind-host";
   public static final String ADVERTISED_HOST = "server.advertised-host";
+  public static final String DIRECT_PORT = "node.direct-port";
   public static final String CACHE_BYTES = "node.cache-bytes";
   public static final String LOAD_MEMORY_BYTES = "node.load-memory-bytes";
   public static final String QUERY_MEMORY_BYTES = "node.query-memory-bytes";
@@ -48,6 +49,7 @@ public final class ClusterConfig {
   private final Duration sessionTimeout;
   private final InetAddress bindAddress;
   private final String advertisedHost;
+  private final int directPort;
   private final long cacheBytes;
   private final long loadMemoryBytes;
   private final long queryMemoryBytes;
@@ -68,6 +70,7 @@ public final class ClusterConfig {
     sessionTimeout = settings.duration(SESSION_TIMEOUT, Duration.ofSeconds(10));
     bindAddress = parseBindAddress(settings);
     advertisedHost = parseAdvertisedHost(settings, bindAddress);
+    directPort = settings.count(DIRECT_PORT, 0, 0xFFFF);
     cacheBytes = settings.bytes(CACHE_BYTES, heapBytes / 100 * 35);
     loadMemoryBytes = settings.bytes(LOAD_MEMORY_BYTES, heapBytes / 100 * 20);
     queryMemoryBytes = settings.bytes(QUERY_MEMORY_BYTES, heapBytes / 100 * 10);
@@ -153,6 +156,11 @@ public final class ClusterConfig {
   /** Returns the host by which others reach this server. */
   public String advertisedHost() {
     return advertisedHost;
+  }
+
+  /** Returns the port on which a node answers small requests, or zero for a free one. */
+  public int directPort() {
+    return directPort;
   }
 
   /** Returns the bound on a node's page cache. */

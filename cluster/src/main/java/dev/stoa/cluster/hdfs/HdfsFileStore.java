@@ -5,7 +5,6 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.base.Throwables;
 import com.google.protobuf.Message;
 import dev.stoa.cluster.config.ClusterConfig;
-import dev.stoa.cluster.lifecycle.NonBlocking;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.Damage;
 import dev.stoa.core.file.FileEnvelope;
@@ -137,7 +136,6 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
   @Override
   public OpenFile open(FileKind kind, FileId id) {
-    NonBlocking.checkMayBlock();
     Path path = path(kind, id);
     while (true) {
       SharedStream stream = streams.get(path, this::openStream);

@@ -7,9 +7,7 @@ import dev.stoa.proto.rpc.ErrorTrailers;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
-import java.util.concurrent.Executor;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,17 +33,7 @@ public final class Calls {
 
   /** Answers each request of a stream with what the handler returns, until that throws. */
   public static <Q, R> StreamObserver<Q> each(StreamObserver<R> responses, Function<Q, R> handler) {
-    return each(responses, handler, request -> false, Runnable::run);
-  }
-
-  /**
-   * As {@link #each(StreamObserver, Function)}, for reads that arrive on the transport's thread.
-   * One that is {@code small} is tried there, which spares two changes of thread; the rest go to
-   * {@code threads}, as does any that would have waited.
-   */
-  public static <Q, R> StreamObserver<Q> each(
-      StreamObserver<R> responses, Function<Q, R> handler, Predicate<Q> small, Executor threads) {
-    return Answering.begin((ServerCallStreamObserver<R>) responses, handler, small, threads);
+    return Answering.begin((ServerCallStreamObserver<R>) responses, handler);
   }
 
   /** Returns the exception with which to fail a call. */

@@ -2,28 +2,19 @@ package dev.stoa.cluster.rpc;
 
 import com.google.common.base.Throwables;
 import com.google.common.net.HostAndPort;
-import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.rpc.Wire;
 import io.grpc.BindableService;
-import io.grpc.Metadata;
 import io.grpc.Server;
-import io.grpc.ServerCall;
-import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.netty.NettyServerBuilder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.util.List;
-import java.util.Set;
-import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -46,34 +37,13 @@ public final class RpcServer implements AutoCloseable {
 
   /** Listens on the configured address. Port 0 picks a free port. */
   public static RpcServer start(ClusterConfig config, int port, BindableService... services) {
-    return start(config, port, Set.of(), threads -> List.of(services));
-  }
 
-  /**
-   * As {@link #start(ClusterConfig, int, BindableService...)}, but the handlers of some methods run
-   * on the transport's threads. They must not block, and are given the threads that may.
-   */
-  public static RpcServer start(
-      ClusterConfig config,
-      int port,
-      Set<String> onTransport,
-      Function<Executor, List<BindableService>> services) {
     ExecutorService handlers =
         Executors.newCachedThreadPool(
             new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-rpc-%d").build());
     NettyServerBuilder builder =
         NettyServerBuilder.forAddress(new InetSocketAddress(config.bindAddress(), port))
             .executor(handlers)
-            .callExecutor(
-                new ServerCallExecutorSupplier() {
-                  @Override
-                  public <Q, R> @Nullable Executor getExecutor(
-                      ServerCall<Q, R> call, Metadata headers) {
-                    return onTransport.contains(call.getMethodDescriptor().getFullMethodName())
-                        ? MoreExecutors.directExecutor()
-                        : null;
-                  }
-                })
             .intercept(new CallLimit())
             .maxInboundMessageSize(Wire.MAX_MESSAGE_BYTES)
             .maxInboundMetadataSize(Wire.MAX_METADATA_BYTES)
@@ -82,7 +52,7 @@ public final class RpcServer implements AutoCloseable {
             // Frees the scans and loads of a client that vanished without closing its socket.
             .keepAliveTime(KEEPALIVE_TIMEOUT_SECONDS, TimeUnit.SECONDS)
             .keepAliveTimeout(KEEPALIVE_TIMEOUT_SECONDS, TimeUnit.SECONDS);
-    for (BindableService service : services.apply(handlers)) {
+    for (BindableService service : services) {
       builder.addService(service);
     }
     try {

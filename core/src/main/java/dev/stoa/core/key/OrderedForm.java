@@ -1,5 +1,6 @@
 package dev.stoa.core.key;
 
+import com.google.protobuf.ByteString;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
@@ -84,6 +85,20 @@ public final class OrderedForm {
       columns.add(column.build());
     }
     return new Batch(columns, rows);
+  }
+
+  /** Returns the integer, of at most 64 bits and not NULL, with which a form begins. */
+  public static long leadingInteger(ByteString form) {
+    int header = form.byteAt(0) & 0xFF;
+    long value = header >= ZERO ? 0 : -1;
+    for (int at = 1; at <= integerBytes(header); at++) {
+      value = value << 8 | (form.byteAt(at) & 0xFF);
+    }
+    return value;
+  }
+
+  private static int integerBytes(int header) {
+    return header >= ZERO ? header - ZERO : ZERO - 1 - header;
   }
 
   private static int length(Vector column, int row) {
@@ -179,7 +194,7 @@ public final class OrderedForm {
     if (header == STRING) {
       return readString(data, start + 1, out);
     }
-    int bytes = header >= ZERO ? header - ZERO : ZERO - 1 - header;
+    int bytes = integerBytes(header);
     int end = start + 1 + bytes;
     if (bytes >= Long.BYTES && out.type().isWide()) {
       byte[] signed = Arrays.copyOfRange(data, start, end);

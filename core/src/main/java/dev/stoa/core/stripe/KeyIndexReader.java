@@ -1,5 +1,6 @@
 package dev.stoa.core.stripe;
 
+import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.key.ValueOrder;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.type.Column;
@@ -12,12 +13,15 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds keys in one stripe: by its bounds, then its Bloom filter, then a binary search of the key's
+ * Finds keys in one stripe: by its bounds, then its Bloom filter, then a search of the key's
  * columns. Not thread-safe.
  */
 public final class KeyIndexReader {
   /** After this many keys in a row were found, the filter is unlikely to spare the next search. */
   private static final int TRUSTED_HITS = 8;
+
+  /** Evenly spread keys need about this many guesses; for others they are all that is wasted. */
+  private static final int GUESSES = 8;
 
   private final StripeReader stripe;
   private final KeyIndex index;
@@ -25,6 +29,11 @@ public final class KeyIndexReader {
   private final @Nullable Cursor permutation;
 
   private final RecentPages[] keyPages;
+
+  // Whether the key's first column is a narrow integer, and if so its bounds.
+  private final boolean interpolates;
+  private final double least;
+  private final double greatest;
 
   /** The page that the last probe fell in; a search ends with many probes of one. */
   private int page = -1;
@@ -37,6 +46,10 @@ public final class KeyIndexReader {
     this.filter = new Cursor(stripe.open(index.getBloomFilter()));
     this.permutation =
         index.hasPermutation() ? new Cursor(stripe.open(index.getPermutation())) : null;
+    DataType leading = keyColumns.get(0).type();
+    this.interpolates = leading.storage() == DataType.Storage.INTEGER && !leading.isWide();
+    this.least = interpolates ? (double) OrderedForm.leadingInteger(index.getMinKey()) : 0;
+    this.greatest = interpolates ? (double) OrderedForm.leadingInteger(index.getMaxKey()) : 0;
     this.keyPages = new RecentPages[keyColumns.size()];
     for (int position = 0; position < keyPages.length; position++) {
       Column column = keyColumns.get(position);
@@ -56,17 +69,35 @@ public final class KeyIndexReader {
     return position;
   }
 
+  /** Bisects, but first guesses by interpolation if the key begins with an integer. */
   private int search(Keys keys, int row) {
+    Vector leading = keys.values().column(0);
+    int guesses = interpolates && leading instanceof IntegerVector ? GUESSES : 0;
+    double wanted = guesses == 0 ? 0 : (double) ((IntegerVector) leading).get(row);
+    double lowValue = least;
+    double highValue = greatest;
     for (int low = 0, high = stripe.rows() - 1; low <= high; ) {
-      int middle = (low + high) >>> 1;
-      int position = permutation == null ? middle : (int) permutation.get(middle);
+      boolean guess = guesses-- > 0 && lowValue < highValue;
+      int rank =
+          guess
+              ? low + (int) Math.rint((wanted - lowValue) / (highValue - lowValue) * (high - low))
+              : (low + high) >>> 1;
+      int position = permutation == null ? rank : (int) permutation.get(rank);
       int order = compare(position, keys.values(), row);
       if (order == 0) {
         return stripe.isLive(position) ? position : -1;
-      } else if (order < 0) {
-        low = middle + 1;
+      }
+      double found =
+          guess
+              ? (double)
+                  ((IntegerVector) keyPages[0].get(page)).get(position - stripe.firstRow(page))
+              : wanted;
+      if (order < 0) {
+        low = rank + 1;
+        lowValue = found;
       } else {
-        high = middle - 1;
+        high = rank - 1;
+        highValue = found;
       }
     }
     return -1;

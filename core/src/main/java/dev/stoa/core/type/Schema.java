@@ -89,7 +89,7 @@ public record Schema(List<Column> columns, List<Integer> keyColumnIds) {
 
   /** Returns the key's columns in key order. */
   public List<Column> keyColumns() {
-    return keyColumnIds.stream().map(id -> columns.get(positionOf(id))).toList();
+    return columns(keyColumnIds);
   }
 
   public List<DataType> types() {

@@ -1,6 +1,5 @@
 package dev.stoa.node.appendix;
 
-import dev.stoa.cluster.lifecycle.NonBlocking;
 import dev.stoa.core.file.FileEnvelope;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
@@ -62,6 +61,9 @@ public final class AppendixFile {
   private volatile @Nullable Int2ObjectMap<ChangeIndex> columns;
 
   private final Object loading = new Object();
+
+  /** Whether some column may have entries that its OB-tree has yet to absorb. */
+  private volatile boolean buffered;
 
   /** Where the records that the indexes know end. The bytes may be ahead of it. */
   private int indexedLength;
@@ -208,12 +210,22 @@ public final class AppendixFile {
         });
   }
 
-  /** Builds the columns' OB-trees from the file, unless that is done. Any thread may call it. */
+  /** Brings the columns' OB-trees up to date with the records so far. Any thread may call it. */
   public void loadCells() {
-    if (columns != null) {
-      return;
+    if (columns == null) {
+      readCells();
     }
-    NonBlocking.checkMayBlock();
+    if (buffered) {
+      write(
+          () -> {
+            columns().values().forEach(ChangeIndex::absorb);
+            buffered = false;
+            measure();
+          });
+    }
+  }
+
+  private void readCells() {
     synchronized (loading) {
       if (columns != null) {
         return;
@@ -226,6 +238,7 @@ public final class AppendixFile {
         }
         reader.requireEndAt(length());
       }
+      loaded.values().forEach(ChangeIndex::absorb);
       write(
           () -> {
             columns = loaded;
@@ -311,6 +324,9 @@ public final class AppendixFile {
             addedRows.addAndGet(added(counts));
           }
           record.forEachRow(new Indexer(record, start, touched, columns));
+          if (columns != null && counts.getCells() > 0) {
+            buffered = true;
+          }
           entries.addAndGet(counts.getCells() + counts.getDeleted());
           measure();
         });
@@ -380,7 +396,7 @@ public final class AppendixFile {
       if (cells != null) {
         cells
             .computeIfAbsent(columnId, unused -> new ChangeIndex())
-            .add(oid, base + start, end - start);
+            .buffer(oid, base + start, end - start);
       }
     }
   }

@@ -3,7 +3,6 @@ package dev.stoa.node.appendix;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.cluster.appendix.AppendixStore;
 import dev.stoa.cluster.hdfs.GrowingFile;
-import dev.stoa.cluster.lifecycle.NonBlocking;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
@@ -68,7 +67,6 @@ public final class AppendixLog {
   /** Returns once everything up to a position is durable, or fails with OUTCOME_UNKNOWN. */
   public void awaitDurable(long position) {
     while (durable < position) {
-      NonBlocking.checkMayBlock();
       List<AppendixFile> unclosed;
       long target;
       synchronized (lock) {

@@ -2,6 +2,8 @@ package dev.stoa.node.appendix;
 
 import it.unimi.dsi.fastutil.longs.Long2ObjectMap;
 import it.unimi.dsi.fastutil.longs.Long2ObjectOpenHashMap;
+import it.unimi.dsi.fastutil.longs.LongArrayList;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class ChangeIndex {
   private static final int BUCKET_BYTES = 64;
+
+  /** Bounds how long a write or a read can be held up by {@link #absorb}. */
+  private static final int BUFFER_BITS = 16;
 
   /** What is known of the entries in some buckets. */
   static final class Extent {
@@ -27,6 +32,9 @@ final class ChangeIndex {
   private final ObTree tree = new ObTree();
   private final Long2ObjectMap<Extent> buckets = new Long2ObjectOpenHashMap<>(2);
 
+  /** Entries that the tree has yet to take: each is an oid, and then an offset above a length. */
+  private LongArrayList buffer = new LongArrayList();
+
   ObTree tree() {
     return tree;
   }
@@ -36,6 +44,35 @@ final class ChangeIndex {
     buckets
         .computeIfAbsent(oid >>> OidRange.BUCKET_BITS, unused -> new Extent())
         .add(offset, bytes, bytes);
+  }
+
+  /** As {@link #add}, but no search may count on the entry until {@link #absorb} has run. */
+  void buffer(long oid, int offset, int bytes) {
+    buffer.add(oid);
+    buffer.add((long) offset << Integer.SIZE | bytes);
+    if (buffer.size() == 2 << BUFFER_BITS) {
+      absorb();
+    }
+  }
+
+  /**
+   * Adds the buffered entries in oid order. In order of arrival, each would find its leaf outside
+   * the processor's cache.
+   */
+  void absorb() {
+    if (buffer.isEmpty()) {
+      return;
+    }
+    long[] entries = buffer.elements();
+    long[] order = new long[buffer.size() / 2];
+    // An oid may lose its top bits here, which only makes the order less helpful.
+    Arrays.setAll(order, entry -> entries[2 * entry] << BUFFER_BITS | entry);
+    Arrays.sort(order);
+    for (long next : order) {
+      int at = 2 * (int) (next & ((1 << BUFFER_BITS) - 1));
+      add(entries[at], (int) (entries[at + 1] >>> Integer.SIZE), (int) entries[at + 1]);
+    }
+    buffer = new LongArrayList();
   }
 
   /** Sums up the buckets that a range touches, so it may count entries just outside it. */
@@ -62,7 +99,9 @@ final class ChangeIndex {
   }
 
   long heapBytes() {
-    return tree.heapBytes() + (long) BUCKET_BYTES * (buckets.size() + 2);
+    return tree.heapBytes()
+        + (long) Long.BYTES * buffer.elements().length
+        + (long) BUCKET_BYTES * (buckets.size() + 2);
   }
 
   private static void addTo(Extent total, @Nullable Extent bucket) {

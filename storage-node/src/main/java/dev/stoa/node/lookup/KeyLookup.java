@@ -1,5 +1,6 @@
 package dev.stoa.node.lookup;
 
+import com.google.common.collect.Lists;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.stripe.Keys;
 import dev.stoa.core.type.Column;
@@ -7,8 +8,12 @@ import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.VectorBuilder;
+import dev.stoa.core.wire.BatchWire;
 import dev.stoa.node.snapshot.RowReader;
 import dev.stoa.node.snapshot.TabletSnapshot;
+import dev.stoa.node.tablet.Tablets;
+import dev.stoa.proto.api.GetRequest;
+import dev.stoa.proto.api.GetResponse;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -26,6 +31,21 @@ public final class KeyLookup {
   private static final int WIDE_EXTRA_BYTES = 16;
 
   private KeyLookup() {}
+
+  /** Answers a client's request. */
+  public static GetResponse answer(Tablets tablets, GetRequest request) {
+    long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
+    try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
+      Batch keys =
+          BatchWire.read(
+              request.getKeys(), Lists.transform(snapshot.schema().keyColumns(), Column::type));
+      Found found = get(snapshot, keys, request.getColumnIdsList());
+      return GetResponse.newBuilder()
+          .setRows(BatchWire.write(found.rows()))
+          .addAllKeyPositions(found.keyPositions())
+          .build();
+    }
+  }
 
   /**
    * Returns some columns of the rows that have these keys. A key that is asked for twice is
@@ -45,8 +65,8 @@ public final class KeyLookup {
           schema.keyColumnIds().size(), keys.columns().size());
     }
     List<Column> columns = schema.columns(columnIds);
-    List<VectorBuilder> values =
-        columns.stream().map(column -> new VectorBuilder(column.type(), 1)).toList();
+    List<VectorBuilder> values = new ArrayList<>(columns.size());
+    columns.forEach(column -> values.add(new VectorBuilder(column.type(), 1)));
     List<Integer> positions = new ArrayList<>();
     Keys wanted = new Keys(keys);
     RowReader reader = new RowReader(snapshot);
@@ -59,7 +79,7 @@ public final class KeyLookup {
       }
     }
     return new Found(
-        new Batch(values.stream().map(VectorBuilder::build).toList(), positions.size()), positions);
+        new Batch(Lists.transform(values, VectorBuilder::build), positions.size()), positions);
   }
 
   private static void readRow(

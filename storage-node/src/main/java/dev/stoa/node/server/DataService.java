@@ -5,9 +5,6 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.ScanSpec;
-import dev.stoa.core.type.Column;
-import dev.stoa.core.vector.Batch;
-import dev.stoa.core.wire.BatchWire;
 import dev.stoa.core.wire.ScanWire;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.lookup.KeyLookup;
@@ -20,6 +17,8 @@ import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
 import dev.stoa.proto.api.AbortWriteResponse;
 import dev.stoa.proto.api.CommitWriteRequest;
+import dev.stoa.proto.api.DirectPort;
+import dev.stoa.proto.api.GetDirectPortRequest;
 import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
 import dev.stoa.proto.api.ListCommitsRequest;
@@ -44,12 +43,10 @@ import io.grpc.stub.StreamObserver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.Executor;
 
 /** What a node does for clients. */
 final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   private static final int MAX_COMMITS = 10_000;
-  private static final int FEW_KEYS = 16;
 
   private final Tablets tablets;
   private final Scanner scanner;
@@ -57,7 +54,7 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   private final TwoPhaseCommit commits;
   private final FileStore store;
   private final LoadMemory loadMemory;
-  private final Executor threads;
+  private final DirectPort directPort;
 
   DataService(
       Tablets tablets,
@@ -66,8 +63,8 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
       TwoPhaseCommit commits,
       FileStore store,
       LoadMemory loadMemory,
-      Executor threads) {
-    this.threads = threads;
+      DirectPort directPort) {
+    this.directPort = directPort;
     this.tablets = tablets;
     this.scanner = scanner;
     this.writer = writer;
@@ -124,23 +121,12 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
 
   @Override
   public StreamObserver<GetRequest> get(StreamObserver<GetResponse> responses) {
-    return Calls.each(
-        responses, this::get, request -> request.getKeys().getRows() <= FEW_KEYS, threads);
+    return Calls.each(responses, request -> KeyLookup.answer(tablets, request));
   }
 
-  private GetResponse get(GetRequest request) {
-    long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
-    try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
-      Batch keys =
-          BatchWire.read(
-              request.getKeys(),
-              snapshot.schema().keyColumns().stream().map(Column::type).toList());
-      KeyLookup.Found found = KeyLookup.get(snapshot, keys, request.getColumnIdsList());
-      return GetResponse.newBuilder()
-          .setRows(BatchWire.write(found.rows()))
-          .addAllKeyPositions(found.keyPositions())
-          .build();
-    }
+  @Override
+  public void getDirectPort(GetDirectPortRequest request, StreamObserver<DirectPort> response) {
+    Calls.unary(response, () -> directPort);
   }
 
   @Override

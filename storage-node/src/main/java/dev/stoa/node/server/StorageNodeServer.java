@@ -6,6 +6,7 @@ import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.lifecycle.Resources;
+import dev.stoa.cluster.rpc.DirectServer;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.rpc.ZooKeeperPeers;
 import dev.stoa.cluster.zookeeper.NodeRegistration;
@@ -18,6 +19,7 @@ import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.load.LoadStager;
 import dev.stoa.node.load.TabletLoads;
+import dev.stoa.node.lookup.KeyLookup;
 import dev.stoa.node.scan.Scanner;
 import dev.stoa.node.succession.Freezer;
 import dev.stoa.node.tablet.Manifests;
@@ -27,10 +29,7 @@ import dev.stoa.node.tablet.TabletContext;
 import dev.stoa.node.tablet.Tablets;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
-import dev.stoa.proto.api.StorageNodeGrpc;
 import java.time.Clock;
-import java.util.List;
-import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -138,29 +137,24 @@ public final class StorageNodeServer implements AutoCloseable {
                 workshop,
                 tabletId -> afterCleaningInputs.accept(tabletId)),
             new Freezer(tablets, workshop));
+    TabletWriter writer = new TabletWriter(tablets, clock, appendixMemory);
+    DirectServer direct =
+        resources.add(
+            DirectServer.start(
+                config, request -> KeyLookup.answer(tablets, request), writer::write));
     RpcServer server =
         resources.add(
             RpcServer.start(
                 config,
                 port,
-                Set.of(StorageNodeGrpc.getGetMethod().getFullMethodName()),
-                threads ->
-                    List.of(
-                        new DataService(
-                            tablets,
-                            scanner,
-                            new TabletWriter(tablets, clock, appendixMemory),
-                            commits,
-                            store,
-                            loadMemory,
-                            threads),
-                        new PeerService(commits),
-                        new ControlService(
-                            tablets,
-                            context,
-                            new TabletLoads(
-                                tablets, new LoadStager(store, cache, loadMemory), clock),
-                            tasks))));
+                new DataService(
+                    tablets, scanner, writer, commits, store, loadMemory, direct.port()),
+                new PeerService(commits),
+                new ControlService(
+                    tablets,
+                    context,
+                    new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock),
+                    tasks));
     lease.begin(
         resources.add(
             NodeRegistration.start(

@@ -2,7 +2,6 @@ package dev.stoa.node.tablet;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.stoa.cluster.lifecycle.NonBlocking;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.node.snapshot.Body;
@@ -28,12 +27,7 @@ public final class Manifests {
 
   /** Returns a committed manifest, or an empty one for a pointer to none. */
   public Body get(ManifestPointer pointer) {
-    Body body = pointer.hasFile() ? cache.getIfPresent(pointer.getFile()) : Body.EMPTY;
-    if (body != null) {
-      return body;
-    }
-    NonBlocking.checkMayBlock();
-    return cache.get(pointer.getFile());
+    return pointer.hasFile() ? cache.get(pointer.getFile()) : Body.EMPTY;
   }
 
   private static int weigh(Manifest manifest) {

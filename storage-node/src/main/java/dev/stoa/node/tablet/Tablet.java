@@ -3,7 +3,6 @@ package dev.stoa.node.tablet;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.cluster.appendix.AppendixStore;
-import dev.stoa.cluster.lifecycle.NonBlocking;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.node.appendix.Appendix;
@@ -125,7 +124,6 @@ public final class Tablet {
         if (result != null || remaining <= 0) {
           return Optional.ofNullable(result);
         }
-        NonBlocking.checkMayBlock();
         try {
           TimeUnit.NANOSECONDS.timedWait(lock, remaining);
         } catch (InterruptedException e) {

@@ -53,12 +53,13 @@ final class Calls {
       MethodDescriptor<Q, R> method,
       Q request,
       Duration deadline) {
+    ListenableFuture<R> direct = channels.lines().trySend(address, method, request);
     return new Pending<>(
         address,
-        method.getType() == MethodDescriptor.MethodType.UNARY
-            ? ClientCalls.futureUnaryCall(
-                channels.newCall(address, method, CallOptions.DEFAULT), request)
-            : channels.exchanges().send(address, method, request),
+        direct != null
+            ? direct
+            : ClientCalls.futureUnaryCall(
+                channels.newCall(address, method, CallOptions.DEFAULT), request),
         System.nanoTime() + deadline.toNanos());
   }
 

@@ -37,10 +37,10 @@ final class Channels implements AutoCloseable {
   @GuardedBy("this")
   private boolean closed;
 
-  private final Exchanges exchanges = new Exchanges(this);
+  private final DirectLines lines = new DirectLines(this);
 
-  Exchanges exchanges() {
-    return exchanges;
+  DirectLines lines() {
+    return lines;
   }
 
   /** Parses HOST or HOST:PORT. */
@@ -116,6 +116,7 @@ final class Channels implements AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
+    lines.close();
     open.asMap().values().forEach(ManagedChannel::shutdownNow);
   }
 }

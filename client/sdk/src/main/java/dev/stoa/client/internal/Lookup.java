@@ -38,21 +38,34 @@ final class Lookup {
       Channels channels, Routes routes, Batch keys, List<Column> columns, long snapshot) {
     List<Routes.Share> shares = routes.divide(OrderedForm.encode(keys.columns(), keys.rows()));
     List<Calls.Pending<GetResponse>> calls = new ArrayList<>();
-    for (Routes.Share share : shares) {
-      GetRequest.Builder request =
-          GetRequest.newBuilder()
-              .setTabletId(share.tablet.getId())
-              .setSnapshot(snapshot)
-              .setKeys(BatchWire.write(share.of(keys)));
-      columns.forEach(column -> request.addColumnIds(column.id()));
-      calls.add(
-          Calls.start(
-              channels,
-              routes.ownerOf(share.tablet),
-              StorageNodeGrpc.getGetMethod(),
-              request.build(),
-              Calls.DEADLINE));
+    try {
+      for (Routes.Share share : shares) {
+        GetRequest.Builder request =
+            GetRequest.newBuilder()
+                .setTabletId(share.tablet.getId())
+                .setSnapshot(snapshot)
+                .setKeys(BatchWire.write(share.of(keys)));
+        columns.forEach(column -> request.addColumnIds(column.id()));
+        calls.add(
+            Calls.start(
+                channels,
+                routes.ownerOf(share.tablet),
+                StorageNodeGrpc.getGetMethod(),
+                request.build(),
+                Calls.DEADLINE));
+      }
+      return collect(shares, calls, keys, columns);
+    } catch (RuntimeException e) {
+      calls.forEach(call -> call.response().cancel(true));
+      throw e;
     }
+  }
+
+  private static List<Optional<FoundRow>> collect(
+      List<Routes.Share> shares,
+      List<Calls.Pending<GetResponse>> calls,
+      Batch keys,
+      List<Column> columns) {
     List<DataType> types = Lists.transform(columns, Column::type);
     List<Optional<FoundRow>> found =
         new ArrayList<>(Collections.nCopies(keys.rows(), Optional.empty()));

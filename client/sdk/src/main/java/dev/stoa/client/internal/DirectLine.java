@@ -1,0 +1,128 @@
+package dev.stoa.client.internal;
+
+import com.google.protobuf.MessageLite;
+import dev.stoa.proto.api.DirectPort;
+import dev.stoa.proto.rpc.Frames;
+import dev.stoa.proto.rpc.Wire;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedSelectorException;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.nio.channels.SocketChannel;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One connection to a node's direct port, for one request at a time. The caller's own thread sends
+ * and receives. Any thread may close it.
+ */
+final class DirectLine implements AutoCloseable {
+  private static final int CONNECT_MILLIS = 3_000;
+  private static final int BUFFER_BYTES = 4096;
+
+  private final SocketChannel channel;
+  private final Selector selector;
+  private final ByteBuffer small = ByteBuffer.allocate(BUFFER_BYTES);
+
+  /** The response so far. */
+  private ByteBuffer received = small;
+
+  private DirectLine(SocketChannel channel) throws IOException {
+    this.channel = channel;
+    this.selector = Selector.open();
+  }
+
+  /** Returns once the node has shown that it is the one that named the port. */
+  static DirectLine open(String host, DirectPort port) throws IOException, InterruptedException {
+    SocketChannel channel = SocketChannel.open();
+    DirectLine line = null;
+    boolean opened = false;
+    try {
+      line = new DirectLine(channel);
+      channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
+      channel.socket().connect(new InetSocketAddress(host, port.getPort()), CONNECT_MILLIS);
+      channel.configureBlocking(false).register(line.selector, SelectionKey.OP_READ);
+      line.send(Frames.HELLO, port);
+      ByteBuffer answer = line.receive(TimeUnit.MILLISECONDS.toNanos(CONNECT_MILLIS));
+      if (answer == null || Frames.kind(answer.array()) != Frames.RESPONSE) {
+        throw new IOException("No node answers on port " + port.getPort());
+      }
+      opened = true;
+      return line;
+    } finally {
+      if (!opened && line != null) {
+        line.close();
+      } else if (!opened) {
+        channel.close();
+      }
+    }
+  }
+
+  /** Returns whether the node has ended an idle line. */
+  boolean isBroken() {
+    try {
+      return channel.read(small.clear()) != 0;
+    } catch (IOException e) {
+      return true;
+    }
+  }
+
+  /** Does not wait: with nothing else under way, the socket has room for any small request. */
+  void send(byte kind, MessageLite request) throws IOException {
+    received = small.clear();
+    ByteBuffer frame = ByteBuffer.wrap(Frames.encode(kind, request));
+    while (frame.hasRemaining()) {
+      if (channel.write(frame) == 0) {
+        throw new IOException("The socket is full");
+      }
+    }
+  }
+
+  /**
+   * Returns the response's frame, positioned at its message and valid until the next request.
+   * Returns null if it is not whole in time, and may then be called again.
+   */
+  @Nullable ByteBuffer receive(long patienceNanos) throws IOException, InterruptedException {
+    long deadline = System.nanoTime() + patienceNanos;
+    for (long left = patienceNanos; left > 0; left = deadline - System.nanoTime()) {
+      try {
+        selector.select(key -> {}, TimeUnit.NANOSECONDS.toMillis(left) + 1);
+      } catch (ClosedSelectorException e) {
+        throw new IOException("The line was closed", e);
+      }
+      if (Thread.interrupted()) {
+        throw new InterruptedException();
+      }
+      if (channel.read(received) < 0) {
+        throw new EOFException("The node closed the connection");
+      }
+      if (received.position() >= Frames.HEADER_BYTES) {
+        int end = Frames.HEADER_BYTES + Frames.length(received.array(), Wire.MAX_MESSAGE_BYTES);
+        if (received.position() >= end) {
+          ByteBuffer whole = received.limit(end).position(Frames.HEADER_BYTES);
+          received = small;
+          return whole;
+        }
+        if (end > received.capacity()) {
+          received = ByteBuffer.allocate(end).put(received.flip());
+        }
+        // The JDK reads through a native buffer as large as the room, and the thread keeps it.
+        received.limit(Math.min(end, received.position() + (64 << 10)));
+      }
+    }
+    return null;
+  }
+
+  @Override
+  public void close() {
+    try (selector) {
+      channel.close();
+    } catch (IOException harmless) {
+      // Nothing is left to send.
+    }
+  }
+}

@@ -1,0 +1,205 @@
+package dev.stoa.cluster.rpc;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.DirectPort;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.GetRequest;
+import dev.stoa.proto.api.GetResponse;
+import dev.stoa.proto.api.WriteRequest;
+import dev.stoa.proto.api.WriteResponse;
+import dev.stoa.proto.rpc.Frames;
+import java.io.BufferedInputStream;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.ProtocolException;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
+import java.security.MessageDigest;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Answers small gets and writes on plain sockets, each with a thread of its own. An empty round
+ * trip through gRPC takes several times as long as a whole lookup; here a request changes no
+ * thread.
+ *
+ * <p>It is only a shortcut. A client that cannot connect, or is turned away, uses gRPC.
+ */
+public final class DirectServer implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(DirectServer.class);
+
+  private static final int MAX_LINES = 512;
+  private static final int TOKEN_BYTES = 16;
+  private static final Duration SWEEP = Duration.ofSeconds(5);
+  private static final Duration PAUSE_AFTER_FAILURE = Duration.ofMillis(100);
+
+  /** Longer than a client keeps an idle line, and than it waits for an answer. */
+  private static final Duration SILENCE = Duration.ofSeconds(90);
+
+  private final ServerSocket listener;
+  private final DirectPort port;
+  private final Function<GetRequest, GetResponse> gets;
+  private final Function<WriteRequest, WriteResponse> writes;
+  private final Set<Line> lines = ConcurrentHashMap.newKeySet();
+
+  private DirectServer(
+      ServerSocket listener,
+      Function<GetRequest, GetResponse> gets,
+      Function<WriteRequest, WriteResponse> writes) {
+    byte[] token = new byte[TOKEN_BYTES];
+    new SecureRandom().nextBytes(token);
+    this.listener = listener;
+    this.port =
+        DirectPort.newBuilder()
+            .setPort(listener.getLocalPort())
+            .setToken(ByteString.copyFrom(token))
+            .build();
+    this.gets = gets;
+    this.writes = writes;
+  }
+
+  /** Listens on the configured address. The handlers may block. */
+  public static DirectServer start(
+      ClusterConfig config,
+      Function<GetRequest, GetResponse> gets,
+      Function<WriteRequest, WriteResponse> writes) {
+    ServerSocket listener;
+    try {
+      listener = new ServerSocket(config.directPort(), MAX_LINES, config.bindAddress());
+      listener.setSoTimeout((int) SWEEP.toMillis());
+    } catch (IOException e) {
+      throw Failure.causedBy(
+          e,
+          ErrorCode.UNAVAILABLE,
+          "Cannot listen on port %d: %s. Change the key '%s', or leave it out.",
+          config.directPort(),
+          e.getMessage(),
+          ClusterConfig.DIRECT_PORT);
+    }
+    DirectServer server = new DirectServer(listener, gets, writes);
+    startThread(server::acceptAll);
+    return server;
+  }
+
+  /** Returns what a client needs in order to connect. */
+  public DirectPort port() {
+    return port;
+  }
+
+  @Override
+  public void close() throws IOException {
+    listener.close();
+    lines.forEach(Line::close);
+  }
+
+  private void acceptAll() {
+    while (!listener.isClosed()) {
+      try {
+        admit(new Line(listener.accept()));
+      } catch (SocketTimeoutException e) {
+        // Time to sweep.
+      } catch (IOException | OutOfMemoryError e) {
+        if (!listener.isClosed()) {
+          log.warn("Cannot take a connection to the direct port: {}", e.toString());
+          Uninterruptibles.sleepUninterruptibly(PAUSE_AFTER_FAILURE);
+        }
+      }
+      lines.stream().filter(Line::isSilent).forEach(Line::close);
+    }
+  }
+
+  private void admit(Line line) {
+    lines.add(line);
+    if (lines.size() > MAX_LINES || listener.isClosed()) {
+      line.close();
+    } else {
+      startThread(line::serve);
+    }
+  }
+
+  private static void startThread(Runnable work) {
+    Thread thread = new Thread(work, "stoa-direct");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  /** One connection. Its reads have no timeout, which would cost two more system calls each. */
+  private final class Line {
+    private final Socket socket;
+    private volatile long heardNanos = System.nanoTime();
+
+    Line(Socket socket) {
+      this.socket = socket;
+    }
+
+    boolean isSilent() {
+      return System.nanoTime() - heardNanos > SILENCE.toNanos();
+    }
+
+    void serve() {
+      try {
+        socket.setTcpNoDelay(true);
+        DataInputStream in = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
+        OutputStream out = socket.getOutputStream();
+        byte[] header = new byte[Frames.HEADER_BYTES];
+        for (boolean first = true; ; first = false) {
+          in.readFully(header);
+          byte[] message = new byte[Frames.length(header, Frames.MAX_REQUEST_BYTES)];
+          in.readFully(message);
+          heardNanos = System.nanoTime();
+          out.write(
+              first ? greet(Frames.kind(header), message) : answer(Frames.kind(header), message));
+        }
+      } catch (IOException e) {
+        log.trace("A direct line has ended", e);
+      } finally {
+        close();
+      }
+    }
+
+    void close() {
+      lines.remove(this);
+      try {
+        socket.close();
+      } catch (IOException e) {
+        log.debug("Cannot close a direct line", e);
+      }
+    }
+  }
+
+  private byte[] greet(byte kind, byte[] message) throws IOException {
+    if (kind != Frames.HELLO
+        || !MessageDigest.isEqual(
+            DirectPort.parseFrom(message).getToken().toByteArray(),
+            port.getToken().toByteArray())) {
+      throw new ProtocolException("The client did not begin with this node's token");
+    }
+    return Frames.encode(Frames.RESPONSE, DirectPort.getDefaultInstance());
+  }
+
+  private byte[] answer(byte kind, byte[] message) throws IOException {
+    try {
+      MessageLite response =
+          switch (kind) {
+            case Frames.GET -> gets.apply(GetRequest.parseFrom(message));
+            case Frames.WRITE -> writes.apply(WriteRequest.parseFrom(message));
+            default ->
+                throw Failure.of(ErrorCode.UNSUPPORTED, "There is no kind of frame %d.", kind);
+          };
+      return Frames.encode(Frames.RESPONSE, response);
+    } catch (RuntimeException | Error e) {
+      return Frames.encode(Frames.ERROR, Calls.toFailure(e).detail());
+    }
+  }
+}
