@@ -20,6 +20,7 @@ import java.net.ProtocolException;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
+import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -152,9 +153,9 @@ public final class DirectServer implements AutoCloseable {
         socket.setTcpNoDelay(true);
         DataInputStream in = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
         OutputStream out = socket.getOutputStream();
-        byte[] header = new byte[Frames.HEADER_BYTES];
+        ByteBuffer header = ByteBuffer.allocate(Frames.HEADER_BYTES);
         for (boolean first = true; ; first = false) {
-          in.readFully(header);
+          in.readFully(header.array());
           byte[] message = new byte[Frames.length(header, Frames.MAX_REQUEST_BYTES)];
           in.readFully(message);
           heardNanos = System.nanoTime();

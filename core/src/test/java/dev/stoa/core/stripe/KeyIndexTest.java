@@ -14,6 +14,7 @@ import dev.stoa.proto.api.ErrorCode;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -52,6 +53,24 @@ class KeyIndexTest {
 
     assertThat(table.stripes.get(0).getKeyIndex().hasPermutation()).isEqualTo(descentAt > 0);
     assertThat(findAll(table, ids)).isEqualTo(IntStream.range(0, ROWS).toArray());
+  }
+
+  static List<LongUnaryOperator> spreads() {
+    return List.of(
+        row -> 2 * row,
+        row -> 2 * row * row * row - 1000,
+        row -> row == 0 ? Long.MIN_VALUE : Long.MAX_VALUE - 2 * (ROWS - row));
+  }
+
+  @ParameterizedTest
+  @MethodSource("spreads")
+  void findsIntegersHoweverTheyAreSpread(LongUnaryOperator keyOfRow) {
+    Vector present = Samples.of(DataType.BIGINT, ROWS, keyOfRow::applyAsLong);
+    Vector absent = Samples.of(DataType.BIGINT, ROWS, row -> keyOfRow.applyAsLong(row) + 1);
+    TestTable table = TestTable.of(List.of(DataType.BIGINT), 1, present);
+
+    assertThat(findAll(table, present)).isEqualTo(IntStream.range(0, ROWS).toArray());
+    assertThat(findAll(table, absent)).containsOnly(-1);
   }
 
   @Test

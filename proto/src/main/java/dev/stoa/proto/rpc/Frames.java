@@ -35,16 +35,16 @@ public final class Frames {
     return frame;
   }
 
-  /** Returns the length of the message after the header with which an array starts. */
-  public static int length(byte[] frame, int maxBytes) throws ProtocolException {
-    int length = ByteBuffer.wrap(frame).getInt();
+  /** Returns the length of the message after the header with which a buffer starts. */
+  public static int length(ByteBuffer frame, int maxBytes) throws ProtocolException {
+    int length = frame.getInt(0);
     if (length < 0 || length > maxBytes) {
       throw new ProtocolException("A frame claims " + length + " bytes");
     }
     return length;
   }
 
-  public static byte kind(byte[] frame) {
-    return frame[Integer.BYTES];
+  public static byte kind(ByteBuffer frame) {
+    return frame.get(Integer.BYTES);
   }
 }

@@ -48,7 +48,7 @@ final class DirectLine implements AutoCloseable {
       channel.configureBlocking(false).register(line.selector, SelectionKey.OP_READ);
       line.send(Frames.HELLO, port);
       ByteBuffer answer = line.receive(TimeUnit.MILLISECONDS.toNanos(CONNECT_MILLIS));
-      if (answer == null || Frames.kind(answer.array()) != Frames.RESPONSE) {
+      if (answer == null || Frames.kind(answer) != Frames.RESPONSE) {
         throw new IOException("No node answers on port " + port.getPort());
       }
       opened = true;
@@ -101,7 +101,7 @@ final class DirectLine implements AutoCloseable {
         throw new EOFException("The node closed the connection");
       }
       if (received.position() >= Frames.HEADER_BYTES) {
-        int end = Frames.HEADER_BYTES + Frames.length(received.array(), Wire.MAX_MESSAGE_BYTES);
+        int end = Frames.HEADER_BYTES + Frames.length(received, Wire.MAX_MESSAGE_BYTES);
         if (received.position() >= end) {
           ByteBuffer whole = received.limit(end).position(Frames.HEADER_BYTES);
           received = small;

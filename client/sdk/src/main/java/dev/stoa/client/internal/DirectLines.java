@@ -233,8 +233,8 @@ final class DirectLines implements AutoCloseable {
       if (frame == null) {
         throw new TimeoutException();
       }
-      if (Frames.kind(frame.array()) == Frames.RESPONSE) {
-        R response = parser.parseFrom(frame.array(), frame.position(), frame.remaining());
+      if (Frames.kind(frame) == Frames.RESPONSE) {
+        R response = parser.parseFrom(frame);
         answered = true;
         set(response);
       } else {

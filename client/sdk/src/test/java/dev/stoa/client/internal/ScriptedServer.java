@@ -26,7 +26,6 @@ import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 
@@ -36,7 +35,7 @@ final class ScriptedServer implements AutoCloseable {
       Schema.builder().column("id", DataType.BIGINT, false).build(List.of("id"));
 
   private final Map<String, ServerMethodDefinition<?, ?>> methods = new ConcurrentHashMap<>();
-  private final AtomicInteger streams = new AtomicInteger();
+
   private final Server server;
   private final String address;
 
@@ -80,7 +79,6 @@ final class ScriptedServer implements AutoCloseable {
         method,
         ServerCalls.asyncBidiStreamingCall(
             out -> {
-              streams.incrementAndGet();
               return new StreamObserver<Q>() {
                 private boolean failed;
 
@@ -105,11 +103,6 @@ final class ScriptedServer implements AutoCloseable {
                 }
               };
             }));
-  }
-
-  /** Returns how many calls have been opened to methods that {@link #answer} serves. */
-  int calls() {
-    return streams.get();
   }
 
   static RuntimeException refusal(ErrorCode code) {

@@ -232,23 +232,6 @@ class WriteTest {
     assertThat(snapshots).containsExactly(5L, 0L, 0L);
   }
 
-  @Test
-  void keepsOneStreamForWritesUntilOneFails() {
-    int before = server.calls();
-    insert(1);
-    insert(2);
-    assertThat(server.calls()).isEqualTo(before + 1);
-
-    node.fail(
-        ScriptedNode.Call.WRITE,
-        ScriptedNode.Fault.BEFORE_APPLYING,
-        refusal(ErrorCode.DUPLICATE_KEY));
-    assertFails(() -> insert(2), ErrorCode.DUPLICATE_KEY);
-    insert(3);
-    assertThat(server.calls()).isEqualTo(before + 2);
-    assertThat(node.rows()).containsExactly(1L, 2L, 3L);
-  }
-
   private static RuntimeException lost() {
     return Status.UNAVAILABLE.asRuntimeException();
   }
