@@ -154,7 +154,7 @@ public final class StorageNodeServer implements AutoCloseable {
                     tablets,
                     context,
                     new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock),
-                    tasks));
+                    tasks)));
     lease.begin(
         resources.add(
             NodeRegistration.start(
