@@ -37,6 +37,10 @@ final class StoaCluster implements AutoCloseable {
     this.connection = Connection.open(cluster.address());
   }
 
+  EmbeddedCluster servers() {
+    return cluster;
+  }
+
   StoaClient client() {
     return client;
   }
