@@ -5,10 +5,14 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.AppendixRegistration;
 import dev.stoa.proto.control.OwnerRecord;
 import dev.stoa.proto.format.FileId;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
 
@@ -41,6 +45,30 @@ public final class AppendixRegistry {
               AppendixRegistration.parser())
           .ifPresent(registration -> found.put(sequence, registration.value()));
     }
+    return found;
+  }
+
+  /**
+   * As {@link #read}, for many tablets. Takes the id of each one's table by its own, and leaves out
+   * those that have no file.
+   */
+  public static Map<Long, Map<Long, AppendixRegistration>> readAll(
+      ZooKeeperClient zooKeeper, Map<Long, Long> tablesByTablet) {
+    Map<String, Long> tablets = new HashMap<>();
+    tablesByTablet.forEach(
+        (tablet, table) -> tablets.put(zooKeeper.znodes().tablet(table, tablet), tablet));
+    List<String> paths = new ArrayList<>();
+    BulkReads.children(zooKeeper, tablets.keySet())
+        .forEach((parent, names) -> names.forEach(name -> paths.add(parent + "/" + name)));
+    Map<Long, Map<Long, AppendixRegistration>> found = new HashMap<>();
+    BulkReads.values(zooKeeper, paths, AppendixRegistration.parser())
+        .forEach(
+            (path, registration) -> {
+              ZKPaths.PathAndNode parts = ZKPaths.getPathAndNode(path);
+              found
+                  .computeIfAbsent(tablets.get(parts.getPath()), unused -> new HashMap<>())
+                  .put(Long.valueOf(parts.getNode()), registration.value());
+            });
     return found;
   }
 

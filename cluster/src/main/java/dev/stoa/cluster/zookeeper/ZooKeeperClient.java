@@ -209,7 +209,7 @@ public final class ZooKeeperClient implements AutoCloseable {
     }
   }
 
-  private <M> M parse(String path, byte @Nullable [] data, Parser<M> parser) {
+  <M> M parse(String path, byte @Nullable [] data, Parser<M> parser) {
     try {
       return parser.parseFrom(data == null ? new byte[0] : data);
     } catch (InvalidProtocolBufferException e) {

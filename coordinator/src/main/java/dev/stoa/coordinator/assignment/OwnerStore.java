@@ -1,6 +1,7 @@
 package dev.stoa.coordinator.assignment;
 
 import com.google.protobuf.ByteString;
+import dev.stoa.cluster.zookeeper.BulkReads;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.Versioned;
 import dev.stoa.cluster.zookeeper.Znodes;
@@ -11,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.Op;
 
 /** The znodes that name each tablet's owner. For one thread. */
@@ -32,10 +34,14 @@ final class OwnerStore {
     for (String tableName : zooKeeper.children(znodes.tablets())) {
       long tableId = Long.parseLong(tableName);
       TablePlacement table = new TablePlacement(tableId);
-      for (String tabletName : zooKeeper.children(znodes.tablets(tableId))) {
-        long tabletId = Long.parseLong(tabletName);
-        table.tablet(tabletId).recorded(read(tableId, tabletId).orElseThrow());
-      }
+      List<String> paths =
+          zooKeeper.children(znodes.tablets(tableId)).stream()
+              .map(name -> znodes.tablet(tableId, Long.parseLong(name)))
+              .toList();
+      BulkReads.values(zooKeeper, paths, OwnerRecord.parser())
+          .forEach(
+              (path, owner) ->
+                  table.tablet(Long.parseLong(ZKPaths.getNodeFromPath(path))).recorded(owner));
       storedTables.add(tableId);
       tables.add(table);
     }

@@ -10,7 +10,7 @@ import java.util.function.ObjLongConsumer;
 
 /**
  * The files of one kind, in 32 bytes each, and which of them to keep. A file is known by its random
- * serial alone, so a collision can only keep garbage.
+ * serial alone, so a collision can only keep garbage. Several threads may keep files at once.
  */
 final class Listing {
   private static final int FIELDS = 3;
@@ -69,7 +69,9 @@ final class Listing {
   private void keep(long serial) {
     int position = Arrays.binarySearch(sortedSerials, serial);
     if (position >= 0) {
-      kept.set(position);
+      synchronized (kept) {
+        kept.set(position);
+      }
     }
   }
 }

@@ -1,5 +1,8 @@
 package dev.stoa.coordinator.gc;
 
+import com.google.common.collect.Lists;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.proto.format.FileId;
@@ -8,16 +11,27 @@ import dev.stoa.proto.format.ManifestPointer;
 import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.Function;
 
 /** Marks, among the listed files, those that the roots lead to. */
 final class Marker {
+  /** They mostly wait for HDFS to give them manifests. */
+  private static final int THREADS = 16;
+
+  private static final int TABLETS_PER_STEP = 16;
+
   private final Map<FileKind, Listing> listings;
   private final Function<FileId, Manifest> manifests;
 
-  /** Takes what reads a manifest, or throws. */
+  /** Takes what reads a manifest, or throws. Many threads call it at once. */
   Marker(Map<FileKind, Listing> listings, Function<FileId, Manifest> manifests) {
     this.listings = listings;
     this.manifests = manifests;
@@ -26,23 +40,41 @@ final class Marker {
   void mark(Roots roots) {
     listings.values().forEach(listing -> listing.keepFilesOf(roots.writers()));
     roots.journal().forEach(listing(FileKind.CATALOG)::keep);
-    for (TableEntry table : roots.tables()) {
-      for (TabletEntry tablet : Layouts.allTablets(table)) {
-        long oldest = roots.oldestSnapshots().getOrDefault(tablet.getId(), 0L);
-        long firstAppendix =
-            markManifests(tablet.getManifest(), oldest, table.getCollectedBefore());
-        // An owner unregisters a cleaned file in its own time, so a registration may be stale.
-        roots
-            .appendixes()
-            .getOrDefault(tablet.getId(), Map.of())
-            .forEach(
-                (sequence, registration) -> {
-                  if (sequence >= firstAppendix) {
-                    listing(FileKind.APPENDIX).keep(registration.getFile());
-                  }
-                });
+    ExecutorService threads =
+        Executors.newFixedThreadPool(
+            THREADS,
+            new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-marker-%d").build());
+    try {
+      List<CompletableFuture<Void>> marks = new ArrayList<>();
+      for (TableEntry table : roots.tables()) {
+        for (List<TabletEntry> some :
+            Lists.partition(Layouts.allTablets(table), TABLETS_PER_STEP)) {
+          marks.add(
+              CompletableFuture.runAsync(
+                  () -> some.forEach(tablet -> mark(roots, table, tablet)), threads));
+        }
       }
+      marks.forEach(CompletableFuture::join);
+    } catch (CompletionException e) {
+      throw Calls.toFailure(e);
+    } finally {
+      threads.shutdownNow();
     }
+  }
+
+  private void mark(Roots roots, TableEntry table, TabletEntry tablet) {
+    long oldest = roots.oldestSnapshots().getOrDefault(tablet.getId(), 0L);
+    long firstAppendix = markManifests(tablet.getManifest(), oldest, table.getCollectedBefore());
+    // An owner unregisters a cleaned file in its own time, so a registration may be stale.
+    roots
+        .appendixes()
+        .getOrDefault(tablet.getId(), Map.of())
+        .forEach(
+            (sequence, registration) -> {
+              if (sequence >= firstAppendix) {
+                listing(FileKind.APPENDIX).keep(registration.getFile());
+              }
+            });
   }
 
   /**

@@ -10,7 +10,6 @@ import dev.stoa.coordinator.load.Loads;
 import dev.stoa.proto.control.AppendixRegistration;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.TableEntry;
-import dev.stoa.proto.format.TabletEntry;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -64,14 +63,12 @@ public record Roots(
 
     private Map<Long, Map<Long, AppendixRegistration>> registrations() {
       zooKeeper.catchUp();
-      Map<Long, Map<Long, AppendixRegistration>> found = new HashMap<>();
+      Map<Long, Long> tablesByTablet = new HashMap<>();
       for (TableEntry table : catalog.state().allTables()) {
-        for (TabletEntry tablet : Layouts.allTablets(table)) {
-          found.put(
-              tablet.getId(), AppendixRegistry.read(zooKeeper, table.getId(), tablet.getId()));
-        }
+        Layouts.allTablets(table)
+            .forEach(tablet -> tablesByTablet.put(tablet.getId(), table.getId()));
       }
-      return found;
+      return AppendixRegistry.readAll(zooKeeper, tablesByTablet);
     }
   }
 }
