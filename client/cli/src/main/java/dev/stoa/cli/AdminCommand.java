@@ -25,7 +25,13 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "admin",
-    description = "Shows the state of the cluster and its tables, and runs jobs.")
+    description = "Shows the state of the cluster and its tables, and runs jobs.",
+    subcommands = {
+      RecoveryCommands.Verify.class,
+      RecoveryCommands.Backup.class,
+      RecoveryCommands.ListBackups.class,
+      RecoveryCommands.Restore.class
+    })
 final class AdminCommand {
   private record Tablet(TabletRoute route, TabletSize size) {}
 

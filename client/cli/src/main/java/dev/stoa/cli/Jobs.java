@@ -24,41 +24,50 @@ final class Jobs {
 
   /** Starts a job, waits for it, and prints how it ended. Fails unless it is done. */
   static void run(ClientOptions options, StartJobRequest.Builder request) throws IOException {
+    Job job = await(options, request);
+    requireDone(job);
+    options.printer().object(report(List.of(job)));
+  }
+
+  /** Starts a job, and returns it once it has ended in any way. */
+  static Job await(ClientOptions options, StartJobRequest.Builder request) {
     Terminal terminal = options.terminal();
-    Job job;
     try (Connection connection = options.connect()) {
-      job =
-          connection
-              .admin()
-              .awaitJob(
-                  connection.admin().startJob(request).getId(),
-                  running -> draw(terminal, progress(running)));
+      return connection
+          .admin()
+          .awaitJob(
+              connection.admin().startJob(request).getId(),
+              running -> draw(terminal, progress(running)));
     } finally {
       draw(terminal, "");
     }
+  }
+
+  static void requireDone(Job job) {
     if (job.getState() == Job.State.FAILED) {
       throw new Failure(job.getError(), null);
     }
     if (job.getState() != Job.State.DONE) {
       throw Failure.of(ErrorCode.CANCELLED, "Job %s was cancelled.", id(job));
     }
-    options.printer().object(report(List.of(job)));
   }
 
   static Report report(List<Job> jobs) {
     return Report.of(jobs)
-        .text("id", Jobs::id)
+        .text("id", job -> id(job))
         .text("kind", job -> Ascii.toLowerCase(job.getKind().name()))
         .text("table", Job::getTable)
         .text("state", job -> Ascii.toLowerCase(job.getState().name()))
         .flag("automatic", Job::getAutomatic)
         .text("started", job -> time(job.getId()))
-        .text("ended", job -> job.getEnded() == 0 ? "" : time(job.getEnded()))
+        .text("ended", job -> time(job.getEnded()))
         .number("stepsDone", Job::getStepsDone)
         .number("steps", Job::getSteps)
         .number("bytesWritten", Job::getBytesWritten)
         .number("bytesDeleted", Job::getBytesDeleted)
         .text("detail", job -> job.hasError() ? job.getError().getMessage() : job.getDetail())
+        .number("bytesReused", Job::getBytesReused)
+        .text("backup", job -> job.getBackup() == 0 ? "" : id(job.getBackup()))
         .build();
   }
 
@@ -72,11 +81,18 @@ final class Jobs {
   }
 
   private static String id(Job job) {
-    return String.format(Locale.ROOT, "%016x", job.getId());
+    return id(job.getId());
   }
 
-  private static String time(long optime) {
-    return ValueText.format(DataType.TIMESTAMP, Values.timestamp(Optimes.micros(optime)));
+  static String id(long id) {
+    return String.format(Locale.ROOT, "%016x", id);
+  }
+
+  /** Returns the empty string for zero. */
+  static String time(long optime) {
+    return optime == 0
+        ? ""
+        : ValueText.format(DataType.TIMESTAMP, Values.timestamp(Optimes.micros(optime)));
   }
 
   private static String progress(Job job) {

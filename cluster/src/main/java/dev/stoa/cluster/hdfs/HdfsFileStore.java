@@ -350,7 +350,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
         || (error instanceof InterruptedIOException && !(error instanceof SocketTimeoutException));
   }
 
-  private static String firstLine(Exception error) {
+  static String firstLine(Throwable error) {
     Throwable cause = Throwables.getRootCause(error);
     String message = Objects.requireNonNullElse(cause.getMessage(), "");
     return message.lines().findFirst().orElse(cause.getClass().getSimpleName());

@@ -4,6 +4,8 @@ import com.google.common.collect.Maps;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.NodeChannels;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TabletSize;
 import dev.stoa.proto.control.GetNodeStateRequest;
 import dev.stoa.proto.control.NodeRecord;
@@ -57,6 +59,21 @@ public final class NodeStates {
           }
         });
     backlogs.keySet().retainAll(Set.copyOf(assignments.liveNodes()));
+    return states;
+  }
+
+  /** As {@link #poll}, for the live nodes. Fails with UNAVAILABLE unless all answer. */
+  public Map<NodeRecord, NodeState> pollAll(Duration timeout) {
+    List<NodeRecord> nodes = assignments.liveNodes();
+    Map<NodeRecord, NodeState> states = poll(nodes, timeout);
+    for (NodeRecord node : nodes) {
+      if (!states.containsKey(node)) {
+        throw Failure.of(
+            ErrorCode.UNAVAILABLE,
+            "Node %s does not answer. See `stoa admin nodes`.",
+            node.getAddress());
+      }
+    }
     return states;
   }
 

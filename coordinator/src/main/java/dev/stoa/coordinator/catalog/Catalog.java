@@ -222,11 +222,7 @@ public final class Catalog {
           "A new table may have at most %d tablets, not %d.", Limits.INITIAL_TABLETS, tablets);
     }
     checkNameIsFree(definition.getName());
-    if (state().allTables().size() >= MAX_TABLES) {
-      throw Failure.limitExceeded(
-          "A cluster may have at most %d tables, dropped ones within their history included. Drop some.",
-          MAX_TABLES);
-    }
+    checkRoom(state().allTables().size() + 1);
     long id = state().nextId();
     TableEntry.Builder table =
         TableEntry.newBuilder()
@@ -243,6 +239,14 @@ public final class Catalog {
               .setLastHash((int) (((i + 1) << 32) / tablets - 1)));
     }
     return table;
+  }
+
+  static void checkRoom(int tables) {
+    if (tables > MAX_TABLES) {
+      throw Failure.limitExceeded(
+          "A cluster may have at most %d tables, dropped ones within their history included. Drop some.",
+          MAX_TABLES);
+    }
   }
 
   private void checkNameIsFree(String name) {

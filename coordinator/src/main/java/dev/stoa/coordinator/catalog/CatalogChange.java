@@ -16,6 +16,7 @@ public final class CatalogChange {
   private final CatalogState state;
   private final CatalogCommit.Builder commit;
   private final Map<Long, TableEntry.Builder> tables = new TreeMap<>();
+  private int added;
 
   CatalogChange(CatalogState state, CatalogCommit.Builder commit) {
     this.state = state;
@@ -48,6 +49,24 @@ public final class CatalogChange {
         .orElseThrow()
         .setTotals(totals)
         .setManifest(ManifestPointer.newBuilder().setFile(manifest).setCommitted(optime()));
+  }
+
+  /**
+   * Adds a table as of this commit, and gives it and its tablets new ids. Its name must be free.
+   */
+  public void add(TableEntry.Builder table) {
+    added++;
+    Catalog.checkRoom(state.allTables().size() + added);
+    table.setId(newId()).setCreated(optime());
+    table.getTabletsBuilderList().forEach(tablet -> tablet.setId(newId()));
+    tables.put(table.getId(), table);
+  }
+
+  /** Returns an id that no table or tablet has had. */
+  public long newId() {
+    long id = Math.max(commit.getNextId(), state.nextId());
+    commit.setNextId(id + 1);
+    return id;
   }
 
   /** Removes a table for good. */

@@ -20,10 +20,13 @@ import dev.stoa.proto.control.TaskResponse;
 import io.grpc.Context;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
@@ -115,22 +118,41 @@ public final class Tasks {
                         "Tablet %d was retired, and its history has passed.",
                         tabletId));
     TaskRequest request = task.setJob(job.id()).setTablet(tablet.tablet()).build();
-    Semaphore slot = slots.getUnchecked(new Lane(tablet.node(), job.isAutomatic()));
-    while (!Uninterruptibles.tryAcquireUninterruptibly(slot, SLOT_POLL)) {
-      job.checkNotCancelled();
-    }
+    Semaphore slot = slot(job, tablet.node());
+    acquire(job, slot);
     try {
       long start = System.nanoTime();
-      TaskResponse response =
-          channels.call(tablet.node(), TASK_TIMEOUT, node -> node.runTask(request)).join();
-      clock.observe(response.getOptime());
-      job.report(
-          progress ->
-              progress.setBytesWritten(progress.getBytesWritten() + response.getBytesWritten()));
+      TaskResponse response = call(job, tablet.node(), request);
       return new Staged(tablet, response, Duration.ofNanos(System.nanoTime() - start));
     } finally {
       slot.release();
     }
+  }
+
+  /** Runs a task that concerns no tablet once, on one of the nodes that have the least to do. */
+  public TaskResponse runOnAnyNode(RunningJob job, TaskRequest.Builder task) {
+    List<NodeRecord> nodes = new ArrayList<>(assignments.liveNodes());
+    Collections.shuffle(nodes);
+    NodeRecord node =
+        nodes.stream()
+            .max(Comparator.comparingInt(candidate -> slot(job, candidate).availablePermits()))
+            .orElseThrow(
+                () ->
+                    Failure.of(
+                        ErrorCode.UNAVAILABLE,
+                        "The cluster has no live storage node. Start one with `stoa node`."));
+    Semaphore slot = slot(job, node);
+    acquire(job, slot);
+    try {
+      return call(job, node, task.setJob(job.id()).build());
+    } finally {
+      slot.release();
+    }
+  }
+
+  /** Returns how many tasks of requested jobs the nodes take at once. */
+  public int width() {
+    return REQUESTED_TASKS_PER_NODE * Math.max(1, assignments.liveNodes().size());
   }
 
   /**
@@ -166,11 +188,16 @@ public final class Tasks {
    * cancels the rest. Either way, all have stopped when this ends.
    */
   public void forEachTablet(RunningJob job, List<Long> tabletIds, LongConsumer work) {
-    Queue<Long> waiting = new ConcurrentLinkedQueue<>(tabletIds);
-    int width = REQUESTED_TASKS_PER_NODE * Math.max(1, assignments.liveNodes().size());
+    forEach(job, tabletIds, work::accept);
+  }
+
+  /** As {@link #forEachTablet}, for any items. */
+  public <T> void forEach(RunningJob job, List<T> items, Consumer<T> work) {
+    Queue<T> waiting = new ConcurrentLinkedQueue<>(items);
+    int width = width();
     try (Context.CancellableContext group = Context.current().withCancellation()) {
       List<Thread> workers = new ArrayList<>();
-      for (int i = 0; i < Math.min(width, tabletIds.size()); i++) {
+      for (int i = 0; i < Math.min(width, items.size()); i++) {
         Thread worker =
             new Thread(
                 group.wrap(() -> drain(waiting, work, group)),
@@ -188,11 +215,30 @@ public final class Tasks {
     }
   }
 
-  private static void drain(
-      Queue<Long> waiting, LongConsumer work, Context.CancellableContext group) {
+  private Semaphore slot(RunningJob job, NodeRecord node) {
+    return slots.getUnchecked(new Lane(node, job.isAutomatic()));
+  }
+
+  private static void acquire(RunningJob job, Semaphore slot) {
+    while (!Uninterruptibles.tryAcquireUninterruptibly(slot, SLOT_POLL)) {
+      job.checkNotCancelled();
+    }
+  }
+
+  private TaskResponse call(RunningJob job, NodeRecord node, TaskRequest request) {
+    TaskResponse response = channels.call(node, TASK_TIMEOUT, stub -> stub.runTask(request)).join();
+    clock.observe(response.getOptime());
+    job.report(
+        progress ->
+            progress.setBytesWritten(progress.getBytesWritten() + response.getBytesWritten()));
+    return response;
+  }
+
+  private static <T> void drain(
+      Queue<T> waiting, Consumer<T> work, Context.CancellableContext group) {
     try {
-      for (Long id = waiting.poll(); id != null && !group.isCancelled(); id = waiting.poll()) {
-        work.accept(id);
+      for (T item = waiting.poll(); item != null && !group.isCancelled(); item = waiting.poll()) {
+        work.accept(item);
       }
     } catch (RuntimeException | Error e) {
       group.cancel(Calls.toFailure(e));

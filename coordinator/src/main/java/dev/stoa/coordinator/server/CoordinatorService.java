@@ -20,6 +20,8 @@ import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.GetTableStatusRequest;
 import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.ListBackupsRequest;
+import dev.stoa.proto.api.ListBackupsResponse;
 import dev.stoa.proto.api.ListJobsRequest;
 import dev.stoa.proto.api.ListJobsResponse;
 import dev.stoa.proto.api.ListNodesRequest;
@@ -141,6 +143,12 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   @Override
   public void cancelJob(CancelJobRequest request, StreamObserver<Job> observer) {
     answer(observer, term -> term.jobs().cancel(request.getId()));
+  }
+
+  @Override
+  public void listBackups(
+      ListBackupsRequest request, StreamObserver<ListBackupsResponse> observer) {
+    answer(observer, term -> term.listBackups(request));
   }
 
   @Override

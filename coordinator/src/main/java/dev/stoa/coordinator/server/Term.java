@@ -10,6 +10,9 @@ import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.NodeStates;
 import dev.stoa.coordinator.assignment.Reconciler;
 import dev.stoa.coordinator.assignment.TabletCommits;
+import dev.stoa.coordinator.backup.BackupJob;
+import dev.stoa.coordinator.backup.Backups;
+import dev.stoa.coordinator.backup.RestoreBackupJob;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.CatalogState;
 import dev.stoa.coordinator.catalog.Layouts;
@@ -23,10 +26,13 @@ import dev.stoa.coordinator.jobs.Jobs;
 import dev.stoa.coordinator.jobs.RestoreJob;
 import dev.stoa.coordinator.jobs.Tasks;
 import dev.stoa.coordinator.load.Loads;
+import dev.stoa.coordinator.verify.VerifyJob;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.GetTableRequest;
+import dev.stoa.proto.api.ListBackupsRequest;
+import dev.stoa.proto.api.ListBackupsResponse;
 import dev.stoa.proto.api.SettleLoadRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.StartJobRequest;
@@ -43,6 +49,7 @@ final class Term implements AutoCloseable {
   /** How long a statement waits for the nodes to hear of it. It has committed either way. */
   private static final Duration SYNC_PATIENCE = Duration.ofSeconds(5);
 
+  private final ClusterConfig config;
   private final Fence fence;
   private final Catalog catalog;
   private final NodeChannels channels;
@@ -63,6 +70,7 @@ final class Term implements AutoCloseable {
       Clock wallClock) {
     HybridClock clock = new HybridClock(wallClock);
     fence = Fence.raise(zooKeeper, address);
+    this.config = config;
     catalog = Catalog.takeOver(files, zooKeeper, fence, clock);
     channels = new NodeChannels();
     try {
@@ -88,9 +96,18 @@ final class Term implements AutoCloseable {
             config.gcInterval());
     jobs.resume(
         Map.of(
-            StartJobRequest.JobCase.CLEAN, cleaning,
-            StartJobRequest.JobCase.RESTORE, new RestoreJob(tasks, commits),
-            StartJobRequest.JobCase.COLLECT_GARBAGE, collector));
+            StartJobRequest.JobCase.CLEAN,
+            cleaning,
+            StartJobRequest.JobCase.RESTORE,
+            new RestoreJob(tasks, commits),
+            StartJobRequest.JobCase.VERIFY,
+            new VerifyJob(catalog, files, tasks),
+            StartJobRequest.JobCase.BACKUP,
+            new BackupJob(config, files, catalog, tasks, nodeStates),
+            StartJobRequest.JobCase.RESTORE_BACKUP,
+            new RestoreBackupJob(config, files, catalog, tasks, assignments),
+            StartJobRequest.JobCase.COLLECT_GARBAGE,
+            collector));
     cleaningScheduler =
         new CleaningScheduler(
             catalog,
@@ -187,6 +204,10 @@ final class Term implements AutoCloseable {
               jobs.tableDropped(table.getId(), SYNC_PATIENCE);
               assignments.awaitInStep(table.getId(), SYNC_PATIENCE);
             });
+  }
+
+  ListBackupsResponse listBackups(ListBackupsRequest request) {
+    return Backups.list(config, request.getLocation());
   }
 
   /** Does the periodic work, which includes noticing that another has taken over. */

@@ -2,6 +2,7 @@ package dev.stoa.core.file;
 
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ErrorDetail;
 import org.jspecify.annotations.Nullable;
 
 /** The failures that report a file as missing or damaged. */
@@ -9,8 +10,7 @@ public final class Damage {
   private Damage() {}
 
   public static Failure missing(String file, @Nullable Throwable cause) {
-    return Failure.causedBy(
-        cause, ErrorCode.CORRUPT_DATA, "File %s is missing. Restore it from a copy.", file);
+    return of(file, "is missing", cause);
   }
 
   /** Takes what is wrong as a phrase, such as "its header fails its checksum". */
@@ -19,11 +19,17 @@ public final class Damage {
   }
 
   public static Failure in(String file, String problem, @Nullable Throwable cause) {
-    return Failure.causedBy(
-        cause,
-        ErrorCode.CORRUPT_DATA,
-        "File %s is damaged: %s. Restore it from a copy.",
-        file,
-        problem);
+    return of(file, "is damaged: " + problem, cause);
+  }
+
+  private static Failure of(String file, String state, @Nullable Throwable cause) {
+    String message = "File " + file + " " + state + ". Restore it from a copy.";
+    return new Failure(
+        ErrorDetail.newBuilder()
+            .setCode(ErrorCode.CORRUPT_DATA)
+            .setFile(file)
+            .setMessage(message)
+            .build(),
+        cause);
   }
 }

@@ -16,6 +16,8 @@ public enum FileKind {
   IDENTITY(4, "identity", "identity", false),
   /** Grows by records until it is closed, so it has a header but no trailer. */
   APPENDIX(5, "appendixes", "appendix", true),
+  /** Only in a directory of backups. Its id has the backup's for a job, and zero for a serial. */
+  BACKUP(6, "backups", "backup", false),
   /** A file of another kind, with that kind's code, until it is whole and gets its own name. */
   DRAFT(0, "drafts", "draft", false);
 

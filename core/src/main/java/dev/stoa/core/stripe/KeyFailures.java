@@ -46,22 +46,30 @@ public final class KeyFailures {
     return failure(ErrorCode.ROW_NOT_FOUND, schema, key, false, "is not in table '" + table + "'.");
   }
 
-  private static Failure failure(
-      ErrorCode code, Schema schema, byte[] key, boolean inTable, String problem) {
+  /** Returns a key as messages show it, such as {@code (id = 7)}. */
+  public static String describe(Schema schema, byte[] key) {
     List<Column> columns = schema.keyColumns();
-    Batch row =
-        OrderedForm.decode(
-            columns.stream().map(Column::type).toList(),
-            new PlainBytesVector(key, new int[] {0, key.length}, 1, null));
-    StringJoiner cells = new StringJoiner(", ", "Key (", ") ");
+    Batch row = decode(schema, key);
+    StringJoiner cells = new StringJoiner(", ", "(", ")");
     for (int i = 0; i < columns.size(); i++) {
       cells.add(columns.get(i).name() + " = " + show(columns.get(i).type(), row.column(i)));
     }
+    return cells.toString();
+  }
+
+  private static Batch decode(Schema schema, byte[] key) {
+    return OrderedForm.decode(
+        schema.keyColumns().stream().map(Column::type).toList(),
+        new PlainBytesVector(key, new int[] {0, key.length}, 1, null));
+  }
+
+  private static Failure failure(
+      ErrorCode code, Schema schema, byte[] key, boolean inTable, String problem) {
     return new Failure(
         ErrorDetail.newBuilder()
             .setCode(code)
-            .setMessage(cells + problem)
-            .setKey(BatchWire.write(row))
+            .setMessage("Key " + describe(schema, key) + " " + problem)
+            .setKey(BatchWire.write(decode(schema, key)))
             .setKeyInTable(inTable)
             .build(),
         null);

@@ -14,5 +14,8 @@ public final class Limits {
   /** The most tablets with which a table can be created. */
   public static final int INITIAL_TABLETS = 256;
 
+  /** The most problems that a verification describes. It counts them all. */
+  public static final int LISTED_PROBLEMS = 100;
+
   private Limits() {}
 }

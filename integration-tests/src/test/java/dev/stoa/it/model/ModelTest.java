@@ -57,6 +57,7 @@ class ModelTest {
       }
       world.verifyAll();
       cluster.restartNodes();
+      new Operations.Verify().run(world);
       world.verifyAll();
     } catch (AssertionError | RuntimeException e) {
       throw new AssertionError(

@@ -2,6 +2,7 @@ package dev.stoa.it.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoa.it.cluster.AdminRun;
 import dev.stoa.proto.api.CleaningMode;
 import java.util.List;
 import java.util.Set;
@@ -93,6 +94,41 @@ final class Operations {
         world.setDropped(target, false);
         world.keep(target, () -> world.client().execute("UNDROP TABLE " + world.name(target)));
       }
+    }
+  }
+
+  /** Finds nothing wrong, whatever came before. */
+  record Verify() implements Step {
+    @Override
+    public void run(World world) {
+      AdminRun.succeed(world.client(), "verify");
+    }
+  }
+
+  /** Adds a backup to the earlier ones, and restores it under another name after more steps. */
+  record BackUpAndRestore(Target target, List<Step> meanwhile) implements Step {
+    @Override
+    public void run(World world) {
+      if (world.isDropped(target)) {
+        return;
+      }
+      String place = world.scratch().resolve("backups").toString();
+      List<Item> items = world.state(target, 0).items();
+      String backup = AdminRun.succeed(world.client(), "backup", place).field("backup");
+      meanwhile.forEach(step -> step.run(world));
+      AdminRun.succeed(
+          world.client(),
+          "restore",
+          place,
+          "--backup",
+          backup,
+          "--table",
+          world.name(target),
+          "--as",
+          "restored");
+      assertThat(world.items(world.client().table("restored").scan()))
+          .containsExactlyInAnyOrderElementsOf(items);
+      world.client().execute("DROP TABLE restored");
     }
   }
 

@@ -59,6 +59,8 @@ final class RandomSteps {
     add(2, () -> new Operations.DropAndUndrop(target(), some(3, this::next)));
     add(3, () -> new Operations.RestartNode(random.nextInt(RestartableCluster.NODES)));
     add(1, Operations.RestartCoordinator::new);
+    add(2, Operations.Verify::new);
+    add(1, () -> new Operations.BackUpAndRestore(target(), some(3, this::next)));
   }
 
   Step next() {

@@ -31,7 +31,7 @@ import java.util.function.LongSupplier;
  * Bloom filter answers for most. All other stripes are compared by hash, a slice of the hashes in
  * each pass. Only equal keys, never equal hashes, fail a load.
  */
-final class DuplicateSearch {
+public final class DuplicateSearch {
   /** About how many keys can be scanned in the time of one lookup. */
   private static final int LOOKUP_COST = 8;
 
@@ -46,7 +46,7 @@ final class DuplicateSearch {
   private final BooleanSupplier cancelled;
   private final ReadCounters counters = new ReadCounters();
 
-  DuplicateSearch(
+  public DuplicateSearch(
       FileStore store,
       PageCache cache,
       Schema schema,
@@ -67,7 +67,7 @@ final class DuplicateSearch {
   }
 
   /** Fails with DUPLICATE_KEY at the first duplicate. The budget is read before each pass. */
-  void run(List<Stripe> existing, List<Stripe> added, LongSupplier budgetBytes) {
+  public void run(List<Stripe> existing, List<Stripe> added, LongSupplier budgetBytes) {
     KeyRanges addedRanges = new KeyRanges(added);
     long addedRows = rows(added);
     List<Stripe> scanned = new ArrayList<>();

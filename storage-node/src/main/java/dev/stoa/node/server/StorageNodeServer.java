@@ -14,6 +14,7 @@ import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.stripe.PageCache;
 import dev.stoa.node.appendix.AppendixContext;
 import dev.stoa.node.appendix.AppendixMemory;
+import dev.stoa.node.backup.Copier;
 import dev.stoa.node.cleaning.Cleaner;
 import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.load.LoadMemory;
@@ -27,9 +28,12 @@ import dev.stoa.node.tablet.Pins;
 import dev.stoa.node.tablet.Tablet;
 import dev.stoa.node.tablet.TabletContext;
 import dev.stoa.node.tablet.Tablets;
+import dev.stoa.node.verify.Verifier;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
+import dev.stoa.proto.control.TaskRequest;
 import java.time.Clock;
+import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -58,6 +62,7 @@ public final class StorageNodeServer implements AutoCloseable {
   private record Running(String address, Tablets tablets) {}
 
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
+  private volatile Runnable afterCopying = () -> {};
 
   private StorageNodeServer(ClusterConfig config, int port, Clock wallClock) {
     try {
@@ -94,6 +99,11 @@ public final class StorageNodeServer implements AutoCloseable {
    */
   public void afterCleaningInputs(LongConsumer hook) {
     afterCleaningInputs = hook;
+  }
+
+  /** Sets a pause point for tests, which a task reaches once it has copied its blocks. */
+  public void afterCopying(Runnable hook) {
+    afterCopying = hook;
   }
 
   /**
@@ -136,7 +146,12 @@ public final class StorageNodeServer implements AutoCloseable {
                 context.appendixes(),
                 workshop,
                 tabletId -> afterCleaningInputs.accept(tabletId)),
-            new Freezer(tablets, workshop));
+            new Freezer(tablets, workshop),
+            Map.of(
+                TaskRequest.TaskCase.VERIFY,
+                new Verifier(tablets, store, clock, loadMemory)::verify,
+                TaskRequest.TaskCase.COPY,
+                new Copier(config, store, () -> afterCopying.run())::copy));
     TabletWriter writer = new TabletWriter(tablets, clock, appendixMemory);
     DirectServer direct =
         resources.add(

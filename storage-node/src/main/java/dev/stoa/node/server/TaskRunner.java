@@ -7,14 +7,24 @@ import dev.stoa.node.succession.Freezer;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
 /** Hands each of the leader's tasks to what runs its kind. Thread-safe. */
 public final class TaskRunner {
+  /** What runs one kind of task. {@code checkWanted} fails if the task should stop. */
+  public interface Kind {
+    TaskResponse run(TaskRequest request, Runnable checkWanted);
+  }
+
   private final Cleaner cleaner;
   private final Freezer freezer;
+  private final Map<TaskRequest.TaskCase, Kind> others;
 
-  public TaskRunner(Cleaner cleaner, Freezer freezer) {
+  /** Takes what runs the tasks that write stripes, and then the other kinds. */
+  public TaskRunner(Cleaner cleaner, Freezer freezer, Map<TaskRequest.TaskCase, Kind> others) {
+    this.others = Map.copyOf(others);
     this.cleaner = cleaner;
     this.freezer = freezer;
   }
@@ -30,7 +40,10 @@ public final class TaskRunner {
     return switch (request.getTaskCase()) {
       case CLEAN, RESTORE -> cleaner.run(request, checkWanted);
       case FREEZE -> freezer.freeze(request, checkWanted);
-      case TASK_NOT_SET -> throw Workshop.unknownTask();
+      default ->
+          Optional.ofNullable(others.get(request.getTaskCase()))
+              .orElseThrow(Workshop::unknownTask)
+              .run(request, checkWanted);
     };
   }
 }

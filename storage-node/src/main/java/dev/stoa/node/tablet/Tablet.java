@@ -174,6 +174,20 @@ public final class Tablet {
     return settledHistory(time, false, unused -> time).at(time);
   }
 
+  /**
+   * Keeps all that has not been collected until the result is run, even if the tablet cannot open.
+   */
+  public Runnable pinHistory() {
+    synchronized (lock) {
+      return context
+          .pins()
+          .add(
+              state.tabletId(),
+              Math.min(
+                  state.table().getCollectedBefore(), state.entry().getManifest().getCommitted()));
+    }
+  }
+
   /** Returns all the history that has not been collected, with every commit up to a time. */
   public History wholeHistory(long time) {
     return settledHistory(time, true, known -> known.table().getCollectedBefore());

@@ -38,6 +38,7 @@ import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TableLock;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
@@ -161,7 +162,8 @@ final class CleanedTablet implements AutoCloseable {
     Workshop workshop = new Workshop(context.files(), new LoadMemory(memoryBytes));
     return new TaskRunner(
             new Cleaner(parts.tablets(), context, workshop, afterInputs),
-            new Freezer(parts.tablets(), workshop))
+            new Freezer(parts.tablets(), workshop),
+            Map.of())
         .run(request.setJob(node.now()).setTablet(node.owned(1)).build(), cancelled);
   }
 

@@ -1,6 +1,7 @@
 package dev.stoa.client.internal;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.proto.api.BackupSummary;
 import dev.stoa.proto.api.CancelJobRequest;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.CoordinatorGrpc;
@@ -8,6 +9,7 @@ import dev.stoa.proto.api.GetClusterStatusRequest;
 import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableStatusRequest;
 import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.ListBackupsRequest;
 import dev.stoa.proto.api.ListJobsRequest;
 import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
@@ -53,6 +55,15 @@ public final class Admin {
     return leader
         .ask(CoordinatorGrpc.getListJobsMethod(), ListJobsRequest.getDefaultInstance())
         .getJobsList();
+  }
+
+  /** Returns the latest backups in a directory that the servers can reach, newest first. */
+  public List<BackupSummary> listBackups(String location) {
+    return leader
+        .ask(
+            CoordinatorGrpc.getListBackupsMethod(),
+            ListBackupsRequest.newBuilder().setLocation(location).build())
+        .getBackupsList();
   }
 
   /** Returns the job once it has ended, which may be as done. */
