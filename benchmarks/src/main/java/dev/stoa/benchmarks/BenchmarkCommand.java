@@ -8,12 +8,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 import java.util.logging.LogManager;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine;
 
 /** The program behind {@code benchmarks/run}. */
 @Command(
@@ -26,7 +26,8 @@ public final class BenchmarkCommand implements Callable<Integer> {
           new LoadBenchmark(),
           new UpdateBenchmark(),
           new LookupBenchmark(),
-          new CapacityBenchmark());
+          new CapacityBenchmark(),
+          new FailoverBenchmark());
   private static final double LEAST_SCALE = 0.001;
   private static final double GREATEST_SCALE = 1000;
 

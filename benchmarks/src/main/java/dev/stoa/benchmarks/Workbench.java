@@ -79,6 +79,11 @@ final class Workbench implements AutoCloseable {
     return stoa;
   }
 
+  /** Returns the program `stoa` of the distribution under test. */
+  static Path launcher() {
+    return Path.of(System.getProperty("stoa.launcher", "stoa"));
+  }
+
   Kudu startKudu() throws IOException, InterruptedException {
     return new Kudu(kuduFolder, newPath(""));
   }

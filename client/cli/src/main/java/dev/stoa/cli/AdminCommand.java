@@ -6,6 +6,7 @@ import dev.stoa.client.internal.Admin;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.ClusterStatus;
+import dev.stoa.proto.api.DrainNodeRequest.Action;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.NodeStatus;
 import dev.stoa.proto.api.StartJobRequest;
@@ -62,15 +63,40 @@ final class AdminCommand {
 
   @Command(description = "Lists the live storage nodes.")
   void nodes(@Mixin ClientOptions options) throws IOException {
-    Report report =
-        Report.of(ask(options, Admin::listNodes).getNodesList())
-            .text("address", NodeStatus::getAddress)
-            .number("tablets", NodeStatus::getTablets)
-            .number("cacheBytes", NodeStatus::getCacheBytes)
-            .number("cacheLimitBytes", NodeStatus::getCacheLimitBytes)
-            .text("kernels", NodeStatus::getKernels)
-            .build();
-    options.printer().list("nodes", report);
+    options.printer().list("nodes", nodeReport(ask(options, Admin::listNodes).getNodesList()));
+  }
+
+  @Command(description = "Moves a tablet to a node, where it stays until that stops or is drained.")
+  void move(
+      @Mixin ClientOptions options,
+      @Parameters(index = "0", paramLabel = "TABLET") long tablet,
+      @Parameters(index = "1", paramLabel = "NODE") String node)
+      throws IOException {
+    TabletRoute moved = ask(options, admin -> admin.moveTablet(tablet, node));
+    options
+        .printer()
+        .object(
+            Report.of(List.of(moved))
+                .number("id", TabletRoute::getId)
+                .text("node", TabletRoute::getNode)
+                .number("epoch", TabletRoute::getEpoch)
+                .build());
+  }
+
+  @Command(description = "Moves all tablets off a node, and waits for that. It gets no new ones.")
+  void drain(
+      @Mixin ClientOptions options,
+      @Parameters(paramLabel = "NODE") String node,
+      @Option(names = "--undo", description = "Lets the node have tablets again.") boolean undo)
+      throws IOException {
+    try (Connection connection = options.connect()) {
+      Admin admin = connection.admin();
+      int left = admin.drainNode(node, undo ? Action.UNDO : Action.BEGIN);
+      while (!undo && left > 0) {
+        left = admin.drainNode(node, Action.AWAIT);
+      }
+      options.printer().list("nodes", nodeReport(admin.listNodes().getNodesList()));
+    }
   }
 
   @Command(description = "Lists a table's tablets, with their owners and sizes.")
@@ -146,6 +172,17 @@ final class AdminCommand {
     long job = Jobs.parseId(id, options);
     Job ended = ask(options, admin -> admin.cancelJob(job));
     options.printer().object(Jobs.report(List.of(ended)));
+  }
+
+  private static Report nodeReport(List<NodeStatus> nodes) {
+    return Report.of(nodes)
+        .text("address", NodeStatus::getAddress)
+        .number("tablets", NodeStatus::getTablets)
+        .number("cacheBytes", NodeStatus::getCacheBytes)
+        .number("cacheLimitBytes", NodeStatus::getCacheLimitBytes)
+        .text("kernels", NodeStatus::getKernels)
+        .flag("draining", NodeStatus::getDraining)
+        .build();
   }
 
   private static TableStatus tableStatus(ClientOptions options, String table) {

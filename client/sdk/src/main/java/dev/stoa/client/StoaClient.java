@@ -33,13 +33,15 @@ public final class StoaClient implements AutoCloseable {
   /**
    * Connects to a cluster.
    *
-   * @param addresses its coordinators, as {@code HOST:PORT[,HOST:PORT]}
+   * @param addresses one or more of its coordinators, as {@code HOST:PORT[,HOST:PORT]}; the client
+   *     learns the others
    * @throws UnavailableException if none of them answers as the leader
    */
   public static StoaClient connect(String addresses) {
     StoaClient client = new StoaClient(Errors.call(() -> Connection.open(addresses)));
     try {
       List<String> unused = client.listTables(); // A wrong address fails here, not at first use.
+      client.connection.learnCoordinators();
       return client;
     } catch (RuntimeException e) {
       client.close();

@@ -17,7 +17,10 @@ public interface AppendixStore {
    */
   List<FileId> recover(long firstSequence);
 
-  /** Creates an empty file, and returns once every later {@link #recover} will find it. */
+  /**
+   * Creates an empty file, and returns once every later {@link #recover} will find it. It may be
+   * repeated for as long as no record has been written to the file.
+   */
   GrowingFile create(long sequence, FileId id);
 
   /** Unregisters the files before a sequence number, which a committed manifest includes. */

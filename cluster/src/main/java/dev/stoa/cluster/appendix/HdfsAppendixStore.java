@@ -51,8 +51,8 @@ public final class HdfsAppendixStore implements AppendixStore {
 
   @Override
   public GrowingFile create(long sequence, FileId id) {
-    registry.announce(sequence, id);
-    GrowingFile stream = files.create(id);
+    boolean again = registry.announce(sequence, id);
+    GrowingFile stream = files.create(id, again);
     try {
       registry.confirm(sequence, id);
       return stream;

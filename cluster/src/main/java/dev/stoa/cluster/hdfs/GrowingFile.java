@@ -9,7 +9,10 @@ public interface GrowingFile {
   /** Returns once the bytes so far survive the loss of any process, or with hsync of power. */
   void sync(TableOptions.Durability durability);
 
-  /** Syncs to disk and closes. */
+  /** Returns whether a DataNode has dropped out, so that a new file would have more copies. */
+  boolean hasLostCopy();
+
+  /** Syncs to disk and closes, or leaves the closing to the next file's creation or to recovery. */
   void close();
 
   /** Frees the stream, and never fails. Bytes that were not synced may or may not survive. */

@@ -13,16 +13,28 @@ final class HadoopSettings {
   private static final Map<String, String> DEFAULTS =
       Map.of(
           // Closing a file polls the NameNode. From Hadoop's 400 ms, a tiny file takes that long.
-          "dfs.client.block.write.locateFollowingBlock.initial.delay.ms", "2",
-          "dfs.client.block.write.locateFollowingBlock.retries", "14",
+          "dfs.client.block.write.locateFollowingBlock.initial.delay.ms",
+          "2",
+          "dfs.client.block.write.locateFollowingBlock.retries",
+          "14",
           // Report a dead server or a lost block in seconds, not minutes.
-          "dfs.client.retry.window.base", "200",
-          "ipc.client.connect.max.retries", "4",
-          "ipc.client.connect.retry.interval", "500",
-          "ipc.client.connect.timeout", "5000",
-          "ipc.client.connect.max.retries.on.timeouts", "2",
-          "ipc.client.rpc-timeout.ms", "60000",
-          "fs.automatic.close", "false");
+          "dfs.client.retry.window.base",
+          "200",
+          "ipc.client.connect.max.retries",
+          "4",
+          "ipc.client.connect.retry.interval",
+          "500",
+          "ipc.client.connect.timeout",
+          "5000",
+          "ipc.client.connect.max.retries.on.timeouts",
+          "2",
+          "ipc.client.rpc-timeout.ms",
+          "60000",
+          // With no DataNode to spare, an open file goes on with two copies instead of failing.
+          "dfs.client.block.write.replace-datanode-on-failure.min-replication",
+          "2",
+          "fs.automatic.close",
+          "false");
 
   private HadoopSettings() {}
 

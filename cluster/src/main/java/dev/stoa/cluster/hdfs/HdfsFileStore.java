@@ -2,6 +2,7 @@ package dev.stoa.cluster.hdfs;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.common.base.CharMatcher;
 import com.google.common.base.Throwables;
 import com.google.protobuf.Message;
 import dev.stoa.cluster.config.ClusterConfig;
@@ -25,7 +26,9 @@ import java.util.EnumSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.ObjLongConsumer;
 import org.apache.hadoop.fs.BlockLocation;
 import org.apache.hadoop.fs.ChecksumException;
@@ -40,7 +43,6 @@ import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.BlockMissingException;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
-import org.apache.hadoop.ipc.RemoteException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -56,12 +58,18 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
    */
   private static final Duration IDLE_STREAM_LIFE = Duration.ofMinutes(10);
 
-  private static final Duration SAFE_MODE_PATIENCE = Duration.ofSeconds(60);
+  /** Less than a client waits for a call, so that it hears the cause. */
+  private static final Duration SAFE_MODE_PATIENCE = Duration.ofSeconds(45);
+
   private static final Duration SAFE_MODE_POLL = Duration.ofMillis(250);
 
   private final DistributedFileSystem hdfs;
   private final Path root;
   private final SecureRandom random = new SecureRandom();
+  private final Room room = new Room(this);
+
+  /** How many files are having their leases recovered. */
+  private final AtomicInteger recoveries = new AtomicInteger();
 
   /** Spares a call to the NameNode for each read. Holds one reference to each stream. */
   private final Cache<Path, SharedStream> streams =
@@ -206,6 +214,10 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     }
   }
 
+  AtomicInteger recoveries() {
+    return recoveries;
+  }
+
   DistributedFileSystem hdfs() {
     return hdfs;
   }
@@ -245,22 +257,33 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
   }
 
   private void write(Path path, List<ByteBuffer> contents) {
-    try (FSDataOutputStream out = outsideSafeMode(() -> create(path))) {
+    try (FSDataOutputStream out = outsideSafeMode(() -> createIfRoom(path))) {
       for (ByteBuffer piece : contents) {
         out.write(piece.array(), piece.arrayOffset() + piece.position(), piece.remaining());
       }
       out.hsync(); // Closing alone leaves the bytes in the DataNodes' memory.
     } catch (IOException e) {
+      room.failed(e);
       throw failure("write", path, e);
     }
   }
 
+  private FSDataOutputStream createIfRoom(Path path) throws IOException {
+    room.check();
+    return create(path, /* overwrite= */ false);
+  }
+
   /** Asks for replication, because an erasure-coded file ignores requests to sync. */
-  FSDataOutputStream create(Path path) throws IOException {
+  FSDataOutputStream create(Path path, boolean overwrite) throws IOException {
+    EnumSet<CreateFlag> flags =
+        EnumSet.of(CreateFlag.CREATE, CreateFlag.SHOULD_REPLICATE, CreateFlag.SYNC_BLOCK);
+    if (overwrite) {
+      flags.add(CreateFlag.OVERWRITE);
+    }
     return hdfs.create(
         path,
         FsPermission.getFileDefault(),
-        EnumSet.of(CreateFlag.CREATE, CreateFlag.SHOULD_REPLICATE, CreateFlag.SYNC_BLOCK),
+        flags,
         CommonConfigurationKeysPublic.IO_FILE_BUFFER_SIZE_DEFAULT,
         hdfs.getDefaultReplication(path),
         HDFS_BLOCK_BYTES,
@@ -296,13 +319,8 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     }
   }
 
-  /** Goes by name, because the exception's class is not part of the HDFS client. */
-  private static boolean isSafeMode(IOException error) {
-    String type =
-        error instanceof RemoteException remote
-            ? remote.getClassName()
-            : error.getClass().getName();
-    return type.endsWith(".SafeModeException");
+  static boolean isSafeMode(IOException error) {
+    return Refusal.behind(error).equals(Optional.of(Refusal.SAFE_MODE));
   }
 
   Failure readFailure(Path path, IOException error) {
@@ -338,10 +356,13 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     return Failure.causedBy(
         error,
         ErrorCode.UNAVAILABLE,
-        "Cannot %s %s: %s. Check that HDFS is running and healthy.",
+        "Cannot %s %s: %s. %s",
         verb,
         path,
-        firstLine(error));
+        CharMatcher.is('.').trimTrailingFrom(firstLine(error)),
+        Refusal.behind(error)
+            .map(Refusal::advice)
+            .orElse("Check that HDFS is running and healthy."));
   }
 
   private static boolean wasInterrupted(IOException error) {
@@ -368,7 +389,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
     @Override
     public FSDataOutputStream create(Path path) throws IOException {
-      return outsideSafeMode(() -> HdfsFileStore.this.create(path));
+      return outsideSafeMode(() -> createIfRoom(path));
     }
 
     @Override

@@ -8,11 +8,13 @@ import com.google.common.util.concurrent.MoreExecutors;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.control.NodeControlGrpc;
 import dev.stoa.proto.control.NodeControlGrpc.NodeControlFutureStub;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.rpc.ErrorTrailers;
 import dev.stoa.proto.rpc.Wire;
+import io.grpc.Context;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.NettyChannelBuilder;
 import java.time.Duration;
@@ -91,6 +93,7 @@ public final class NodeChannels implements AutoCloseable {
           Failure.of(ErrorCode.UNAVAILABLE, "Node %s has left the cluster.", node.getAddress()));
     }
     CompletableFuture<T> result = new CompletableFuture<>();
+    Context caller = Context.current();
     Futures.addCallback(
         method.apply(channel),
         new FutureCallback<T>() {
@@ -101,8 +104,14 @@ public final class NodeChannels implements AutoCloseable {
 
           @Override
           public void onFailure(Throwable error) {
-            result.completeExceptionally(
-                new Failure(ErrorTrailers.fromStatus(error, node.getAddress()), error));
+            ErrorDetail detail = ErrorTrailers.fromStatus(error, node.getAddress());
+            if (detail.getCode() == ErrorCode.CANCELLED
+                && !caller.isCancelled()
+                && !ErrorTrailers.isFromServer(error)) {
+              // It is the node that is stopping.
+              detail = detail.toBuilder().setCode(ErrorCode.UNAVAILABLE).build();
+            }
+            result.completeExceptionally(new Failure(detail, error));
           }
         },
         MoreExecutors.directExecutor());

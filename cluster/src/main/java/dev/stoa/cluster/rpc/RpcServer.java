@@ -6,6 +6,7 @@ import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.rpc.UploadAcceptance;
 import dev.stoa.proto.rpc.Wire;
 import io.grpc.BindableService;
 import io.grpc.Server;
@@ -28,8 +29,10 @@ public final class RpcServer implements AutoCloseable {
   private final Server server;
   private final ExecutorService handlers;
   private final String address;
+  private final OpenStreams streams;
 
-  private RpcServer(Server server, ExecutorService handlers, String host) {
+  private RpcServer(Server server, ExecutorService handlers, OpenStreams streams, String host) {
+    this.streams = streams;
     this.server = server;
     this.handlers = handlers;
     this.address = HostAndPort.fromParts(host, server.getPort()).toString();
@@ -41,9 +44,12 @@ public final class RpcServer implements AutoCloseable {
     ExecutorService handlers =
         Executors.newCachedThreadPool(
             new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-rpc-%d").build());
+    OpenStreams streams = new OpenStreams();
     NettyServerBuilder builder =
         NettyServerBuilder.forAddress(new InetSocketAddress(config.bindAddress(), port))
             .executor(handlers)
+            .intercept(new UploadAcceptance())
+            .intercept(streams)
             .intercept(new CallLimit())
             .maxInboundMessageSize(Wire.MAX_MESSAGE_BYTES)
             .maxInboundMetadataSize(Wire.MAX_METADATA_BYTES)
@@ -56,7 +62,7 @@ public final class RpcServer implements AutoCloseable {
       builder.addService(service);
     }
     try {
-      return new RpcServer(builder.build().start(), handlers, config.advertisedHost());
+      return new RpcServer(builder.build().start(), handlers, streams, config.advertisedHost());
     } catch (IOException e) {
       handlers.shutdown();
       throw cannotListen(config.bindAddress().getHostAddress(), port, e);
@@ -76,6 +82,10 @@ public final class RpcServer implements AutoCloseable {
   /** Returns the HOST:PORT by which others reach this server. */
   public String address() {
     return address;
+  }
+
+  public OpenStreams streams() {
+    return streams;
   }
 
   /** Stops listening and cancels the calls that are still open. */

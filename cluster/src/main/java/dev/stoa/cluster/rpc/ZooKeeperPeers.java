@@ -1,9 +1,9 @@
 package dev.stoa.cluster.rpc;
 
-import com.github.benmanes.caffeine.cache.AsyncLoadingCache;
+import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.util.concurrent.ListenableFuture;
-import com.google.errorprone.annotations.concurrent.GuardedBy;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cluster.zookeeper.Znodes;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
@@ -19,13 +19,18 @@ import dev.stoa.proto.control.PrepareRequest;
 import dev.stoa.proto.control.PrepareResponse;
 import io.grpc.Context;
 import java.time.Duration;
-import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import org.apache.zookeeper.Watcher;
 
-/** Finds tablets' owners in ZooKeeper, and remembers each until a call to it fails. */
+/**
+ * Finds tablets' owners in ZooKeeper, and remembers each until a call to it fails. Calls to a node
+ * end with its registration, also if it has only fallen silent.
+ */
 public final class ZooKeeperPeers implements Peers, AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
   private static final int MAX_ROUTES = 100_000;
@@ -34,19 +39,16 @@ public final class ZooKeeperPeers implements Peers, AutoCloseable {
 
   private final ZooKeeperClient zooKeeper;
   private final NodeChannels channels = new NodeChannels();
-  private final AsyncLoadingCache<Tablet, NodeRecord> owners;
+  private final Executor background;
+  private final Cache<Tablet, NodeRecord> owners =
+      Caffeine.newBuilder().maximumSize(MAX_ROUTES).build();
 
   /** The nodes that have been called, while they live. */
-  @GuardedBy("this")
-  private final Set<NodeRecord> known = new HashSet<>();
+  private final Set<NodeRecord> known = ConcurrentHashMap.newKeySet();
 
   public ZooKeeperPeers(ZooKeeperClient zooKeeper, Executor background) {
     this.zooKeeper = zooKeeper;
-    this.owners =
-        Caffeine.newBuilder()
-            .maximumSize(MAX_ROUTES)
-            .executor(background)
-            .buildAsync(this::findOwner);
+    this.background = background;
   }
 
   @Override
@@ -69,9 +71,20 @@ public final class ZooKeeperPeers implements Peers, AutoCloseable {
       long tabletId,
       Function<NodePeerGrpc.NodePeerFutureStub, ListenableFuture<T>> method) {
     Tablet tablet = new Tablet(tableId, tabletId);
+    // The owner that is remembered may be a former one. Every call is safe to repeat.
+    return attempt(tablet, method)
+        .exceptionallyCompose(
+            error ->
+                switch (Calls.toFailure(error).code()) {
+                  case STALE_ROUTE, UNAVAILABLE -> attempt(tablet, method);
+                  default -> CompletableFuture.failedFuture(error);
+                });
+  }
+
+  private <T> CompletableFuture<T> attempt(
+      Tablet tablet, Function<NodePeerGrpc.NodePeerFutureStub, ListenableFuture<T>> method) {
     // A transaction's calls outlive the request that prompted them.
-    return owners
-        .get(tablet)
+    return ownerOf(tablet)
         .thenComposeAsync(
             owner ->
                 channels.start(
@@ -83,7 +96,7 @@ public final class ZooKeeperPeers implements Peers, AutoCloseable {
         .whenComplete(
             (result, error) -> {
               if (error != null) {
-                owners.asMap().remove(tablet);
+                owners.invalidate(tablet);
               }
             });
   }
@@ -91,6 +104,13 @@ public final class ZooKeeperPeers implements Peers, AutoCloseable {
   @Override
   public void close() {
     channels.close();
+  }
+
+  private CompletableFuture<NodeRecord> ownerOf(Tablet tablet) {
+    NodeRecord owner = owners.getIfPresent(tablet);
+    return owner != null
+        ? CompletableFuture.completedFuture(owner)
+        : CompletableFuture.supplyAsync(() -> owners.get(tablet, this::findOwner), background);
   }
 
   private NodeRecord findOwner(Tablet tablet) {
@@ -111,16 +131,34 @@ public final class ZooKeeperPeers implements Peers, AutoCloseable {
     return owner;
   }
 
-  /** A new node is the sign that others may have gone, so their channels are closed then. */
-  private synchronized void meet(NodeRecord node) {
-    if (!known.contains(node)) {
-      known.removeIf(
-          other ->
-              zooKeeper
-                  .find(zooKeeper.znodes().node(other.getIncarnation()), NodeRecord.parser())
-                  .isEmpty());
-      known.add(node);
+  private void meet(NodeRecord node) {
+    if (!update(() -> known.add(node))) {
+      return;
+    }
+    Watcher watcher =
+        event -> {
+          if (event.getType() != Watcher.Event.EventType.None
+              || event.getState() == Watcher.Event.KeeperState.Expired) {
+            update(() -> known.remove(node));
+          }
+        };
+    boolean live = false;
+    try {
+      live = zooKeeper.watchExistence(zooKeeper.znodes().node(node.getIncarnation()), watcher);
+    } finally {
+      if (!live) {
+        update(() -> known.remove(node));
+      }
+    }
+  }
+
+  /** Applies a change to the known nodes, which says whether it was one. */
+  @CanIgnoreReturnValue
+  private synchronized boolean update(BooleanSupplier change) {
+    boolean changed = change.getAsBoolean();
+    if (changed) {
       channels.setLiveNodes(known);
     }
+    return changed;
   }
 }

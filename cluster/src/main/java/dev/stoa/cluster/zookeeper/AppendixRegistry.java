@@ -82,12 +82,16 @@ public final class AppendixRegistry {
 
   /**
    * Registers a file before it exists, so that the garbage collector never sees it unregistered.
+   * Returns whether it was registered already, and is now unconfirmed again.
    */
-  public void announce(long sequence, FileId file) {
+  public boolean announce(long sequence, FileId file) {
+    AppendixRegistration announced = AppendixRegistration.newBuilder().setFile(file).build();
+    Optional<Integer> earlier = versionOf(sequence, file);
     commit(
-        ZooKeeperClient.create(
-            path(sequence),
-            AppendixRegistration.newBuilder().setFile(file).build().toByteString()));
+        earlier.isPresent()
+            ? Op.setData(path(sequence), announced.toByteArray(), earlier.get())
+            : ZooKeeperClient.create(path(sequence), announced.toByteString()));
+    return earlier.isPresent();
   }
 
   public void confirm(long sequence, FileId file) {
@@ -95,11 +99,18 @@ public final class AppendixRegistry {
         Op.setData(
             path(sequence),
             AppendixRegistration.newBuilder().setFile(file).setCreated(true).build().toByteArray(),
-            0));
+            versionOf(sequence, file).orElseThrow(this::deposed)));
   }
 
   public void remove(long sequence) {
     commit(Op.delete(path(sequence), -1));
+  }
+
+  private Optional<Integer> versionOf(long sequence, FileId file) {
+    return zooKeeper
+        .find(path(sequence), AppendixRegistration.parser())
+        .filter(registration -> registration.value().getFile().equals(file))
+        .map(Versioned::version);
   }
 
   private void commit(Op operation) {

@@ -12,6 +12,8 @@ import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
+import org.apache.zookeeper.ZooKeeper;
+import org.apache.zookeeper.data.Stat;
 
 /**
  * One leader's right to write, which ends when the next leader raises the epoch. Winning the
@@ -25,15 +27,29 @@ public final class Fence {
 
   private final ZooKeeperClient zooKeeper;
   private final Versioned<LeaderRecord> leader;
-  private volatile boolean broken;
 
-  private Fence(ZooKeeperClient zooKeeper, Versioned<LeaderRecord> leader) {
+  /** The ephemeral znode by which it won. No other coordinator can win while that lasts. */
+  private final String candidacy;
+
+  private volatile boolean broken;
+  private volatile long leaseEndNanos = System.nanoTime();
+
+  private Fence(ZooKeeperClient zooKeeper, Versioned<LeaderRecord> leader, String candidacy) {
     this.zooKeeper = zooKeeper;
+    this.candidacy = candidacy;
     this.leader = leader;
   }
 
-  /** Raises the epoch. Reads that follow see the last write that any earlier leader will make. */
+  /** As {@link #raise(ZooKeeperClient, String, String)}, outside the election. */
   public static Fence raise(ZooKeeperClient zooKeeper, String address) {
+    return raise(zooKeeper, address, zooKeeper.znodes().election());
+  }
+
+  /**
+   * Raises the epoch, unless the candidacy that won has gone since. Reads that follow see the last
+   * write that any earlier leader will make.
+   */
+  public static Fence raise(ZooKeeperClient zooKeeper, String address, String candidacy) {
     String path = zooKeeper.znodes().leader();
     zooKeeper.catchUp();
     // The last znode that a rebuild writes.
@@ -44,10 +60,13 @@ public final class Fence {
             .setEpoch(previous.value().getEpoch() + 1)
             .setAddress(address)
             .build();
-    int version =
-        zooKeeper.call(
-            client -> client.setData(path, next.toByteArray(), previous.version()).getVersion());
-    return new Fence(zooKeeper, new Versioned<>(next, version));
+    zooKeeper.run(
+        client ->
+            client.multi(
+                List.of(
+                    Op.check(candidacy, -1),
+                    Op.setData(path, next.toByteArray(), previous.version()))));
+    return new Fence(zooKeeper, new Versioned<>(next, previous.version() + 1), candidacy);
   }
 
   public LeaderRecord leader() {
@@ -70,14 +89,26 @@ public final class Fence {
 
   /** Asks ZooKeeper, and fails unless this was still the leader when the call began. */
   public void verify() {
+    long sentNanos = System.nanoTime();
     zooKeeper.catchUp();
     if (!zooKeeper
-        .find(zooKeeper.znodes().leader(), LeaderRecord.parser())
-        .equals(Optional.of(leader))) {
+            .find(zooKeeper.znodes().leader(), LeaderRecord.parser())
+            .equals(Optional.of(leader))
+        || !zooKeeper.call(client -> renewLease(client, sentNanos))) {
       broken = true;
     }
     if (broken) {
       new CommitOutcome.Rejected("its term has ended").requireDone();
+    }
+  }
+
+  /**
+   * As {@link #verify}, but asks only if ZooKeeper may have ended the candidacy since it was last
+   * asked.
+   */
+  public void checkLease() {
+    if (broken || System.nanoTime() - leaseEndNanos >= 0) {
+      verify();
     }
   }
 
@@ -108,6 +139,16 @@ public final class Fence {
       broken = true;
     }
     return outcome;
+  }
+
+  /** Returns whether the candidacy stands. Only a call in its own session has prolonged it. */
+  private boolean renewLease(ZooKeeper client, long sentNanos)
+      throws KeeperException, InterruptedException {
+    Stat stat = client.exists(candidacy, false);
+    if (stat != null && stat.getEphemeralOwner() == client.getSessionId()) {
+      leaseEndNanos = sentNanos + ZooKeeperClient.leaseNanos(client);
+    }
+    return stat != null;
   }
 
   /** Repeats a write until ZooKeeper answers, after which no earlier attempt can apply. */

@@ -1,17 +1,23 @@
 package dev.stoa.cluster.zookeeper;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.NodeRecord;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.apache.curator.framework.state.ConnectionState;
+import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.Op;
 import org.apache.zookeeper.ZooDefs;
 import org.apache.zookeeper.ZooKeeper;
 import org.apache.zookeeper.data.Stat;
@@ -32,17 +38,28 @@ public final class NodeRegistration implements AutoCloseable {
 
   private final ZooKeeperClient zooKeeper;
   private final String address;
+  private final HybridClock clock;
+  private final ClockCheck clockCheck;
   private final Runnable dropTablets;
   private final SecureRandom random = new SecureRandom();
   private final ScheduledExecutorService heartbeats =
       Executors.newSingleThreadScheduledExecutor(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("stoa-heartbeat").build());
 
-  private volatile long incarnation;
+  /** That of the present incarnation. */
+  private volatile Ceiling ceiling;
+
+  /** Written under the monitor, which also covers the znode that shows it. */
+  private volatile boolean draining;
+
   private volatile long leaseEndNanos = System.nanoTime();
   private volatile boolean closed;
 
-  private NodeRegistration(ZooKeeperClient zooKeeper, String address, Runnable dropTablets) {
+  private NodeRegistration(
+      ZooKeeperClient zooKeeper, String address, HybridClock clock, Runnable dropTablets) {
+    this.clock = clock;
+    this.clockCheck = new ClockCheck(zooKeeper, clock);
+    this.ceiling = new Ceiling(zooKeeper, clock, newIncarnation());
     this.zooKeeper = zooKeeper;
     this.address = address;
     this.dropTablets = dropTablets;
@@ -57,8 +74,8 @@ public final class NodeRegistration implements AutoCloseable {
    *     changed, and before the node may serve or is registered again
    */
   public static NodeRegistration start(
-      ZooKeeperClient zooKeeper, String address, Runnable dropTablets) {
-    NodeRegistration registration = new NodeRegistration(zooKeeper, address, dropTablets);
+      ZooKeeperClient zooKeeper, String address, HybridClock clock, Runnable dropTablets) {
+    NodeRegistration registration = new NodeRegistration(zooKeeper, address, clock, dropTablets);
     try {
       registration.begin();
       return registration;
@@ -69,7 +86,29 @@ public final class NodeRegistration implements AutoCloseable {
   }
 
   public long incarnation() {
-    return incarnation;
+    return ceiling.incarnation();
+  }
+
+  /** Returns once no later owner of the node's tablets can commit at or below a snapshot. */
+  public void cover(long snapshot) {
+    ceiling.cover(snapshot);
+  }
+
+  /** Tells the leader, and any later one, whether the node wants to be rid of its tablets. */
+  public synchronized void setDraining(boolean wanted) {
+    draining = wanted;
+    zooKeeper.run(this::showDraining);
+  }
+
+  /** Returns whether a coordinator is running, and another node that would take tablets. */
+  public boolean hasSuccessor() {
+    Znodes znodes = zooKeeper.znodes();
+    if (!zooKeeper.isConnected() || zooKeeper.children(znodes.election()).isEmpty()) {
+      return false;
+    }
+    Set<String> unwilling = new HashSet<>(zooKeeper.children(znodes.draining()));
+    unwilling.add(ZKPaths.getNodeFromPath(znodes.node(incarnation())));
+    return !unwilling.containsAll(zooKeeper.children(znodes.nodes()));
   }
 
   /** Fails if the node's tablets may have another owner. Cheap enough for every request. */
@@ -84,7 +123,7 @@ public final class NodeRegistration implements AutoCloseable {
 
   /** Refuses a message for another registration. Call it under the lock that dropTablets takes. */
   public void checkIncarnation(long addressed) {
-    if (addressed != incarnation) {
+    if (addressed != incarnation()) {
       throw Failure.of(ErrorCode.STALE_ROUTE, "Node %s has registered anew.", address);
     }
   }
@@ -94,11 +133,17 @@ public final class NodeRegistration implements AutoCloseable {
   public void close() {
     closed = true;
     heartbeats.shutdownNow();
+    try {
+      if (zooKeeper.isConnected()) {
+        ceiling.end();
+      }
+    } catch (Failure e) {
+      log.debug("Node {} leaves its ceiling as it is", address, e);
+    }
     zooKeeper.close();
   }
 
   private void begin() {
-    incarnation = newIncarnation();
     zooKeeper.run(this::register);
     zooKeeper
         .curator()
@@ -118,6 +163,8 @@ public final class NodeRegistration implements AutoCloseable {
   private void heartbeat() {
     try {
       zooKeeper.run(this::renew);
+      ceiling.keepAhead();
+      clockCheck.repeatIfDue();
     } catch (Failure e) {
       log.debug("Node {} missed a heartbeat", address, e);
     }
@@ -125,7 +172,7 @@ public final class NodeRegistration implements AutoCloseable {
 
   private void renew(ZooKeeper client) throws KeeperException, InterruptedException {
     long sentNanos = System.nanoTime();
-    String path = zooKeeper.znodes().node(incarnation);
+    String path = zooKeeper.znodes().node(incarnation());
     client.sync(path); // A follower that is cut off would still answer a plain read.
     Stat stat = client.exists(path, false);
     if (stat != null && stat.getEphemeralOwner() == client.getSessionId()) {
@@ -134,8 +181,10 @@ public final class NodeRegistration implements AutoCloseable {
     }
     log.warn("Node {} lost its registration, so it drops its tablets and registers anew", address);
     leaseEndNanos = sentNanos;
-    incarnation = newIncarnation();
+    ceiling = new Ceiling(zooKeeper, clock, newIncarnation());
     dropTablets.run();
+    // A ZooKeeper that was down keeps the old session for another timeout, and the tablets with it.
+    deleteIfPresent(client, path);
     register(client);
   }
 
@@ -143,16 +192,39 @@ public final class NodeRegistration implements AutoCloseable {
   private void register(ZooKeeper client) throws KeeperException, InterruptedException {
     extendLease(client, System.nanoTime());
     NodeRecord node =
-        NodeRecord.newBuilder().setIncarnation(incarnation).setAddress(address).build();
-    client.create(
-        zooKeeper.znodes().node(node.getIncarnation()),
-        node.toByteArray(),
-        ZooDefs.Ids.OPEN_ACL_UNSAFE,
-        CreateMode.EPHEMERAL);
+        NodeRecord.newBuilder().setIncarnation(incarnation()).setAddress(address).build();
+    showDraining(client);
+    client.multi(
+        List.of(
+            ceiling.creation(),
+            Op.create(
+                zooKeeper.znodes().node(node.getIncarnation()),
+                node.toByteArray(),
+                ZooDefs.Ids.OPEN_ACL_UNSAFE,
+                CreateMode.EPHEMERAL)));
+  }
+
+  private synchronized void showDraining(ZooKeeper client)
+      throws KeeperException, InterruptedException {
+    String path = zooKeeper.znodes().draining(incarnation());
+    if (!draining) {
+      deleteIfPresent(client, path);
+    } else if (client.exists(path, false) == null) {
+      client.create(path, new byte[0], ZooDefs.Ids.OPEN_ACL_UNSAFE, CreateMode.EPHEMERAL);
+    }
+  }
+
+  private static void deleteIfPresent(ZooKeeper client, String path)
+      throws KeeperException, InterruptedException {
+    try {
+      client.delete(path, -1);
+    } catch (KeeperException.NoNodeException e) {
+      log.debug("{} is already gone", path);
+    }
   }
 
   private void extendLease(ZooKeeper client, long fromNanos) {
-    leaseEndNanos = fromNanos + TimeUnit.MILLISECONDS.toNanos(client.getSessionTimeout()) * 2 / 3;
+    leaseEndNanos = fromNanos + ZooKeeperClient.leaseNanos(client);
   }
 
   private long newIncarnation() {

@@ -115,6 +115,7 @@ public final class Rebuilding implements AutoCloseable {
             session.multi(batch);
           }
           ZKPaths.mkdirs(session, znodes.election());
+          zooKeeper.completeLayout();
           session.multi(
               List.of(
                   ZooKeeperClient.create(znodes.nodes(), ByteString.EMPTY),

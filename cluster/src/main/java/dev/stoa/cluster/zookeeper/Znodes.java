@@ -38,6 +38,34 @@ public record Znodes(String root) {
     return nodes() + "/" + HexFormat.of().toHexDigits(incarnation);
   }
 
+  /** The parent of an empty, ephemeral znode for each node that wants no tablets. */
+  public String draining() {
+    return root + "/draining";
+  }
+
+  public String draining(long incarnation) {
+    return draining() + "/" + HexFormat.of().toHexDigits(incarnation);
+  }
+
+  /** Holds the {@code ClockCeiling} of all former owners of tablets. */
+  public String ceilings() {
+    return root + "/ceilings";
+  }
+
+  /** Holds a node's {@code ClockCeiling}, and outlasts the node. */
+  public String ceiling(long incarnation) {
+    return ceilings() + "/" + HexFormat.of().toHexDigits(incarnation);
+  }
+
+  public String loads() {
+    return root + "/loads";
+  }
+
+  /** Holds a {@code LoadRecord}. */
+  public String load(long id) {
+    return loads() + "/" + HexFormat.of().toHexDigits(id);
+  }
+
   public String tablets() {
     return root + "/tablets";
   }

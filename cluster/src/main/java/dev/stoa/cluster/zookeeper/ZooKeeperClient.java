@@ -15,6 +15,7 @@ import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
 import org.apache.curator.framework.state.SessionConnectionStateErrorPolicy;
 import org.apache.curator.retry.RetryNTimes;
+import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
@@ -58,6 +59,7 @@ public final class ZooKeeperClient implements AutoCloseable {
     ZooKeeperClient client = connectUnchecked(config);
     try {
       new IdentityCheck(client, files).run();
+      client.completeLayout();
       return client;
     } catch (RuntimeException e) {
       client.close();
@@ -145,6 +147,14 @@ public final class ZooKeeperClient implements AutoCloseable {
     return call(zooKeeper -> zooKeeper.getChildren(path, watcher));
   }
 
+  /**
+   * Returns whether a znode exists, and tells the watcher once when that changes or the session
+   * ends.
+   */
+  public boolean watchExistence(String path, Watcher watcher) {
+    return call(zooKeeper -> zooKeeper.exists(path, watcher) != null);
+  }
+
   /** Makes later reads see every write that any client had completed before this call. */
   public void catchUp() {
     run(zooKeeper -> zooKeeper.sync(znodes.root()));
@@ -167,6 +177,11 @@ public final class ZooKeeperClient implements AutoCloseable {
 
   Duration sessionTimeout() {
     return sessionTimeout;
+  }
+
+  /** Returns how long after a heartbeat was sent its session is sure to last, with a margin. */
+  static long leaseNanos(ZooKeeper client) {
+    return TimeUnit.MILLISECONDS.toNanos(client.getSessionTimeout()) * 2 / 3;
   }
 
   /** Makes one attempt, and turns whatever goes wrong into a {@link Failure}. */
@@ -193,6 +208,13 @@ public final class ZooKeeperClient implements AutoCloseable {
           action.run(zooKeeper);
           return true;
         });
+  }
+
+  /** Adds the znodes that begin empty, which the data of an earlier version may lack. */
+  void completeLayout() {
+    for (String path : List.of(znodes.draining(), znodes.ceilings(), znodes.loads())) {
+      run(zooKeeper -> ZKPaths.mkdirs(zooKeeper, path));
+    }
   }
 
   private void awaitConnection() {

@@ -7,7 +7,9 @@
  *   <li>No server works with a ZooKeeper and an HDFS root that do not belong together.
  *   <li>Every write of a leader goes through its {@link Fence}, and so fails once another has taken
  *       over.
- *   <li>A node's lease ends before ZooKeeper can expire its registration.
+ *   <li>A node's lease ends before ZooKeeper can expire its registration, and a leader's before it
+ *       can expire its candidacy.
+ *   <li>A node serves no snapshot above its {@link Ceiling}, and no later owner commits below it.
  * </ol>
  *
  * <p>Start reading at {@link Znodes}.

@@ -43,6 +43,26 @@ class HybridClockTest {
         .isGreaterThan(frozenAt(NOON).now());
   }
 
+  @Test
+  void doesNotFollowAWallClockFarBeyondTheSharedOne() {
+    HybridClock clock = frozenAt(NOON.plusSeconds(86_400));
+    clock.calibrate(NOON);
+
+    assertThat(HybridClock.toInstant(clock.now())).isBefore(NOON.plusSeconds(600));
+    assertThat(HybridClock.toInstant(clock.surelyPassed()))
+        .isBefore(HybridClock.toInstant(clock.now()));
+    assertThat(clock.skew().toHours()).isBetween(23L, 24L);
+  }
+
+  @Test
+  void aClientCannotDragItAwayStepByStep() {
+    HybridClock clock = frozenAt(NOON);
+    clock.observeFromClient(frozenAt(NOON.plusSeconds(50)).now());
+
+    assertThatThrownBy(() -> clock.observeFromClient(frozenAt(NOON.plusSeconds(100)).now()))
+        .isInstanceOf(Failure.class);
+  }
+
   @ParameterizedTest
   @ValueSource(longs = {Long.MAX_VALUE, Long.MIN_VALUE, -1, 1L << 62})
   void aClientCannotDragItAway(long optime) {

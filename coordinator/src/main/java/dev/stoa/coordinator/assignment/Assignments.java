@@ -67,6 +67,9 @@ public final class Assignments {
   private Map<Long, NodeRecord> nodes = Map.of();
 
   @GuardedBy("this")
+  private final Moves moves = new Moves();
+
+  @GuardedBy("this")
   private boolean needsBalancing = true;
 
   @GuardedBy("this")
@@ -81,6 +84,11 @@ public final class Assignments {
 
   public synchronized List<NodeRecord> liveNodes() {
     return List.copyOf(nodes.values());
+  }
+
+  /** Returns whether a node wants to be rid of its tablets. */
+  public synchronized boolean isDraining(NodeRecord node) {
+    return moves.isDraining(node.getIncarnation());
   }
 
   /** Returns the tablets for a new table: enough that each node has two. */
@@ -210,6 +218,36 @@ public final class Assignments {
     work.release();
   }
 
+  /** Sends a tablet to a node, and keeps it there for as long as the node will have it. */
+  synchronized void choose(long tableId, long tabletId, NodeRecord node) {
+    if (nodes.containsKey(node.getIncarnation())) {
+      follow(catalog.state().find(tableId).orElseThrow(TableRules::purged)).tablets().stream()
+          .filter(tablet -> tablet.tabletId() == tabletId)
+          .forEach(tablet -> tablet.choose(node.getIncarnation()));
+      work.release();
+    }
+  }
+
+  /** Counts the tablets that a node may be serving, or is about to get. */
+  synchronized int tabletsOn(NodeRecord node) {
+    return (int)
+        tables.values().stream()
+            .flatMap(table -> table.tablets().stream())
+            .filter(tablet -> tablet.involves(node.getIncarnation()))
+            .count();
+  }
+
+  /**
+   * Returns whether a condition on the assignments came to hold in time. Fails if the term ends.
+   */
+  synchronized boolean awaitThat(Duration patience, BooleanSupplier condition) {
+    await(patience, condition);
+    if (fence.isBroken()) {
+      throw Failure.of(ErrorCode.NOT_LEADER, "The coordinator stopped leading.");
+    }
+    return condition.getAsBoolean();
+  }
+
   /** Waits until there may be work for the reconciler. */
   void awaitWork(Duration patience) throws InterruptedException {
     if (work.tryAcquire(patience.toNanos(), TimeUnit.NANOSECONDS)) {
@@ -222,13 +260,15 @@ public final class Assignments {
   }
 
   /** Follows the live nodes and the catalog, and returns the changes of owner, by table. */
-  synchronized Map<Long, List<Handover>> plan(List<NodeRecord> liveNodes) {
+  synchronized Map<Long, List<Handover>> plan(List<NodeRecord> liveNodes, Set<Long> draining) {
     followNodes(liveNodes);
+    needsBalancing |= moves.follow(draining);
     followCatalog();
     if (needsBalancing) {
-      balance();
+      moves.plan(tables.values(), nodes.keySet(), pinnedTables::contains);
       needsBalancing = false;
     }
+    moves.advance(tables.values(), pinnedTables::contains);
     notifyAll();
     Map<Long, List<Handover>> handovers = new TreeMap<>();
     tables.forEach((tableId, table) -> handovers.put(tableId, table.handovers()));
@@ -351,30 +391,6 @@ public final class Assignments {
     TablePlacement table = tables.computeIfAbsent(entry.getId(), TablePlacement::new);
     needsBalancing |= table.follow(entry);
     return table;
-  }
-
-  @GuardedBy("this")
-  private void balance() {
-    List<Long> nodeIds = List.copyOf(nodes.keySet());
-    if (nodeIds.isEmpty()) {
-      return;
-    }
-    Map<List<Placement>, Balancer.Table> layouts = new LinkedHashMap<>();
-    for (TablePlacement table : tables.values()) {
-      for (List<Placement> group : table.groups()) {
-        int[] targets =
-            group.stream().mapToInt(tablet -> nodeIds.indexOf(tablet.target())).toArray();
-        layouts.put(group, new Balancer.Table(targets, !pinnedTables.contains(table.tableId())));
-      }
-    }
-    Balancer.balance(List.copyOf(layouts.values()), nodeIds.size());
-    layouts.forEach(
-        (group, layout) -> {
-          int position = 0;
-          for (Placement tablet : group) {
-            tablet.moveTo(nodeIds.get(layout.nodeOf(position++)));
-          }
-        });
   }
 
   /** Returns whether a table is served as committed, or is purged and closed. */

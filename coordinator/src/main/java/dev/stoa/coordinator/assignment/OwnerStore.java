@@ -2,6 +2,7 @@ package dev.stoa.coordinator.assignment;
 
 import com.google.protobuf.ByteString;
 import dev.stoa.cluster.zookeeper.BulkReads;
+import dev.stoa.cluster.zookeeper.Ceilings;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.Versioned;
 import dev.stoa.cluster.zookeeper.Znodes;
@@ -20,9 +21,11 @@ final class OwnerStore {
   private final ZooKeeperClient zooKeeper;
   private final Znodes znodes;
   private final Fence fence;
+  private final Ceilings ceilings;
   private final Set<Long> storedTables = new HashSet<>();
 
-  OwnerStore(ZooKeeperClient zooKeeper, Fence fence) {
+  OwnerStore(ZooKeeperClient zooKeeper, Fence fence, Ceilings ceilings) {
+    this.ceilings = ceilings;
     this.zooKeeper = zooKeeper;
     this.znodes = zooKeeper.znodes();
     this.fence = fence;
@@ -51,6 +54,7 @@ final class OwnerStore {
   /** Records one or more changes of owner in one table, all or none. */
   void record(long tableId, List<Handover> handovers) {
     List<Op> operations = new ArrayList<>();
+    operations.add(ceilings.bequest());
     if (!storedTables.contains(tableId)) {
       operations.add(ZooKeeperClient.create(znodes.tablets(tableId), ByteString.EMPTY));
     }

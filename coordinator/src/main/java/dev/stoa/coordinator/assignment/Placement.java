@@ -26,6 +26,7 @@ final class Placement {
   private Phase phase = Phase.FREE;
   private long target = NOBODY;
   private boolean held;
+  private boolean chosen;
   private long syncedRevision;
 
   /** The revision of its table that the owner must have heard of. */
@@ -71,8 +72,18 @@ final class Placement {
     return !held && phase != Phase.FREE && !isServed();
   }
 
+  /** Returns whether a node may be serving the tablet, or is to get it. */
+  boolean involves(long node) {
+    return target == node || (phase != Phase.FREE && owner() == node);
+  }
+
   boolean isHeld() {
     return held;
+  }
+
+  /** Returns whether an operator chose the target. */
+  boolean isChosen() {
+    return chosen;
   }
 
   void hold() {
@@ -90,12 +101,19 @@ final class Placement {
 
   void recorded(Versioned<OwnerRecord> owner) {
     stored = owner;
+    chosen = owner.value().getChosen();
     target = owner.value().getIncarnation();
     phase = Phase.OPENING;
   }
 
+  void choose(long node) {
+    moveTo(node);
+    chosen = true;
+  }
+
   void moveTo(long node) {
     target = node;
+    chosen = false;
     if (phase != Phase.FREE && node != owner()) {
       phase = Phase.CLOSING;
     }
@@ -120,6 +138,7 @@ final class Placement {
     }
     if (!liveNodes.contains(target)) {
       target = NOBODY;
+      chosen = false;
     }
   }
 }

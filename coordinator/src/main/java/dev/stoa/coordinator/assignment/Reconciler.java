@@ -1,19 +1,22 @@
 package dev.stoa.coordinator.assignment;
 
+import com.google.common.collect.Sets;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.cluster.rpc.NodeChannels;
+import dev.stoa.cluster.zookeeper.Ceilings;
 import dev.stoa.cluster.zookeeper.Fence;
+import dev.stoa.cluster.zookeeper.LiveNodes;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.control.NodeRecord;
 import java.time.Duration;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import org.apache.zookeeper.Watcher;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,7 +29,6 @@ public final class Reconciler implements AutoCloseable {
 
   private static final Duration SYNC_TIMEOUT = Duration.ofSeconds(60);
 
-  private final ZooKeeperClient zooKeeper;
   private final Fence fence;
   private final NodeChannels channels;
   private final OwnerStore owners;
@@ -34,8 +36,11 @@ public final class Reconciler implements AutoCloseable {
   private final Watcher nodesWatcher;
   private final Thread thread = new Thread(this::run, "stoa-reconciler");
 
-  /** By the name of their znodes. */
-  private final Map<String, NodeRecord> liveNodes = new HashMap<>();
+  private final LiveNodes liveNodes;
+  private final Ceilings ceilings;
+
+  /** Null until the first pass. */
+  private @Nullable Set<NodeRecord> lastNodes;
 
   private Reconciler(
       ZooKeeperClient zooKeeper,
@@ -43,10 +48,12 @@ public final class Reconciler implements AutoCloseable {
       Catalog catalog,
       HybridClock clock,
       NodeChannels channels) {
-    this.zooKeeper = zooKeeper;
+
     this.fence = fence;
     this.channels = channels;
-    this.owners = new OwnerStore(zooKeeper, fence);
+    this.liveNodes = new LiveNodes(zooKeeper);
+    this.ceilings = new Ceilings(zooKeeper, fence, clock);
+    this.owners = new OwnerStore(zooKeeper, fence, ceilings);
     this.assignments = new Assignments(catalog, fence, clock, owners.readAll());
     this.nodesWatcher = event -> assignments.nodesChanged();
   }
@@ -97,10 +104,12 @@ public final class Reconciler implements AutoCloseable {
   }
 
   private void pass() {
+    // First, or a node that leaves between the two reads would seem to want tablets again.
+    Set<Long> draining = liveNodes.watchDraining(nodesWatcher);
     List<NodeRecord> nodes = readLiveNodes();
     channels.setLiveNodes(nodes);
     assignments
-        .plan(nodes)
+        .plan(nodes, draining)
         .forEach(
             (tableId, handovers) -> {
               owners.record(tableId, handovers);
@@ -121,27 +130,17 @@ public final class Reconciler implements AutoCloseable {
   }
 
   private List<NodeRecord> readLiveNodes() {
-    String parent = zooKeeper.znodes().nodes();
-    List<String> names = zooKeeper.watchChildren(parent, nodesWatcher);
-    for (String name : List.copyOf(liveNodes.keySet())) {
-      if (!names.contains(name)) {
-        log.info("Node {} left", liveNodes.remove(name).getAddress());
-      }
+    List<NodeRecord> nodes = liveNodes.watch(nodesWatcher);
+    Set<NodeRecord> present = Set.copyOf(nodes);
+    if (!present.equals(lastNodes)) {
+      ceilings.inherit();
+      Set<NodeRecord> before = Objects.requireNonNullElse(lastNodes, Set.of());
+      Sets.difference(before, present).forEach(node -> log.info("Node {} left", node.getAddress()));
+      Sets.difference(present, before)
+          .forEach(node -> log.info("Node {} is live", node.getAddress()));
+      lastNodes = present;
     }
-    for (String name : names) {
-      if (!liveNodes.containsKey(name)) {
-        zooKeeper
-            .find(parent + "/" + name, NodeRecord.parser())
-            .ifPresent(
-                node -> {
-                  log.info("Node {} is live", node.value().getAddress());
-                  liveNodes.put(name, node.value());
-                });
-      }
-    }
-    return liveNodes.values().stream()
-        .sorted(Comparator.comparing(NodeRecord::getAddress))
-        .toList();
+    return nodes;
   }
 
   private void send(Sync sync) {

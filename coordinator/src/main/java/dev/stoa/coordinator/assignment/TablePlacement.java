@@ -175,7 +175,8 @@ final class TablePlacement {
       if (!tablet.isHeld()
           && tablet.phase() == Placement.Phase.FREE
           && tablet.target() != Placement.NOBODY) {
-        handovers.add(new Handover(tablet.tabletId(), tablet.stored(), tablet.target()));
+        handovers.add(
+            new Handover(tablet.tabletId(), tablet.stored(), tablet.target(), tablet.isChosen()));
       }
     }
     return handovers;

@@ -10,6 +10,7 @@
  *       acknowledged.
  *   <li>No sync is built for a tablet between a hold and the outcome of its commit, because the
  *       later stamp would release the hold.
+ *   <li>A new owner is told a time after every snapshot that a former one can have served.
  * </ol>
  *
  * <h2>Threads</h2>

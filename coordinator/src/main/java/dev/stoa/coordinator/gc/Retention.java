@@ -175,9 +175,12 @@ public final class Retention {
     }
   }
 
-  private static long horizon(RunningJob job, TableEntry table, long now) {
-    long start = TableRules.historyStart(table, now);
-    return job.isAutomatic() ? Math.min(start, now - HybridClock.span(STATEMENT_GRACE)) : start;
+  /** History is counted from a time that no fast clock, here or elsewhere, can have advanced. */
+  private long horizon(RunningJob job, TableEntry table, long now) {
+    long present = Math.min(now, clock.surelyPassed());
+    long start =
+        table.getOptions().getHistorySeconds() == 0 ? now : TableRules.historyStart(table, present);
+    return job.isAutomatic() ? Math.min(start, present - HybridClock.span(STATEMENT_GRACE)) : start;
   }
 
   /** Spares an unchanging table a commit and a sync at every collection. */

@@ -32,6 +32,8 @@ import java.util.stream.Collectors;
 final class LoadCommitter {
   private static final Duration STAGE_TIMEOUT = Duration.ofHours(1);
   private static final Duration SYNC_PATIENCE = Duration.ofSeconds(10);
+  private static final long FIRST_PAUSE_MILLIS = 50;
+  private static final long LONGEST_PAUSE_MILLIS = 500;
 
   private final Catalog catalog;
   private final Assignments assignments;
@@ -55,7 +57,7 @@ final class LoadCommitter {
   /** Takes a staging load to its outcome. */
   void commit(OpenLoad load, List<LoadPart> parts) {
     try {
-      load.succeed(load.context().call(() -> run(load, byTablet(load.table(), parts))));
+      load.succeed(load.context().call(() -> persevere(load, byTablet(load.table(), parts))));
     } catch (Throwable e) {
       Failure failure = Calls.toFailure(e);
       load.fail(
@@ -65,6 +67,27 @@ final class LoadCommitter {
                 load.aborted(failure.getMessage());
             default -> failure;
           });
+    }
+  }
+
+  /** Parts are files that any owner can stage, so a commit starts over when a tablet has moved. */
+  private long persevere(OpenLoad load, ListMultimap<Long, LoadPart> parts)
+      throws InterruptedException {
+    long deadline = 0;
+    for (int attempts = 1; ; attempts++) {
+      try {
+        return run(load, parts);
+      } catch (Failure e) {
+        if (attempts == 1) {
+          deadline = System.nanoTime() + ownerPatience.toNanos();
+        }
+        boolean passing = e.code() == ErrorCode.UNAVAILABLE || e.code() == ErrorCode.STALE_ROUTE;
+        if (!passing || load.context().isCancelled() || System.nanoTime() - deadline > 0) {
+          throw e;
+        }
+      }
+      load.retreat();
+      Thread.sleep(Math.min(attempts * FIRST_PAUSE_MILLIS, LONGEST_PAUSE_MILLIS));
     }
   }
 

@@ -7,6 +7,7 @@ import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.cluster.zookeeper.Fence;
+import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.Catalog;
@@ -15,6 +16,8 @@ import dev.stoa.proto.api.BeginLoadRequest;
 import dev.stoa.proto.api.BeginLoadResponse;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.LoadPart;
+import dev.stoa.proto.api.RenewLoadResponse;
+import dev.stoa.proto.control.LoadRecord;
 import dev.stoa.proto.format.TableEntry;
 import java.time.Duration;
 import java.util.List;
@@ -37,6 +40,7 @@ public final class Loads implements AutoCloseable {
   private final Fence fence;
   private final HybridClock clock;
   private final LoadCommitter committer;
+  private final LoadStore store;
   private final Duration lease;
 
   /** Long enough for a dead node's registration to expire and its tablets to move. */
@@ -51,7 +55,9 @@ public final class Loads implements AutoCloseable {
   private final Cache<Long, Failure> failures =
       CacheBuilder.newBuilder().maximumSize(REMEMBERED_FAILURES).build();
 
+  /** Takes over the loads that earlier leaders left open, each with a new lease. */
   public Loads(
+      ZooKeeperClient zooKeeper,
       Catalog catalog,
       Assignments assignments,
       Fence fence,
@@ -66,6 +72,8 @@ public final class Loads implements AutoCloseable {
     this.lease = sessionTimeout.multipliedBy(SESSION_TIMEOUTS_PER_LEASE);
     this.ownerPatience = sessionTimeout.plus(WAIT_FOR_HANDOVER);
     this.committer = new LoadCommitter(catalog, assignments, channels, commits, ownerPatience);
+    this.store = new LoadStore(zooKeeper, fence);
+    store.readAll().forEach(this::resume);
   }
 
   public BeginLoadResponse begin(BeginLoadRequest request) {
@@ -78,13 +86,20 @@ public final class Loads implements AutoCloseable {
     TableEntry table;
     try {
       table = target(request, id);
+      store.add(
+          id,
+          LoadRecord.newBuilder()
+              .setTableId(table.getId())
+              .setRequest(request.getRequest())
+              .build());
     } catch (RuntimeException e) {
       liveIds.remove(id);
       slots.release();
       throw e;
     }
     Duration patience = assignments.liveNodes().isEmpty() ? WAIT_FOR_ANY_NODE : ownerPatience;
-    OpenLoad load = register(new OpenLoad(id, table, request.getRequest(), lease.plus(patience)));
+    OpenLoad load =
+        register(new OpenLoad(id, table, request.getRequest(), lease.plus(patience), store));
     try {
       assignments.awaitServed(table.getId(), patience);
     } catch (Failure e) {
@@ -100,13 +115,19 @@ public final class Loads implements AutoCloseable {
   }
 
   /** Extends a lease, or fails with the reason that the load ended without a commit. */
-  public void renew(long loadId) {
+  public RenewLoadResponse renew(long loadId) {
     OpenLoad load = open.get(loadId);
+    RenewLoadResponse.Builder response = RenewLoadResponse.newBuilder();
     if (load == null) {
       pastOutcome(loadId);
     } else {
       load.renew(lease);
+      catalog
+          .state()
+          .find(load.table().getId())
+          .ifPresent(table -> response.addAllTablets(assignments.describe(table).getTabletsList()));
     }
+    return response.build();
   }
 
   /** Commits a load, or waits for the commit that is under way. Returns the commit time. */
@@ -167,9 +188,22 @@ public final class Loads implements AutoCloseable {
     }
   }
 
+  /** Leaves the loads to the next leader. The fence is already broken, so none is ended. */
   @Override
   public void close() {
-    open.values().forEach(load -> load.tryAbort("The leader changed. Run the load again."));
+    open.values().forEach(load -> load.tryAbort("The leader changed."));
+  }
+
+  private void resume(long id, LoadRecord load) {
+    clock.observe(id);
+    Optional<TableEntry> table =
+        catalog.state().find(load.getTableId()).filter(entry -> entry.getDropped() == 0);
+    if (table.isPresent() && catalog.state().commitTime(id).isEmpty() && slots.tryAcquire()) {
+      liveIds.add(id);
+      register(new OpenLoad(id, table.get(), load.getRequest(), lease, store));
+    } else {
+      store.remove(id);
+    }
   }
 
   private TableEntry target(BeginLoadRequest request, long loadId) {
@@ -181,6 +215,7 @@ public final class Loads implements AutoCloseable {
     };
   }
 
+  @CanIgnoreReturnValue
   private OpenLoad register(OpenLoad load) {
     assignments.pin(load.table().getId());
     open.put(load.id(), load);
@@ -218,9 +253,6 @@ public final class Loads implements AutoCloseable {
           "Load %016x is too old for its outcome to be known. Look for its rows in the table.",
           loadId);
     }
-    throw Failure.of(
-        ErrorCode.ABORTED,
-        "No row was loaded. The load is not open, probably because the leader changed. "
-            + "Run it again.");
+    throw Failure.of(ErrorCode.ABORTED, "No row was loaded. The load is not open. Run it again.");
   }
 }

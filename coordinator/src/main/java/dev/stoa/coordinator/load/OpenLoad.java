@@ -9,6 +9,7 @@ import dev.stoa.proto.format.TableEntry;
 import io.grpc.Context;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One load from its beginning to its outcome. Thread-safe. */
 final class OpenLoad {
@@ -25,6 +26,7 @@ final class OpenLoad {
   private final long id;
   private final TableEntry table;
   private final RequestId request;
+  private final LoadStore store;
   private final CompletableFuture<Long> outcome = new CompletableFuture<>();
 
   /** Outlives the request that commits, so that a retry of it finds the work still going. */
@@ -34,8 +36,10 @@ final class OpenLoad {
   private Phase phase = Phase.WRITING;
 
   private volatile long leaseEndNanos;
+  private final AtomicBoolean settled = new AtomicBoolean();
 
-  OpenLoad(long id, TableEntry table, RequestId request, Duration lease) {
+  OpenLoad(long id, TableEntry table, RequestId request, Duration lease, LoadStore store) {
+    this.store = store;
     this.request = request;
     this.id = id;
     this.table = table;
@@ -80,6 +84,11 @@ final class OpenLoad {
     return advance(Phase.STAGING, Phase.PUBLISHING);
   }
 
+  /** Goes back to staging, after an attempt that has certainly not committed. */
+  synchronized void retreat() {
+    var unused = advance(Phase.PUBLISHING, Phase.STAGING);
+  }
+
   /** Aborts the load unless that is too late, and returns whether it did. */
   @CanIgnoreReturnValue
   boolean tryAbort(String reason) {
@@ -104,14 +113,25 @@ final class OpenLoad {
   }
 
   void succeed(long optime) {
-    outcome.complete(optime);
-    context.cancel(null);
+    if (settled.compareAndSet(false, true)) {
+      store.remove(id); // Else the term is over, and the next leader finds the commit.
+      outcome.complete(optime);
+      context.cancel(null);
+    }
   }
 
-  /** Only the first outcome counts. */
+  /** Only the first outcome counts. A leader whose term is over leaves the load to the next. */
   void fail(Failure failure) {
-    outcome.completeExceptionally(failure);
-    context.cancel(null);
+    if (settled.compareAndSet(false, true)) {
+      boolean stands = store.remove(id) || failure.code() == ErrorCode.OUTCOME_UNKNOWN;
+      outcome.completeExceptionally(
+          stands
+              ? failure
+              : Failure.of(
+                  ErrorCode.NOT_LEADER,
+                  "The coordinator stopped leading. The load goes on under the next."));
+      context.cancel(null);
+    }
   }
 
   Failure aborted(String reason) {

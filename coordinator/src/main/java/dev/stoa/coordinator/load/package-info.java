@@ -2,8 +2,9 @@
  * Makes bulk loads all-or-nothing. Rows never pass through here: clients stream them to the nodes,
  * and bring back receipts.
  *
- * <p>An open load lives only in its leader's memory, so it ends with the term. A committed one is
- * in the catalog, where any later leader finds it. {@link LoadCommitter} has the commit's steps.
+ * <p>An open load has a znode, by which the next leader resumes it, and a committed one is in the
+ * catalog. No client hears that a load has failed before its znode is gone. {@link LoadCommitter}
+ * has the commit's steps.
  */
 @NullMarked
 package dev.stoa.coordinator.load;

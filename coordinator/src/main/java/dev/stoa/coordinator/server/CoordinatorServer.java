@@ -5,9 +5,13 @@ import dev.stoa.client.internal.Connection;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.lifecycle.Resources;
+import dev.stoa.cluster.rpc.OpenStreams;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.SqlService;
+import io.grpc.MethodDescriptor.MethodType;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Optional;
@@ -16,6 +20,10 @@ import java.util.concurrent.CompletableFuture;
 /** A running coordinator, which is the leader or a standby. Either serves SQL. */
 public final class CoordinatorServer implements AutoCloseable {
   private static final Duration READY_POLL = Duration.ofMillis(10);
+  private static final Duration STATEMENT_PATIENCE = Duration.ofSeconds(30);
+
+  /** What statements get when no other coordinator runs, so that a cluster stops quickly. */
+  private static final Duration LAST_PATIENCE = Duration.ofMillis(500);
 
   private final Resources resources = new Resources();
   private final Election election;
@@ -30,9 +38,11 @@ public final class CoordinatorServer implements AutoCloseable {
       CompletableFuture<Connection> connection = new CompletableFuture<>();
       SqlService sql = resources.add(new SqlService(connection::join));
       CoordinatorService service = new CoordinatorService(election, files);
-      address = resources.add(RpcServer.start(config, port, service, sql)).address();
+      RpcServer server = resources.add(RpcServer.start(config, port, service, sql));
+      address = server.address();
       connection.complete(resources.add(Connection.open(address))); // It finds the leader.
       election.start(address);
+      resources.add(() -> retire(server.streams()));
       Thread warmUp = new Thread(sql::warmUp, "stoa-warm-up");
       warmUp.setDaemon(true);
       warmUp.start();
@@ -75,16 +85,29 @@ public final class CoordinatorServer implements AutoCloseable {
       if (election.lastingFailure().isPresent()) {
         throw election.lastingFailure().get();
       }
-      if (election.winner().filter(winner -> !winner.equals(address)).isPresent()) {
+      if (election.isStandby()) {
         return;
       }
       Uninterruptibles.sleepUninterruptibly(READY_POLL);
     }
   }
 
-  /** Stops, and lets a standby take over at once. */
+  /** Lets a standby take over at once, and stops when its running statements have ended. */
   @Override
   public void close() {
     resources.close();
+  }
+
+  private void retire(OpenStreams statements) throws InterruptedException {
+    statements.refuse(
+        Failure.of(ErrorCode.NOT_LEADER, "This coordinator is stopping. Try another."));
+    if (election.hasRival()) {
+      election.close();
+    }
+    long deadline = System.nanoTime() + STATEMENT_PATIENCE.toNanos();
+    boolean ended;
+    do {
+      ended = statements.awaitEnd(MethodType.SERVER_STREAMING, LAST_PATIENCE);
+    } while (!ended && deadline - System.nanoTime() > 0 && election.hasRival());
   }
 }

@@ -13,6 +13,8 @@ import dev.stoa.proto.api.CommitLoadRequest;
 import dev.stoa.proto.api.CommitLoadResponse;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CreateTableRequest;
+import dev.stoa.proto.api.DrainNodeRequest;
+import dev.stoa.proto.api.DrainNodeResponse;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.DropTableResponse;
 import dev.stoa.proto.api.GetClusterStatusRequest;
@@ -26,8 +28,11 @@ import dev.stoa.proto.api.ListJobsRequest;
 import dev.stoa.proto.api.ListJobsResponse;
 import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
+import dev.stoa.proto.api.ListServersRequest;
+import dev.stoa.proto.api.ListServersResponse;
 import dev.stoa.proto.api.ListTablesRequest;
 import dev.stoa.proto.api.ListTablesResponse;
+import dev.stoa.proto.api.MoveTabletRequest;
 import dev.stoa.proto.api.RenewLoadRequest;
 import dev.stoa.proto.api.RenewLoadResponse;
 import dev.stoa.proto.api.SettleLoadRequest;
@@ -35,6 +40,7 @@ import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TableStatus;
+import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.format.TableEntry;
 import io.grpc.stub.StreamObserver;
@@ -95,10 +101,7 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void renewLoad(RenewLoadRequest request, StreamObserver<RenewLoadResponse> observer) {
-    confirm(
-        observer,
-        RenewLoadResponse.getDefaultInstance(),
-        term -> term.loads().renew(request.getLoadId()));
+    answer(observer, term -> term.loads().renew(request.getLoadId()));
   }
 
   @Override
@@ -165,6 +168,22 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   @Override
   public void getTableStatus(GetTableStatusRequest request, StreamObserver<TableStatus> observer) {
     answer(observer, term -> StatusReports.table(term, request.getName()));
+  }
+
+  @Override
+  public void listServers(
+      ListServersRequest request, StreamObserver<ListServersResponse> observer) {
+    Calls.unary(observer, election::servers);
+  }
+
+  @Override
+  public void moveTablet(MoveTabletRequest request, StreamObserver<TabletRoute> observer) {
+    answer(observer, term -> term.relocations().move(request));
+  }
+
+  @Override
+  public void drainNode(DrainNodeRequest request, StreamObserver<DrainNodeResponse> observer) {
+    answer(observer, term -> term.relocations().drain(request));
   }
 
   private <T> void answer(StreamObserver<T> observer, Function<Term, T> handler) {

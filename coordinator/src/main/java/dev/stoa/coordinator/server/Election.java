@@ -4,12 +4,15 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.cluster.zookeeper.LiveNodes;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
+import dev.stoa.proto.api.ListServersResponse;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -35,6 +38,7 @@ final class Election implements AutoCloseable {
   private final HdfsFileStore files;
   private final ZooKeeperClient zooKeeper;
   private final Clock wallClock;
+  private final LiveNodes liveNodes;
   private final Semaphore changes = new Semaphore(0);
 
   private volatile @Nullable Thread thread;
@@ -42,15 +46,18 @@ final class Election implements AutoCloseable {
   private volatile @Nullable Term term;
   private volatile @Nullable Failure takeOverFailure;
   private volatile boolean closed;
+  private volatile String ownAddress = "";
 
   Election(ClusterConfig config, HdfsFileStore files, ZooKeeperClient zooKeeper, Clock wallClock) {
     this.config = config;
     this.files = files;
     this.zooKeeper = zooKeeper;
     this.wallClock = wallClock;
+    this.liveNodes = new LiveNodes(zooKeeper);
   }
 
   void start(String address) {
+    ownAddress = address;
     Thread candidate = new Thread(() -> run(address), "stoa-election");
     candidate.setDaemon(true);
     thread = candidate;
@@ -66,7 +73,13 @@ final class Election implements AutoCloseable {
 
   /** Returns the present term, or fails with where else to ask. */
   Term term() {
-    return findTerm().orElseThrow(() -> lastingFailure().orElseGet(this::notLeader));
+    Term current = findTerm().orElseThrow(() -> lastingFailure().orElseGet(this::notLeader));
+    try {
+      current.checkLease();
+    } catch (Failure e) {
+      throw notLeader();
+    }
+    return current;
   }
 
   /** Returns why this coordinator cannot lead, if no other could either. */
@@ -74,24 +87,37 @@ final class Election implements AutoCloseable {
     return Optional.ofNullable(takeOverFailure).filter(f -> f.code() == ErrorCode.CORRUPT_DATA);
   }
 
-  /** Returns the address of the coordinator that has won, if ZooKeeper can tell. */
-  Optional<String> winner() {
-    LeaderLatch candidacy = latch;
-    if (candidacy == null || !zooKeeper.isConnected()) {
-      return Optional.empty();
-    }
-    try {
-      return Optional.of(candidacy.getLeader())
-          .filter(Participant::isLeader)
-          .map(Participant::getId);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    } catch (Exception e) { // Curator declares nothing narrower.
-      log.debug("Cannot read the election", e);
-    }
-    return Optional.empty();
+  /** Returns whether this coordinator is known to be in the election, behind another. */
+  boolean isStandby() {
+    return knownCandidates().indexOf(ownAddress) > 0;
   }
 
+  /**
+   * Returns the coordinators in the election, the winner first; or none if ZooKeeper cannot tell.
+   */
+  private List<String> knownCandidates() {
+    try {
+      return candidates();
+    } catch (Failure e) {
+      log.debug("Cannot read the election", e);
+      return List.of();
+    }
+  }
+
+  /** Returns who is in the election and which nodes are live, as any coordinator can tell. */
+  ListServersResponse servers() {
+    ListServersResponse.Builder servers =
+        ListServersResponse.newBuilder().setSelf(ownAddress).addAllCoordinators(candidates());
+    liveNodes.read().forEach(node -> servers.addNodes(node.getAddress()));
+    return servers.build();
+  }
+
+  /** Returns whether another coordinator is known to be in the election. */
+  boolean hasRival() {
+    return knownCandidates().stream().anyMatch(candidate -> !candidate.equals(ownAddress));
+  }
+
+  /** Ends the term, if there is one, and leaves the election. */
   @Override
   public void close() {
     closed = true;
@@ -102,12 +128,36 @@ final class Election implements AutoCloseable {
     }
   }
 
+  private List<String> candidates() {
+    if (!zooKeeper.isConnected()) {
+      throw Failure.of(ErrorCode.UNAVAILABLE, "This coordinator cannot reach ZooKeeper.");
+    }
+    try {
+      // A latch that is never started only reads, which also works once this coordinator has
+      // resigned.
+      return new LeaderLatch(zooKeeper.curator(), zooKeeper.znodes().election())
+          .getParticipants().stream().map(Participant::getId).toList();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Calls.toFailure(e);
+    } catch (Exception e) { // Curator declares nothing narrower.
+      throw Failure.causedBy(e, ErrorCode.UNAVAILABLE, "Cannot read the election: %s", e);
+    }
+  }
+
   private Failure notLeader() {
+    Failure obstacle = takeOverFailure;
+    String message =
+        !zooKeeper.isConnected()
+            ? "This coordinator cannot reach ZooKeeper."
+            : obstacle != null
+                ? "This coordinator cannot take over. " + obstacle.getMessage()
+                : "This coordinator is not the leader. Try another.";
     return new Failure(
         ErrorDetail.newBuilder()
             .setCode(ErrorCode.NOT_LEADER)
-            .setMessage("This coordinator is not the leader. Try another.")
-            .setLeader(winner().orElse(""))
+            .setMessage(message)
+            .setLeader(knownCandidates().stream().findFirst().orElse(""))
             .build(),
         null);
   }
@@ -138,7 +188,8 @@ final class Election implements AutoCloseable {
   }
 
   private void lead(LeaderLatch candidacy, String address) throws InterruptedException {
-    try (Term current = new Term(config, files, zooKeeper, address, wallClock)) {
+    try (Term current =
+        new Term(config, files, zooKeeper, address, candidacy.getLastPathIsLeader(), wallClock)) {
       term = current;
       takeOverFailure = null;
       log.info("Coordinator {} leads in epoch {}", address, current.leader().getEpoch());

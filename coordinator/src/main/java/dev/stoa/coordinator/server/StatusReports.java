@@ -50,7 +50,8 @@ final class StatusReports {
               .setTablets(countOn(node.getAddress(), routes))
               .setCacheBytes(state.getCacheBytes())
               .setCacheLimitBytes(state.getCacheLimitBytes())
-              .setKernels(state.getKernels()));
+              .setKernels(state.getKernels())
+              .setDraining(term.assignments().isDraining(node)));
     }
     return response.build();
   }

@@ -4,11 +4,13 @@ import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.NodeChannels;
+import dev.stoa.cluster.zookeeper.ClockCheck;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.NodeStates;
 import dev.stoa.coordinator.assignment.Reconciler;
+import dev.stoa.coordinator.assignment.Relocations;
 import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.backup.BackupJob;
 import dev.stoa.coordinator.backup.Backups;
@@ -50,12 +52,14 @@ final class Term implements AutoCloseable {
   private static final Duration SYNC_PATIENCE = Duration.ofSeconds(5);
 
   private final ClusterConfig config;
+  private final ClockCheck clockCheck;
   private final Fence fence;
   private final Catalog catalog;
   private final NodeChannels channels;
   private final Reconciler reconciler;
   private final Assignments assignments;
   private final Loads loads;
+  private final Relocations relocations;
   private final NodeStates nodeStates;
   private final Jobs jobs;
   private final CleaningScheduler cleaningScheduler;
@@ -67,10 +71,12 @@ final class Term implements AutoCloseable {
       HdfsFileStore files,
       ZooKeeperClient zooKeeper,
       String address,
+      String candidacy,
       Clock wallClock) {
     HybridClock clock = new HybridClock(wallClock);
-    fence = Fence.raise(zooKeeper, address);
     this.config = config;
+    clockCheck = new ClockCheck(zooKeeper, clock);
+    fence = Fence.raise(zooKeeper, address, candidacy);
     catalog = Catalog.takeOver(files, zooKeeper, fence, clock);
     channels = new NodeChannels();
     try {
@@ -82,8 +88,23 @@ final class Term implements AutoCloseable {
     assignments = reconciler.assignments();
     nodeStates = new NodeStates(assignments, channels, clock);
     TabletCommits commits = new TabletCommits(catalog, assignments, channels, clock);
-    loads =
-        new Loads(catalog, assignments, fence, channels, commits, clock, config.sessionTimeout());
+    relocations = new Relocations(catalog, assignments, channels);
+    try {
+      loads =
+          new Loads(
+              zooKeeper,
+              catalog,
+              assignments,
+              fence,
+              channels,
+              commits,
+              clock,
+              config.sessionTimeout());
+    } catch (RuntimeException e) {
+      reconciler.close();
+      channels.close();
+      throw e;
+    }
     jobs = new Jobs(catalog, assignments, fence, clock);
     Tasks tasks = new Tasks(assignments, commits.locks(), channels, clock, config.sessionTimeout());
     CleanJob cleaning = new CleanJob(tasks, commits);
@@ -128,6 +149,11 @@ final class Term implements AutoCloseable {
     return fence.isBroken();
   }
 
+  /** Fails unless no other leader can have committed before this call. */
+  void checkLease() {
+    fence.checkLease();
+  }
+
   CatalogState catalog() {
     return catalog.state();
   }
@@ -138,6 +164,10 @@ final class Term implements AutoCloseable {
 
   NodeStates nodeStates() {
     return nodeStates;
+  }
+
+  Relocations relocations() {
+    return relocations;
   }
 
   Jobs jobs() {
@@ -213,6 +243,7 @@ final class Term implements AutoCloseable {
   /** Does the periodic work, which includes noticing that another has taken over. */
   void maintain() {
     fence.verify();
+    clockCheck.repeatIfDue();
     loads.sweep();
     collector.startIfDue();
   }

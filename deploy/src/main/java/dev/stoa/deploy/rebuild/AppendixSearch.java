@@ -154,7 +154,7 @@ final class AppendixSearch {
 
   private FileId emptyFile(long job) {
     FileId id = files.newId(job);
-    growing.create(id).close();
+    growing.create(id, /* again= */ false).close();
     known.add(id);
     return id;
   }

@@ -5,6 +5,7 @@ import static dev.stoa.it.cluster.Checks.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
 import dev.stoa.client.internal.TableHandle;
@@ -17,7 +18,11 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TabletRoute;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
 import java.util.stream.Collectors;
+import org.apache.zookeeper.CreateMode;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -31,7 +36,7 @@ class FailoverTest {
   }
 
   @Test
-  void aStandbyTakesOverWithTheDataAndWithoutTheOpenLoads() {
+  void aStandbyTakesOverWithTheDataAndTheOpenLoads() {
     cluster.startNode();
     CoordinatorServer first = cluster.startCoordinator();
     CoordinatorServer second = cluster.startCoordinator();
@@ -42,6 +47,8 @@ class FailoverTest {
     List<TabletRoute> routes = client.table("t").routes();
     Load unfinished = client.beginLoad("hidden", Numbers.SCHEMA, 0);
     Numbers.write(unfinished, 0, 100);
+    Load aborted = client.beginLoad("aborted", Numbers.SCHEMA, 0);
+    aborted.close();
 
     first.close();
 
@@ -49,10 +56,60 @@ class FailoverTest {
     assertThat(client.admin().clusterStatus().getLeader()).isEqualTo(second.address());
     assertThat(client.admin().clusterStatus().getLeaderEpoch()).isEqualTo(2);
     assertThat(client.table("t").routes()).isEqualTo(routes);
-    assertThatThrownBy(unfinished::commit).isInstanceOf(Failure.class);
-    assertThat(client.listTables()).containsExactly("t");
+    assertThat(unfinished.commit()).isEqualTo(100);
+    assertThat(Numbers.read(client, "hidden")).isEqualTo(Numbers.range(0, 100));
     ZooKeeperClient zooKeeper = cluster.connectZooKeeper(cluster.config());
-    eventually(() -> assertThat(zooKeeper.children(zooKeeper.znodes().tablets())).hasSize(1));
+    eventually(() -> assertThat(zooKeeper.children(zooKeeper.znodes().tablets())).hasSize(2));
+    assertThat(zooKeeper.children(zooKeeper.znodes().loads())).isEmpty();
+  }
+
+  @Test
+  void theStoredPartsOfAnOpenLoadAreSafeFromTheNextLeadersCollector() {
+    StorageNodeServer node = cluster.startNode();
+    CoordinatorServer first = cluster.startCoordinator();
+    CoordinatorServer second = cluster.startCoordinator();
+    TestClient other = cluster.closeLater(new TestClient(second.address()));
+    Connection client = cluster.connect(first, second);
+    client.createTable("t", Numbers.SCHEMA, 1, false);
+    CountDownLatch collected = new CountDownLatch(1);
+    Semaphore staged = new Semaphore(0);
+    node.afterStagingLoad(
+        () -> {
+          staged.release();
+          Uninterruptibles.awaitUninterruptibly(collected);
+        });
+    CompletableFuture<Void> load =
+        CompletableFuture.runAsync(() -> Numbers.load(client, "t", 0, 100));
+    staged.acquireUninterruptibly();
+
+    first.close();
+    other.collectGarbage();
+    collected.countDown();
+
+    load.join();
+    assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, 100));
+  }
+
+  @Test
+  void aLeadersLeaseEndsBeforeAnotherCanWin() throws Exception {
+    ZooKeeperProxy proxy = cluster.startProxy();
+    ZooKeeperClient own = cluster.connectZooKeeper(cluster.through(proxy, "2s"));
+    ZooKeeperClient rival = cluster.connectZooKeeper(cluster.config());
+    String candidacy =
+        own.curator()
+            .create()
+            .withMode(CreateMode.EPHEMERAL)
+            .forPath(own.znodes().election() + "/a");
+    Fence fence = Fence.raise(own, "a", candidacy);
+    fence.checkLease();
+
+    proxy.cut();
+    eventually(() -> assertThat(rival.children(rival.znodes().election())).isEmpty());
+    proxy.mend();
+
+    assertThatThrownBy(fence::checkLease).isInstanceOf(Failure.class);
+    assertThatThrownBy(() -> Fence.raise(rival, "a, woken late", candidacy))
+        .isInstanceOf(Failure.class);
   }
 
   @Test

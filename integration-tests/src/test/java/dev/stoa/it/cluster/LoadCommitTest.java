@@ -145,9 +145,10 @@ class LoadCommitTest {
     CoordinatorBlockingStub after = stub(cluster.startCoordinator().address());
     assertThat(commit(after, committed)).isEqualTo(optime);
     assertThatThrownBy(() -> abort(after, committed)).hasMessageContaining("has committed");
-    assertThatThrownBy(() -> commit(after, open)).hasMessageStartingWith("ABORTED");
+    assertThatThrownBy(() -> commit(after, aborted)).hasMessageStartingWith("ABORTED");
+    assertThat(commit(after, open)).isGreaterThan(optime);
     assertThat(after.listTables(ListTablesRequest.getDefaultInstance()).getNamesList())
-        .containsExactly("a");
+        .containsExactly("a", "c");
   }
 
   @Test
@@ -157,22 +158,29 @@ class LoadCommitTest {
     Connection client = cluster.connect(cluster.startCoordinator(cluster.through(proxy, "60s")));
     client.createTable("t", Numbers.SCHEMA, 0, false);
     AtomicBoolean fired = new AtomicBoolean();
+    Load load = client.beginLoad("t");
+    Numbers.write(load, 0, 100);
+
     proxy.failNextTransaction(ZooKeeperProxy.Fault.LOSE_REPLY, () -> fired.set(true));
-    Numbers.load(client, "t", 0, 100);
+    load.commit();
     assertThat(fired).isTrue();
     assertThat(Numbers.read(client, "t")).isEqualTo(Numbers.range(0, 100));
   }
 
   @Test
-  void theNextTermReleasesTheReadsThatARejectedCommitHeld() {
+  void theNextTermFinishesACommitThatWasRejected() {
     cluster.startNode();
     ZooKeeperProxy proxy = cluster.startProxy();
     Connection client = cluster.connect(cluster.startCoordinator(cluster.through(proxy, "60s")));
     TableHandle table = client.createTable("t", Numbers.SCHEMA, 0, false);
     ZooKeeperClient rival = cluster.connectZooKeeper(cluster.config());
+    Load load = client.beginLoad("t");
+    Numbers.write(load, 0, 100);
     proxy.failNextTransaction(ZooKeeperProxy.Fault.LOSE_REQUEST, () -> Fence.raise(rival, "rival"));
-    assertFails(ErrorCode.ABORTED, "No row was loaded", () -> Numbers.load(client, "t", 0, 100));
-    assertThat(Numbers.read(client, table, 0)).isEmpty();
+    load.commit();
+
+    assertThat(client.admin().clusterStatus().getLeaderEpoch()).isEqualTo(3);
+    assertThat(Numbers.read(client, table, 0)).isEqualTo(Numbers.range(0, 100));
   }
 
   private CoordinatorBlockingStub stub(String address) {

@@ -26,6 +26,7 @@ public final class RestartableCluster implements AutoCloseable {
   private final List<StorageNodeServer> nodes = new ArrayList<>();
   private final TestClient client;
   private CoordinatorServer coordinator;
+  private boolean movedByHand;
 
   public RestartableCluster(Map<String, String> settings) {
     ClusterConfig changed = roots.config();
@@ -61,6 +62,12 @@ public final class RestartableCluster implements AutoCloseable {
     awaitBalance();
   }
 
+  /** The balancer leaves the tablet there, so the nodes need not be even afterwards. */
+  public void move(long tabletId, int node) {
+    movedByHand = true;
+    client.connection().admin().moveTablet(tabletId, nodes.get(node).address());
+  }
+
   public void restartCoordinator() {
     coordinator.close();
     coordinator = startCoordinator(HostAndPort.fromString(coordinator.address()).getPort());
@@ -74,7 +81,7 @@ public final class RestartableCluster implements AutoCloseable {
     roots.close();
   }
 
-  /** A load or a scan may break off while its tablet moves. */
+  /** Keeps both nodes in use, and what a test does next the same from run to run. */
   private void awaitBalance() {
     Checks.eventually(
         () -> {
@@ -84,7 +91,9 @@ public final class RestartableCluster implements AutoCloseable {
           assertThat(status.getUnservedTablets()).isZero();
           assertThat(live.get(0).getTablets() + live.get(1).getTablets())
               .isEqualTo(status.getTablets());
-          assertThat(live.get(0).getTablets() - live.get(1).getTablets()).isBetween(-1, 1);
+          if (!movedByHand) {
+            assertThat(live.get(0).getTablets() - live.get(1).getTablets()).isBetween(-1, 1);
+          }
         });
   }
 

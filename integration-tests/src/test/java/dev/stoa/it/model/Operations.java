@@ -2,8 +2,11 @@ package dev.stoa.it.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoa.client.internal.Admin;
 import dev.stoa.it.cluster.AdminRun;
 import dev.stoa.proto.api.CleaningMode;
+import dev.stoa.proto.api.DrainNodeRequest.Action;
+import dev.stoa.proto.api.TabletRoute;
 import java.util.List;
 import java.util.Set;
 
@@ -136,6 +139,30 @@ final class Operations {
     @Override
     public void run(World world) {
       world.cluster().restartNode(number);
+    }
+  }
+
+  record Move(Target target, int tablet, int node) implements Step {
+    @Override
+    public void run(World world) {
+      if (!world.isDropped(target)) {
+        List<TabletRoute> routes = world.client().connection().table(world.name(target)).routes();
+        world.keep(
+            target, () -> world.cluster().move(routes.get(tablet % routes.size()).getId(), node));
+      }
+    }
+  }
+
+  /** Empties a node, and lets it fill again while the next steps run. */
+  record Drain(int node) implements Step {
+    @Override
+    public void run(World world) {
+      Admin admin = world.client().connection().admin();
+      String address = world.cluster().nodes().get(node).address();
+      for (int left = admin.drainNode(address, Action.BEGIN); left > 0; ) {
+        left = admin.drainNode(address, Action.AWAIT);
+      }
+      admin.drainNode(address, Action.UNDO);
     }
   }
 

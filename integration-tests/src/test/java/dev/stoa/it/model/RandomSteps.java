@@ -61,6 +61,12 @@ final class RandomSteps {
     add(1, Operations.RestartCoordinator::new);
     add(2, Operations.Verify::new);
     add(1, () -> new Operations.BackUpAndRestore(target(), some(3, this::next)));
+    add(
+        2,
+        () ->
+            new Operations.Move(
+                target(), random.nextInt(KEYS), random.nextInt(RestartableCluster.NODES)));
+    add(1, () -> new Operations.Drain(random.nextInt(RestartableCluster.NODES)));
   }
 
   Step next() {

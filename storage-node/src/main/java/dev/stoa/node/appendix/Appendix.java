@@ -16,6 +16,7 @@ import dev.stoa.proto.format.WriteMemory;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
@@ -39,6 +40,10 @@ public final class Appendix {
 
   private @Nullable AppendixFile open;
   private long nextSequence;
+
+  /** The id of the next file, once HDFS has been asked for it. */
+  private @Nullable FileId nextId;
+
   private long nextOid;
   private long lastCommitPosition;
   private long lastAppendNanos = System.nanoTime();
@@ -127,6 +132,21 @@ public final class Appendix {
         .build();
   }
 
+  public boolean hasOpenFile() {
+    return open != null;
+  }
+
+  /** Returns the work of creating the next file, which blocks, or nothing if a file is open. */
+  public Optional<Runnable> fileCreation() {
+    if (open != null) {
+      return Optional.empty();
+    }
+    long after = log.end();
+    long sequence = nextSequence;
+    FileId id = nextId();
+    return Optional.of(() -> log.begin(after, sequence, id));
+  }
+
   /** Appends and applies a record. It is durable once the log is, up to its new end. */
   public void append(AppendixRecord.Builder header, @Nullable RowChanges rows) {
     LogRecord record =
@@ -181,7 +201,7 @@ public final class Appendix {
     charge();
   }
 
-  /** Gives up the appendix's memory. The caller then ends the log with {@link #closeLog}. */
+  /** Gives up the appendix's memory. The caller then ends the log with {@link #endLog}. */
   public void close() {
     seal();
     closed = true;
@@ -197,6 +217,12 @@ public final class Appendix {
     }
   }
 
+  /** As {@link #closeLog}, for good. It also frees a file that was created and never used. */
+  public void endLog() {
+    closeLog();
+    log.fail(Failure.of(ErrorCode.STALE_ROUTE, "Tablet %d has been closed.", tabletId));
+  }
+
   private void charge() {
     long bytes = 0;
     if (!closed) {
@@ -209,6 +235,13 @@ public final class Appendix {
     chargedBytes = bytes;
   }
 
+  private FileId nextId() {
+    if (nextId == null) {
+      nextId = context.files().newId(context.clock().now());
+    }
+    return nextId;
+  }
+
   private AppendixFile openFile() {
     AppendixRecord.Opening opening =
         AppendixRecord.Opening.newBuilder()
@@ -217,7 +250,8 @@ public final class Appendix {
             .setSequence(nextSequence)
             .setPreviousLength(files.isEmpty() ? 0 : files.get(files.size() - 1).length())
             .build();
-    AppendixFile file = enqueue(context.files().newId(context.clock().now()), true);
+    AppendixFile file = enqueue(nextId(), true);
+    nextId = null;
     file.append(
         LogRecord.of(AppendixRecord.newBuilder().setOpening(opening).build(), null), oid -> {});
     open = file;

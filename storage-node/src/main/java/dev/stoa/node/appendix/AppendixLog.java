@@ -5,8 +5,12 @@ import dev.stoa.cluster.appendix.AppendixStore;
 import dev.stoa.cluster.hdfs.GrowingFile;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.file.FileEnvelope;
+import dev.stoa.core.file.FileKind;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableOptions;
+import dev.stoa.proto.format.FileId;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -23,6 +27,9 @@ import org.jspecify.annotations.Nullable;
 public final class AppendixLog {
   /** Stands in a position for the end of a file that is closed. */
   private static final int CLOSED = Integer.MAX_VALUE;
+
+  /** How long the failure to begin a file answers for further attempts. */
+  private static final Duration BETWEEN_ATTEMPTS = Duration.ofMillis(500);
 
   private final AppendixStore store;
   private final Supplier<TableOptions.Durability> durability;
@@ -43,9 +50,12 @@ public final class AppendixLog {
   private volatile long durable;
   private volatile @Nullable Failure failure;
 
-  // These two belong to whoever is flushing.
-  private @Nullable GrowingFile stream;
+  // These belong to whoever is flushing.
+
+  private volatile @Nullable GrowingFile stream;
   private int written;
+  private @Nullable Failure refusal;
+  private long refusedNanos;
 
   AppendixLog(AppendixStore store, Supplier<TableOptions.Durability> durability) {
     this.store = store;
@@ -62,6 +72,12 @@ public final class AppendixLog {
   /** Returns whether the log has failed, after which the tablet must be recovered. */
   public boolean isBroken() {
     return failure != null;
+  }
+
+  /** Returns whether the open file has fewer copies than it began with. */
+  public boolean hasLostCopy() {
+    GrowingFile open = stream;
+    return open != null && open.hasLostCopy();
   }
 
   /** Returns once everything up to a position is durable, or fails with OUTCOME_UNKNOWN. */
@@ -83,6 +99,37 @@ public final class AppendixLog {
         target = appended;
       }
       flush(unclosed, target);
+    }
+  }
+
+  /**
+   * Creates the file that follows a position and stores its header, unless a record has come first.
+   * A failure here leaves the log whole and no write in doubt.
+   */
+  void begin(long after, long sequence, FileId id) {
+    try {
+      awaitDurable(after);
+    } catch (Failure e) {
+      throw broken(e);
+    }
+    synchronized (lock) {
+      awaitTurn(Long.MAX_VALUE);
+      Failure known = failure;
+      if (known != null) {
+        throw broken(known);
+      }
+      if (appended != after || stream != null) {
+        return;
+      }
+      flushing = true;
+    }
+    try {
+      create(sequence, id);
+    } finally {
+      synchronized (lock) {
+        flushing = false;
+        lock.notifyAll();
+      }
     }
   }
 
@@ -111,6 +158,34 @@ public final class AppendixLog {
     }
   }
 
+  /** A full HDFS creates the file, and refuses only its first bytes. */
+  private void create(long sequence, FileId id) {
+    if (refusal != null && System.nanoTime() - refusedNanos < BETWEEN_ATTEMPTS.toNanos()) {
+      throw refusal;
+    }
+    GrowingFile created = null;
+    try {
+      created = store.create(sequence, id);
+      byte[] header = FileEnvelope.header(FileKind.APPENDIX, id);
+      created.write(header, 0, header.length);
+      created.sync(TableOptions.Durability.HFLUSH);
+      written = header.length;
+      stream = created;
+    } catch (Failure e) {
+      if (created != null) {
+        created.abandon();
+      }
+      refusal = e;
+      refusedNanos = System.nanoTime();
+      throw e;
+    }
+  }
+
+  private static Failure broken(Failure cause) {
+    return Failure.causedBy(
+        cause, ErrorCode.UNAVAILABLE, "The tablet is recovering. %s", cause.getMessage());
+  }
+
   private void flush(List<AppendixFile> unclosed, long target) {
     Throwable error = null;
     try {
@@ -133,19 +208,21 @@ public final class AppendixLog {
   }
 
   private void flush(AppendixFile file, int end) {
-    if (stream == null) {
-      stream = store.create(file.sequence(), file.id());
+    GrowingFile open = stream;
+    if (open == null) {
+      open = store.create(file.sequence(), file.id());
+      stream = open;
       written = 0;
     }
     int length = Math.min(end, file.length());
-    file.bytes().writeTo(stream, written, length);
+    file.bytes().writeTo(open, written, length);
     written = length;
     if (end == CLOSED) {
-      stream.close();
+      open.close();
       stream = null;
       file.bytes().closed();
     } else {
-      stream.sync(durability.get());
+      open.sync(durability.get());
     }
   }
 
@@ -159,8 +236,9 @@ public final class AppendixLog {
               "The appendix could not be written, so the write may or may not have applied: %s",
               Calls.toFailure(cause).getMessage());
     }
-    if (stream != null) {
-      stream.abandon();
+    GrowingFile open = stream;
+    if (open != null) {
+      open.abandon();
       stream = null;
     }
   }

@@ -12,6 +12,8 @@ import dev.stoa.proto.control.HoldReadsRequest;
 import dev.stoa.proto.control.HoldReadsResponse;
 import dev.stoa.proto.control.NodeControlGrpc;
 import dev.stoa.proto.control.NodeState;
+import dev.stoa.proto.control.SetDrainingRequest;
+import dev.stoa.proto.control.SetDrainingResponse;
 import dev.stoa.proto.control.StageLoadRequest;
 import dev.stoa.proto.control.StageLoadResponse;
 import dev.stoa.proto.control.SyncTabletsRequest;
@@ -27,8 +29,18 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
   private final TabletContext context;
   private final TabletLoads loads;
   private final TaskRunner tasks;
+  private final RegisteredLease lease;
+  private final Runnable afterStagingLoad;
 
-  ControlService(Tablets tablets, TabletContext context, TabletLoads loads, TaskRunner tasks) {
+  ControlService(
+      Tablets tablets,
+      TabletContext context,
+      TabletLoads loads,
+      TaskRunner tasks,
+      RegisteredLease lease,
+      Runnable afterStagingLoad) {
+    this.lease = lease;
+    this.afterStagingLoad = afterStagingLoad;
     this.tablets = tablets;
     this.context = context;
     this.loads = loads;
@@ -48,7 +60,13 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
 
   @Override
   public void stageLoad(StageLoadRequest request, StreamObserver<StageLoadResponse> response) {
-    Calls.unary(response, () -> loads.stage(request, Context.current()::isCancelled));
+    Calls.unary(
+        response,
+        () -> {
+          StageLoadResponse staged = loads.stage(request, Context.current()::isCancelled);
+          afterStagingLoad.run();
+          return staged;
+        });
   }
 
   @Override
@@ -87,6 +105,17 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
                   .putAllPinnedSnapshots(context.pins().oldest());
           tablets.all().forEach(tablet -> Backlogs.of(tablet).ifPresent(state::addBacklogs));
           return state.build();
+        });
+  }
+
+  @Override
+  public void setDraining(
+      SetDrainingRequest request, StreamObserver<SetDrainingResponse> response) {
+    Calls.unary(
+        response,
+        () -> {
+          lease.setDraining(request.getIncarnation(), request.getDraining());
+          return SetDrainingResponse.getDefaultInstance();
         });
   }
 }

@@ -28,6 +28,16 @@ final class RegisteredLease implements Lease {
     current().checkIncarnation(incarnation);
   }
 
+  @Override
+  public void cover(long snapshot) {
+    current().cover(snapshot);
+  }
+
+  void setDraining(long incarnation, boolean draining) {
+    checkIncarnation(incarnation);
+    current().setDraining(draining);
+  }
+
   private NodeRegistration current() {
     NodeRegistration started = registration;
     if (started == null) {

@@ -38,6 +38,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -52,7 +53,12 @@ public final class StorageNodeServer implements AutoCloseable {
   /** The part of the cache's budget that goes to manifests. */
   private static final int MANIFEST_SHARE = 16;
 
-  private static final int BACKGROUND_THREADS = 64;
+  /**
+   * Each tablet of a dead node waits seconds for HDFS to close its file, and all must wait at once.
+   */
+  private static final int BACKGROUND_THREADS = 1024;
+
+  private static final int OVERFLOW_THREADS = 8;
   private static final long TENDING_MILLIS = 200;
   private static final long CLOSING_SECONDS = 10;
 
@@ -63,6 +69,7 @@ public final class StorageNodeServer implements AutoCloseable {
 
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
   private volatile Runnable afterCopying = () -> {};
+  private volatile Runnable afterStagingLoad = () -> {};
 
   private StorageNodeServer(ClusterConfig config, int port, Clock wallClock) {
     try {
@@ -106,8 +113,14 @@ public final class StorageNodeServer implements AutoCloseable {
     afterCopying = hook;
   }
 
+  /** Sets a pause point for tests, between the staging of a load and its commit. */
+  public void afterStagingLoad(Runnable hook) {
+    afterStagingLoad = hook;
+  }
+
   /**
-   * Closes the tablets' files and only then leaves, so that their next owners can start at once.
+   * Hands the tablets over if another node can take them. Either way it closes their files before
+   * it leaves, so that their next owners can start at once.
    */
   @Override
   public void close() {
@@ -169,36 +182,51 @@ public final class StorageNodeServer implements AutoCloseable {
                     tablets,
                     context,
                     new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock),
-                    tasks)));
-    lease.begin(
+                    tasks,
+                    lease,
+                    () -> afterStagingLoad.run())));
+    NodeRegistration registration =
         resources.add(
             NodeRegistration.start(
                 zooKeeper,
                 server.address(),
+                clock,
                 () -> {
                   var unused = tablets.closeAll();
-                })));
+                }));
+    lease.begin(registration);
     resources.add(
         () -> {
           lease.end();
           tablets.closeAll().get(CLOSING_SECONDS, TimeUnit.SECONDS);
         });
     startTending(tablets, commits);
+    resources.add(new Departure(registration, tablets, server.streams()));
     return new Running(server.address(), tablets);
   }
 
   /** Work that arrives after the node has stopped is dropped. */
   private Executor startBackground() {
-    ThreadPoolExecutor threads =
+    ThreadPoolExecutor overflow =
         new ThreadPoolExecutor(
-            BACKGROUND_THREADS,
-            BACKGROUND_THREADS,
+            OVERFLOW_THREADS,
+            OVERFLOW_THREADS,
             1,
             TimeUnit.MINUTES,
             new LinkedBlockingQueue<>(),
-            daemons("stoa-tablet-%d"),
+            daemons("stoa-tablet-queue-%d"),
             new ThreadPoolExecutor.DiscardPolicy());
-    threads.allowCoreThreadTimeOut(true);
+    overflow.allowCoreThreadTimeOut(true);
+    resources.add(overflow::shutdown);
+    ThreadPoolExecutor threads =
+        new ThreadPoolExecutor(
+            0,
+            BACKGROUND_THREADS,
+            1,
+            TimeUnit.MINUTES,
+            new SynchronousQueue<>(),
+            daemons("stoa-tablet-%d"),
+            (work, full) -> overflow.execute(work));
     resources.add(threads::shutdown);
     return threads;
   }

@@ -20,6 +20,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -158,6 +159,16 @@ public final class Tablet {
         .whenDurable();
   }
 
+  /**
+   * Has a file ready if the tablet needs one for a record. When HDFS is full or read-only, a write
+   * thus fails here, with nothing applied and with reads undisturbed.
+   */
+  public void prepareAppend(Predicate<Locked> needed) {
+    this.<Optional<Runnable>>when(
+            tablet -> needed.test(tablet) ? tablet.appendix().fileCreation() : Optional.empty())
+        .ifPresent(Runnable::run);
+  }
+
   /** Returns the way to the tablet's content from {@code oldest} on. Only a step may call it. */
   public History history(Locked tablet, long oldest) {
     return new History(context, tablet.state(), tablet.appendix().files(), oldest);
@@ -259,7 +270,10 @@ public final class Tablet {
     inBackground(this::follow);
   }
 
-  /** Starts recovery if it is due, and closes a file that has been idle. Does not block. */
+  /**
+   * Starts recovery if it is due, and closes a file that is idle or has lost a copy. Does not
+   * block.
+   */
   public void tend() {
     synchronized (lock) {
       Appendix ready = closed ? null : recoverIfDue();
@@ -268,7 +282,8 @@ public final class Tablet {
         if (mustFollow.getAndSet(false)) {
           inBackground(this::follow);
         }
-        if (ready.idleTime().compareTo(IDLE_FILE) > 0 && ready.seal()) {
+        if ((ready.idleTime().compareTo(IDLE_FILE) > 0 || ready.log().hasLostCopy())
+            && ready.seal()) {
           inBackground(ready::closeLog);
         }
       }
@@ -285,7 +300,7 @@ public final class Tablet {
         return () -> {};
       }
       last.close();
-      return last::closeLog;
+      return last::endLog;
     }
   }
 

@@ -91,7 +91,9 @@ public final class Tablets {
     for (long id : ids) {
       get(id).awaitOutcomes(now); // Such a commit's time may be ahead of this node's clock.
     }
-    return clock.now();
+    long latest = clock.now();
+    lease.cover(latest);
+    return latest;
   }
 
   /** Returns the snapshot for a read: the one that a client asks for, or the latest for zero. */
@@ -100,6 +102,7 @@ public final class Tablets {
       return latestSnapshot(ids);
     }
     clock.observeFromClient(requested);
+    lease.cover(requested);
     return requested;
   }
 

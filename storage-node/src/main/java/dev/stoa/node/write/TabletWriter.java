@@ -50,7 +50,8 @@ public final class TabletWriter {
   }
 
   /** What a plan rests on. It holds for as long as all of this but the history is unchanged. */
-  private record Basis(Locked tablet, List<Transaction> open, long nextOid, History history) {}
+  private record Basis(
+      Locked tablet, List<Transaction> open, long nextOid, boolean needsFile, History history) {}
 
   private final Tablets tablets;
   private final HybridClock clock;
@@ -156,25 +157,25 @@ public final class TabletWriter {
    * Tells whether a request was decided at a tablet, and bars its earlier attempts there for good.
    */
   public SettleWriteResponse settle(SettleWriteRequest request) {
-    return tablets
-        .get(request.getTabletId())
-        .durably(
-            tablet -> {
-              SettleWriteResponse.Builder response = SettleWriteResponse.newBuilder();
-              tablet
-                  .appendix()
-                  .requests()
-                  .check(request.getRequest(), clock.now())
-                  .ifPresentOrElse(
-                      response::setApplied,
-                      () ->
-                          tablet
-                              .appendix()
-                              .append(
-                                  AppendixRecord.newBuilder().setFence(request.getRequest()),
-                                  null));
-              return response.build();
-            });
+    Tablet owned = tablets.get(request.getTabletId());
+    owned.prepareAppend(
+        tablet -> tablet.appendix().requests().check(request.getRequest(), clock.now()).isEmpty());
+    return owned.durably(
+        tablet -> {
+          SettleWriteResponse.Builder response = SettleWriteResponse.newBuilder();
+          tablet
+              .appendix()
+              .requests()
+              .check(request.getRequest(), clock.now())
+              .ifPresentOrElse(
+                  response::setApplied,
+                  () ->
+                      tablet
+                          .appendix()
+                          .append(
+                              AppendixRecord.newBuilder().setFence(request.getRequest()), null));
+          return response.build();
+        });
   }
 
   private boolean admit(Tablet tablet, int bytes, boolean staging) {
@@ -251,8 +252,12 @@ public final class TabletWriter {
                       locked,
                       locked.appendix().transactions().open(),
                       locked.appendix().nextOid(),
+                      !locked.appendix().hasOpenFile(),
                       tablet.history(locked, readSnapshot == 0 ? Long.MAX_VALUE : readSnapshot)));
       Supplier<RowChanges> plan = plan(basis, mutations, readSnapshot, own);
+      if (basis.needsFile() && hasRecord(plan, own)) {
+        tablet.prepareAppend(locked -> true);
+      }
       return tablet
           .<Optional<Supplier<T>>>when(
               locked -> {
@@ -309,6 +314,14 @@ public final class TabletWriter {
       return () -> {
         throw refusal;
       };
+    }
+  }
+
+  private static boolean hasRecord(Supplier<RowChanges> plan, @Nullable TransactionId own) {
+    try {
+      return RowChanges.changed(plan.get().counts()) > 0 || own != null;
+    } catch (Failure refusal) {
+      return false;
     }
   }
 

@@ -98,6 +98,7 @@ public final class TwoPhaseCommit {
             .setChanged(request.getChanged());
     others.forEach(participant -> decision.addSecondaryTabletIds(participant.getTabletId()));
 
+    tablet.prepareAppend(locked -> locked.appendix().transactions().find(id) != null);
     // A retry that overtakes its first attempt waits here for that attempt's outcome.
     boolean prepared =
         tablet.when(locked -> isPrepared(locked, id) ? null : tryPrepare(locked, id, own));
@@ -301,23 +302,21 @@ public final class TwoPhaseCommit {
                     FinishRequest.newBuilder().setTabletId(secondary).setOutcome(outcome).build())
             .map(request -> peers.finish(primary.state().tableId(), request))
             .toArray(CompletableFuture<?>[]::new);
-    // The record need not be durable: without it, the next owner only tells them again.
     return CompletableFuture.allOf(calls)
-        .thenRunAsync(
-            () ->
-                primary.when(
-                    tablet -> {
-                      if (tablet.appendix().transactions().decision(outcome.getTransaction())
-                          != null) {
-                        tablet
-                            .appendix()
-                            .append(
-                                AppendixRecord.newBuilder().setFinished(outcome.getTransaction()),
-                                null);
-                      }
-                      return tablet;
-                    }),
-            background);
+        .thenRunAsync(() -> forget(primary, outcome.getTransaction()), background);
+  }
+
+  /** The record need not be durable: without it, the next owner only tells the others again. */
+  private static void forget(Tablet primary, TransactionId id) {
+    Predicate<Locked> remembered = tablet -> tablet.appendix().transactions().decision(id) != null;
+    primary.prepareAppend(remembered);
+    primary.when(
+        tablet -> {
+          if (remembered.test(tablet)) {
+            tablet.appendix().append(AppendixRecord.newBuilder().setFinished(id), null);
+          }
+          return tablet;
+        });
   }
 
   /** An answer counts only if the transaction has not moved on since the question was put. */
@@ -346,6 +345,11 @@ public final class TwoPhaseCommit {
 
   private static void endIf(Tablet tablet, Outcome outcome, Predicate<Transaction> condition) {
     TransactionId id = outcome.getTransaction();
+    tablet.prepareAppend(
+        locked ->
+            Optional.ofNullable(locked.appendix().transactions().find(id))
+                .filter(condition)
+                .isPresent());
     tablet.durably(
         locked -> {
           Transaction transaction = locked.appendix().transactions().find(id);

@@ -89,7 +89,8 @@ public final class MemoryAppendixes {
       public GrowingFile create(long sequence, FileId id) {
         return owned(
             () -> {
-              assertThat(queue.put(sequence, new File(id))).isNull();
+              File earlier = queue.put(sequence, new File(id));
+              assertThat(earlier == null ? id : earlier.id).isEqualTo(id);
               return queue.get(sequence);
             });
       }
@@ -169,6 +170,11 @@ public final class MemoryAppendixes {
             synced = bytes.size();
             fence();
           });
+    }
+
+    @Override
+    public boolean hasLostCopy() {
+      return false;
     }
 
     @Override

@@ -43,6 +43,9 @@ class TabletsTest {
           TestNode.context(store, new MemoryAppendixes(store), clock, 1 << 20),
           new Lease() {
             @Override
+            public void cover(long snapshot) {}
+
+            @Override
             public void checkServing() {
               if (!leaseHolds) {
                 throw Failure.of(ErrorCode.STALE_ROUTE, "The lease has lapsed.");

@@ -141,6 +141,9 @@ public final class TestNode implements AutoCloseable {
             context,
             new Lease() {
               @Override
+              public void cover(long snapshot) {}
+
+              @Override
               public void checkServing() {
                 if (ownEpoch != epoch) {
                   throw Failure.of(ErrorCode.STALE_ROUTE, "The lease has lapsed.");

@@ -120,12 +120,15 @@ class TwoPhaseCommitTest {
       node.appendixes.failAfter(call, applied);
       CommitWriteRequest request = null;
       boolean acknowledged = false;
+      boolean refused = false;
       try {
         request = commit(stageBoth(1, 10));
         node.parts().commits().commit(request);
         acknowledged = true;
       } catch (Failure failure) {
-        assertThat(failure.code()).isIn(ErrorCode.OUTCOME_UNKNOWN, ErrorCode.CONFLICT);
+        assertThat(failure.code())
+            .isIn(ErrorCode.OUTCOME_UNKNOWN, ErrorCode.CONFLICT, ErrorCode.UNAVAILABLE);
+        refused = failure.code() != ErrorCode.OUTCOME_UNKNOWN;
       }
       boolean unreached = node.appendixes.disarm();
       if (crash) {
@@ -134,7 +137,7 @@ class TwoPhaseCommitTest {
       List<Object> scores = scores(0);
       assertThat(scores)
           .as("call %d", call)
-          .isIn(List.of(10, 10), acknowledged ? List.of(10, 10) : List.of());
+          .isIn(refused ? List.of() : List.of(10, 10), acknowledged ? List.of(10, 10) : List.of());
       if (request != null && !scores.isEmpty()) {
         assertThat(node.parts().commits().commit(request).getChanged()).isEqualTo(2);
       }

@@ -5,6 +5,7 @@ import dev.stoa.proto.api.BackupSummary;
 import dev.stoa.proto.api.CancelJobRequest;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.CoordinatorGrpc;
+import dev.stoa.proto.api.DrainNodeRequest;
 import dev.stoa.proto.api.GetClusterStatusRequest;
 import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableStatusRequest;
@@ -13,8 +14,10 @@ import dev.stoa.proto.api.ListBackupsRequest;
 import dev.stoa.proto.api.ListJobsRequest;
 import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
+import dev.stoa.proto.api.MoveTabletRequest;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableStatus;
+import dev.stoa.proto.api.TabletRoute;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -86,5 +89,23 @@ public final class Admin {
     return leader.ask(
         CoordinatorGrpc.getGetTableStatusMethod(),
         GetTableStatusRequest.newBuilder().setName(name).build());
+  }
+
+  /** Returns the tablet's route once the node serves it. */
+  @CanIgnoreReturnValue
+  public TabletRoute moveTablet(long tabletId, String node) {
+    return leader.ask(
+        CoordinatorGrpc.getMoveTabletMethod(),
+        MoveTabletRequest.newBuilder().setTabletId(tabletId).setNode(node).build());
+  }
+
+  /** Returns how many tablets the node still has. */
+  @CanIgnoreReturnValue
+  public int drainNode(String node, DrainNodeRequest.Action action) {
+    return leader
+        .ask(
+            CoordinatorGrpc.getDrainNodeMethod(),
+            DrainNodeRequest.newBuilder().setNode(node).setAction(action).build())
+        .getTablets();
   }
 }

@@ -28,11 +28,12 @@ final class Calls {
   private Calls() {}
 
   /** A call on its way. The waiting thread keeps the deadline, which spares both sides a timer. */
-  record Pending<R>(String address, ListenableFuture<R> response, long deadlineNanos) {
+  record Pending<R>(
+      Roster roster, String address, ListenableFuture<R> response, long deadlineNanos) {
     @CanIgnoreReturnValue
     R await() {
       try {
-        return response.get(deadlineNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
+        return watch();
       } catch (ExecutionException e) {
         throw failure(Objects.requireNonNullElse(e.getCause(), e), address);
       } catch (TimeoutException e) {
@@ -45,6 +46,24 @@ final class Calls {
         throw interrupted(e);
       }
     }
+
+    private R watch() throws ExecutionException, TimeoutException, InterruptedException {
+      Vigil vigil = new Vigil(roster, address);
+      while (true) {
+        long left = deadlineNanos - System.nanoTime();
+        try {
+          return response.get(Math.min(left, Vigil.INTERVAL.toNanos()), TimeUnit.NANOSECONDS);
+        } catch (TimeoutException e) {
+          if (left <= Vigil.INTERVAL.toNanos()) {
+            throw e;
+          }
+        }
+        if (vigil.isGone()) {
+          response.cancel(true);
+          throw vigil.failure();
+        }
+      }
+    }
   }
 
   static <Q, R> Pending<R> start(
@@ -55,6 +74,7 @@ final class Calls {
       Duration deadline) {
     ListenableFuture<R> direct = channels.lines().trySend(address, method, request);
     return new Pending<>(
+        channels.roster(),
         address,
         direct != null
             ? direct

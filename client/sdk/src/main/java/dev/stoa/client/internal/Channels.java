@@ -26,6 +26,8 @@ final class Channels implements AutoCloseable {
   private static final int MAX_SERVERS = 4096;
   private static final int CONNECT_MILLIS = 3_000;
 
+  private final Roster roster = new Roster(this);
+
   @GuardedBy("this")
   private final Cache<String, ManagedChannel> open =
       CacheBuilder.newBuilder()
@@ -41,6 +43,10 @@ final class Channels implements AutoCloseable {
 
   DirectLines lines() {
     return lines;
+  }
+
+  Roster roster() {
+    return roster;
   }
 
   /** Parses HOST or HOST:PORT. */
@@ -118,5 +124,6 @@ final class Channels implements AutoCloseable {
     closed = true;
     lines.close();
     open.asMap().values().forEach(ManagedChannel::shutdownNow);
+    roster.close();
   }
 }

@@ -323,6 +323,11 @@ public final class Connection implements AutoCloseable {
     }
   }
 
+  /** Learns the other coordinators now, and not only in the background of a call. */
+  public void learnCoordinators() {
+    channels.roster().servers();
+  }
+
   /** Returns the calls that run jobs and show the state of the cluster. */
   public Admin admin() {
     return new Admin(leader);

@@ -56,20 +56,19 @@ final class Failover {
     if (!expired && !isAboutRouting(failure) && !isLostReply(failure)) {
       throw failure;
     }
-    if (backoff.hasWaited(WAIT_FOR_ANY_NODE)
-        && connection.admin().clusterStatus().getLiveNodes() == 0) {
+    if (backoff.hasWaited(WAIT_FOR_ANY_NODE) && !Calls.isFromServer(failure) && hasNoNodes()) {
       throw Failure.causedBy(
           failure,
           ErrorCode.UNAVAILABLE,
           "The cluster has no live storage node. Start one with `stoa node`.");
     }
     pause(backoff, Backoff.FAILOVER, failure, "nodes");
-    tables.forEach(connection::refresh);
+    tables.forEach(this::refresh);
   }
 
   /**
    * As {@link #recover}, for a write that may have applied. Its answer is worth more patience, so
-   * this also waits through a time without nodes or without a coordinator.
+   * this also waits through a time without nodes.
    */
   void recoverInDoubt(Failure failure, TableHandle table) {
     if (failure.detail().getBusy() || !(isAboutRouting(failure) || isLostReply(failure))) {
@@ -77,6 +76,11 @@ final class Failover {
       return;
     }
     pause(backoff, connection.patienceInDoubt(), failure, "nodes");
+    refresh(table);
+  }
+
+  /** With no leader the old routes stay, since their nodes may serve again. */
+  private void refresh(TableHandle table) {
     try {
       connection.refresh(table);
     } catch (Failure unrefreshed) {
@@ -84,6 +88,15 @@ final class Failover {
         throw unrefreshed;
       }
     }
+  }
+
+  private boolean hasNoNodes() {
+    return connection
+        .channels()
+        .roster()
+        .servers()
+        .filter(servers -> servers.getNodesCount() == 0)
+        .isPresent();
   }
 
   static boolean isAboutRouting(Failure failure) {

@@ -8,11 +8,12 @@ import io.grpc.ClientCall;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +33,7 @@ final class Inbox<R> implements AutoCloseable {
   private int unfinishedCalls;
 
   @GuardedBy("this")
-  private final List<ClientCall<?, R>> calls = new ArrayList<>();
+  private final Map<ClientCall<?, R>, Vigil> calls = new HashMap<>();
 
   Inbox(Channels channels) {
     this.channels = channels;
@@ -44,7 +45,7 @@ final class Inbox<R> implements AutoCloseable {
       return;
     }
     ClientCall<Q, R> call = channels.newCall(address, method, CallOptions.DEFAULT);
-    calls.add(call);
+    calls.put(call, new Vigil(channels.roster(), address));
     unfinishedCalls++;
     call.start(
         new ClientCall.Listener<>() {
@@ -81,9 +82,13 @@ final class Inbox<R> implements AutoCloseable {
     while (unfinishedCalls > 0) {
       Event<R> event;
       try {
-        event = events.take();
+        event = events.poll(Vigil.INTERVAL.toNanos(), TimeUnit.NANOSECONDS);
       } catch (InterruptedException e) {
         throw Calls.interrupted(e);
+      }
+      if (event == null) {
+        failIfAServerIsGone();
+        continue;
       }
       throwIfFailed();
       ClientCall<?, R> call = Objects.requireNonNull(event.call());
@@ -99,6 +104,10 @@ final class Inbox<R> implements AutoCloseable {
     return null;
   }
 
+  private synchronized void failIfAServerIsGone() {
+    calls.values().stream().filter(Vigil::isGone).forEach(vigil -> fail(vigil.failure()));
+  }
+
   private void throwIfFailed() {
     Failure failure = firstFailure.get();
     if (failure != null) {
@@ -111,7 +120,7 @@ final class Inbox<R> implements AutoCloseable {
   public synchronized void close() {
     if (!calls.isEmpty()) {
       fail(closed());
-      calls.forEach(call -> call.cancel("The reader has stopped", null));
+      calls.keySet().forEach(call -> call.cancel("The reader has stopped", null));
       calls.clear();
     }
   }

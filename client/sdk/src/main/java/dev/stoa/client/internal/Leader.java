@@ -34,6 +34,7 @@ final class Leader {
     this.channels = channels;
     this.addresses = List.copyOf(addresses);
     this.lastLeader = addresses.get(0);
+    channels.roster().start(addresses);
   }
 
   @CanIgnoreReturnValue
@@ -68,9 +69,9 @@ final class Leader {
   }
 
   /**
-   * Makes the attempt at each address in turn, and at any that a standby names as the leader. It
-   * waits for an election only if a standby answers or an outcome is in doubt, so that a wrong
-   * address fails at once.
+   * Makes the attempt at each known coordinator in turn, and at any that a standby names as the
+   * leader. It waits for an election only if a standby answers or an outcome is in doubt, so that a
+   * wrong address fails at once.
    */
   <R> R run(Effect effect, Function<String, R> attempt) {
     Backoff backoff = new Backoff();
@@ -78,7 +79,7 @@ final class Leader {
     while (true) {
       Failure last = null;
       boolean standbyAnswered = false;
-      Deque<String> candidates = new ArrayDeque<>(addresses);
+      Deque<String> candidates = new ArrayDeque<>(channels.roster().coordinators());
       candidates.push(lastLeader);
       Set<String> tried = new HashSet<>(Set.of("")); // A standby may know of no leader.
       for (String candidate; (candidate = candidates.poll()) != null; ) {
@@ -88,9 +89,10 @@ final class Leader {
         try {
           R result = attempt.apply(candidate);
           lastLeader = candidate;
+          channels.roster().learnFrom(candidate);
           return result;
         } catch (Failure failure) {
-          last = failure;
+          last = standbyAnswered && !inDoubt && !Calls.isFromServer(failure) ? last : failure;
           standbyAnswered |= failure.code() == ErrorCode.NOT_LEADER;
           candidates.push(failure.detail().getLeader());
           inDoubt |= effect != Effect.HARMLESS && Calls.leavesDoubt(failure);
@@ -143,7 +145,8 @@ final class Leader {
     return Failure.causedBy(
         cause,
         ErrorCode.UNAVAILABLE,
-        "No coordinator at %s is the leader. Name every coordinator, and check that they can reach ZooKeeper.",
-        String.join(",", addresses));
+        "No coordinator at %s is the leader (%s). Check that they can reach ZooKeeper and HDFS.",
+        String.join(",", channels.roster().coordinators()),
+        cause.getMessage());
   }
 }

@@ -1,5 +1,6 @@
 package dev.stoa.client.internal;
 
+import com.google.common.collect.Comparators;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.key.OrderedForm;
@@ -29,6 +30,10 @@ import org.jspecify.annotations.Nullable;
 public final class Load implements AutoCloseable {
   private static final int MESSAGE_BYTES = 2 << 20;
   private static final int RENEWALS_PER_LEASE = 4;
+
+  /** A renewal also tells where the tablets are, and a node that is stopping waits for that. */
+  private static final Duration LONGEST_RENEWAL = Duration.ofSeconds(1);
+
   private static final Duration ABORT_DEADLINE = Duration.ofSeconds(5);
 
   /** A commit compares the new keys with the table's, which takes time in proportion to them. */
@@ -67,10 +72,13 @@ public final class Load implements AutoCloseable {
     this.connection = connection;
     this.id = begun.getLoadId();
     this.table = new TableHandle(begun.getTable());
-    this.parts = new PartStreams(connection.channels(), id, table.routing());
+    this.parts = new PartStreams(connection.channels(), id, table.routing(), this::renew);
     this.renewal =
         connection.repeat(
-            this::renew, Duration.ofMillis(begun.getLeaseMillis()).dividedBy(RENEWALS_PER_LEASE));
+            this::renew,
+            Comparators.min(
+                Duration.ofMillis(begun.getLeaseMillis()).dividedBy(RENEWALS_PER_LEASE),
+                LONGEST_RENEWAL));
   }
 
   long tableId() {
@@ -171,11 +179,13 @@ public final class Load implements AutoCloseable {
 
   private void renew() {
     try {
-      connection
-          .leader()
-          .ask(
-              CoordinatorGrpc.getRenewLoadMethod(),
-              RenewLoadRequest.newBuilder().setLoadId(id).build());
+      parts.follow(
+          connection
+              .leader()
+              .ask(
+                  CoordinatorGrpc.getRenewLoadMethod(),
+                  RenewLoadRequest.newBuilder().setLoadId(id).build())
+              .getTabletsList());
     } catch (Failure failure) {
       if (failure.code() != ErrorCode.UNAVAILABLE) { // The lease may outlast an outage.
         parts.fail(failure);

@@ -13,19 +13,24 @@ import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.Metadata;
 import io.grpc.Status;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The WritePart calls of one load, one for each tablet that has rows. They fail together. One
- * thread at a time sends and finishes; any may fail or cancel them.
+ * The WritePart calls of one load: one for each tablet that has rows, and another whenever a tablet
+ * has moved. They fail together. One thread at a time sends and finishes; any may fail or cancel
+ * them.
  */
 final class PartStreams {
   /** What may wait for the network, over all tablets, besides one message each. */
@@ -34,36 +39,61 @@ final class PartStreams {
   private final Channels channels;
   private final long loadId;
   private final Routes routes;
-  private final Map<Long, Part> parts = new ConcurrentHashMap<>();
+  private final Runnable refresh;
+
+  /** By tablet id. */
+  private final Map<Long, String> owners = new ConcurrentHashMap<>();
+
+  /** Each tablet's latest part. */
+  private final Map<Long, Part> current = new ConcurrentHashMap<>();
+
+  /** In the order in which they began, which is that of their rows. */
+  private final Queue<Part> parts = new ConcurrentLinkedQueue<>();
+
+  private final Map<Long, Long> rowsByTablet = new HashMap<>();
 
   /** The sender waits on it. The network's threads take it, so nothing is sent under it. */
   private final Object progress = new Object();
 
   @GuardedBy("progress")
-  private final List<LoadPart> receipts = new ArrayList<>();
-
-  @GuardedBy("progress")
   private @Nullable Failure firstFailure;
 
-  PartStreams(Channels channels, long loadId, Routes routes) {
+  /** Takes what brings {@link #follow} the latest routes. */
+  PartStreams(Channels channels, long loadId, Routes routes, Runnable refresh) {
+    this.refresh = refresh;
     this.channels = channels;
     this.loadId = loadId;
     this.routes = routes;
+    follow(routes.tablets());
+  }
+
+  /** Ends the parts of tablets that have moved, so that their former owners are free to stop. */
+  void follow(List<TabletRoute> tablets) {
+    for (TabletRoute tablet : tablets) {
+      if (!tablet.getNode().isEmpty()) {
+        owners.put(tablet.getId(), tablet.getNode());
+        Part part = current.get(tablet.getId());
+        if (part != null && !part.node.equals(tablet.getNode())) {
+          part.halfClose();
+        }
+      }
+    }
+    wake();
   }
 
   /** Sends rows, once the tablet's node has room for them. */
   void send(TabletRoute tablet, RowBatch rows) {
     throwIfFailed();
-    WritePartRequest.Builder request = WritePartRequest.newBuilder().setRows(rows);
-    Part part = parts.get(tablet.getId());
-    if (part == null) {
-      part = new Part(routes.ownerOf(tablet));
-      part.start();
-      parts.put(tablet.getId(), part);
-      request.setLoadId(loadId).setTabletId(tablet.getId());
+    WritePartRequest request = WritePartRequest.newBuilder().setRows(rows).build();
+    while (true) {
+      Part latest = current.get(tablet.getId());
+      Part part = latest == null || latest.ended ? begin(tablet.getId()) : latest;
+      await(() -> part.ended || part.call.isReady());
+      if (part.send(request)) {
+        rowsByTablet.merge(tablet.getId(), (long) rows.getRows(), Long::sum);
+        return;
+      }
     }
-    await(part.call::isReady);
-    part.send(request.build());
   }
 
   /** Returns the tablet that has been sent the fewest rows. */
@@ -72,20 +102,40 @@ final class PartStreams {
   }
 
   private long rowsSentTo(TabletRoute tablet) {
-    Part part = parts.get(tablet.getId());
-    return part == null ? 0 : part.rowsSent.get();
+    return rowsByTablet.getOrDefault(tablet.getId(), 0L);
   }
 
   /** Ends the calls, and waits until the nodes have stored every row. */
   List<LoadPart> finish() {
-    parts.values().forEach(Part::halfClose);
-    await(() -> receipts().size() == parts.size());
-    return receipts();
+    parts.forEach(Part::halfClose);
+    await(() -> parts.stream().allMatch(part -> part.stored));
+    return parts.stream().map(part -> Objects.requireNonNull(part.receipt)).toList();
   }
 
-  private List<LoadPart> receipts() {
-    synchronized (progress) {
-      return List.copyOf(receipts);
+  /** Returns a part that the tablet's owner has accepted. Until then no row is at stake. */
+  private Part begin(long tabletId) {
+    Backoff backoff = new Backoff();
+    while (true) {
+      String owner = owners.get(tabletId);
+      Failure refusal = Failure.of(ErrorCode.UNAVAILABLE, "No node serves tablet %d.", tabletId);
+      if (owner != null) {
+        Part part = new Part(owner);
+        part.start(WritePartRequest.newBuilder().setLoadId(loadId).setTabletId(tabletId).build());
+        parts.add(part);
+        await(() -> part.accepted || part.refusal != null);
+        if (part.accepted) {
+          current.put(tabletId, part);
+          return part;
+        }
+        parts.remove(part);
+        refusal = Objects.requireNonNull(part.refusal);
+      }
+      if (backoff.hasWaited(Backoff.FAILOVER)) {
+        throw Part.explain(refusal);
+      }
+      backoff.pause();
+      refresh.run();
+      throwIfFailed();
     }
   }
 
@@ -101,7 +151,7 @@ final class PartStreams {
 
   void cancel() {
     fail(Failure.of(ErrorCode.ABORTED, "The load has ended. Begin another."));
-    parts.values().forEach(Part::cancel);
+    parts.forEach(Part::cancel);
   }
 
   void throwIfFailed() {
@@ -112,16 +162,33 @@ final class PartStreams {
     }
   }
 
+  private void wake() {
+    synchronized (progress) {
+      progress.notifyAll();
+    }
+  }
+
   private void await(BooleanSupplier condition) {
+    while (!awaitBriefly(condition)) {
+      parts.stream().filter(part -> !part.stored && part.vigil.isGone()).forEach(Part::cancel);
+    }
+  }
+
+  private boolean awaitBriefly(BooleanSupplier condition) {
+    long deadline = System.nanoTime() + Vigil.INTERVAL.toNanos();
     synchronized (progress) {
       while (firstFailure == null && !condition.getAsBoolean()) {
+        if (deadline - System.nanoTime() <= 0) {
+          return false;
+        }
         try {
-          progress.wait();
+          TimeUnit.NANOSECONDS.timedWait(progress, deadline - System.nanoTime());
         } catch (InterruptedException e) {
           fail(Calls.interrupted(e));
         }
       }
       throwIfFailed();
+      return true;
     }
   }
 
@@ -132,11 +199,19 @@ final class PartStreams {
     private final AtomicLong rowsSent = new AtomicLong();
     private volatile @Nullable LoadPart receipt;
 
-    @GuardedBy("this")
-    private boolean cancelled;
+    private final Vigil vigil;
+    private volatile boolean accepted;
+    private volatile boolean stored;
+
+    /** Why a node that is not the owner, or not there, did not accept the part. */
+    private volatile @Nullable Failure refusal;
+
+    /** Set under the monitor, once the part takes no more rows. */
+    private volatile boolean ended;
 
     Part(String node) {
       this.node = node;
+      this.vigil = new Vigil(channels.roster(), node);
       this.call =
           channels.newCall(
               node,
@@ -144,34 +219,41 @@ final class PartStreams {
               CallOptions.DEFAULT.withOnReadyThreshold(BUFFER_BYTES / routes.tablets().size()));
     }
 
-    synchronized void start() {
+    synchronized void start(WritePartRequest heading) {
       call.start(this, new Metadata());
       call.request(1);
+      call.sendMessage(heading);
     }
 
-    synchronized void send(WritePartRequest request) {
-      if (!cancelled) {
+    synchronized boolean send(WritePartRequest request) {
+      if (!ended) {
         call.sendMessage(request);
         rowsSent.addAndGet(request.getRows().getRows());
       }
+      return !ended;
     }
 
     synchronized void halfClose() {
-      if (!cancelled) {
+      if (!ended) {
+        ended = true;
         call.halfClose();
       }
     }
 
     synchronized void cancel() {
-      cancelled = true;
-      call.cancel("The load has ended", null);
+      ended = true;
+      call.cancel("The client has stopped waiting", null);
+    }
+
+    @Override
+    public void onHeaders(Metadata headers) {
+      accepted = true;
+      wake();
     }
 
     @Override
     public void onReady() {
-      synchronized (progress) {
-        progress.notifyAll();
-      }
+      wake();
     }
 
     @Override
@@ -181,17 +263,20 @@ final class PartStreams {
 
     @Override
     public void onClose(Status status, Metadata trailers) {
-      LoadPart stored = receipt;
+      LoadPart answer = receipt;
       if (!status.isOk()) {
-        fail(explain(Calls.failure(status.asRuntimeException(trailers), node)));
-      } else if (stored == null || stored.getRows() != rowsSent.get()) {
+        Failure failure = Calls.failure(status.asRuntimeException(trailers), node);
+        if (!accepted && Failover.isAboutRouting(failure)) {
+          refusal = failure;
+        } else {
+          fail(explain(failure));
+        }
+      } else if (answer == null || answer.getRows() != rowsSent.get()) {
         fail(Failure.of(ErrorCode.INTERNAL, "%s did not store every row that it was sent.", node));
       } else {
-        synchronized (progress) {
-          receipts.add(stored);
-          progress.notifyAll();
-        }
+        stored = true;
       }
+      wake();
     }
 
     private static Failure explain(Failure failure) {

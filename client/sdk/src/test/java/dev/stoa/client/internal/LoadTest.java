@@ -188,10 +188,11 @@ class LoadTest {
 
     @Override
     public void onNext(WritePartRequest request) {
-      if (batches.isEmpty()) {
+      if (request.hasRows()) {
+        batches.add(BatchWire.read(request.getRows(), SCHEMA.types()));
+      } else {
         received.put(request.getTabletId(), batches);
       }
-      batches.add(BatchWire.read(request.getRows(), SCHEMA.types()));
     }
 
     @Override

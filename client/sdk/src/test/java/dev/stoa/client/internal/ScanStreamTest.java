@@ -13,9 +13,9 @@ import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
 import dev.stoa.core.wire.BatchWire;
-import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ListServersResponse;
 import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.ReadClockResponse;
 import dev.stoa.proto.api.ScanRequest;
@@ -86,7 +86,8 @@ class ScanStreamTest {
   void saysWhenTheClusterHasNoNode() {
     coordinator.answer(CoordinatorGrpc.getGetTableMethod(), request -> table(1, ""));
     coordinator.answer(
-        CoordinatorGrpc.getGetClusterStatusMethod(), request -> ClusterStatus.getDefaultInstance());
+        CoordinatorGrpc.getListServersMethod(),
+        request -> ListServersResponse.getDefaultInstance());
 
     assertThatThrownBy(scan(ALL, "")::next).hasMessageContaining("no live storage node");
   }

@@ -10,6 +10,7 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.rpc.ErrorTrailers;
+import dev.stoa.proto.rpc.UploadAcceptance;
 import io.grpc.HandlerRegistry;
 import io.grpc.MethodDescriptor;
 import io.grpc.Server;
@@ -43,6 +44,7 @@ final class ScriptedServer implements AutoCloseable {
     try {
       server =
           NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
+              .intercept(new UploadAcceptance())
               .fallbackHandlerRegistry(
                   new HandlerRegistry() {
                     @Override
