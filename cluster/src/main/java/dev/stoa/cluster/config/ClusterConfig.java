@@ -41,6 +41,9 @@ public final class ClusterConfig {
   private static final String HADOOP_PREFIX = "hadoop.";
   private static final int MAX_SCAN_THREADS = 4096;
 
+  /** Each operation of a transaction repeats the root. */
+  private static final int MAX_ZOOKEEPER_ROOT_CHARACTERS = 500;
+
   private final Map<String, String> values;
   private final long heapBytes;
   private final URI hdfsRoot;
@@ -239,14 +242,15 @@ public final class ClusterConfig {
   }
 
   private static String parseZooKeeperRoot(Settings settings) {
-    String expected = "a path such as /stoa";
+    String expected =
+        "a path such as /stoa, of at most " + MAX_ZOOKEEPER_ROOT_CHARACTERS + " characters";
     String root = settings.text(ZOOKEEPER_ROOT, "/stoa");
     try {
       PathUtils.validatePath(root);
     } catch (IllegalArgumentException e) {
       throw settings.badValue(ZOOKEEPER_ROOT, expected);
     }
-    if (root.equals("/")) {
+    if (root.equals("/") || root.length() > MAX_ZOOKEEPER_ROOT_CHARACTERS) {
       throw settings.badValue(ZOOKEEPER_ROOT, expected);
     }
     return root;

@@ -120,6 +120,11 @@ public final class Fence {
    *     a lost reply, once no attempt can still be under way.
    */
   public CommitOutcome commit(List<Op> operations, BooleanSupplier applied) {
+    if (operations.size() > ZooKeeperClient.MAX_OPERATIONS) { // ZooKeeper would only hang up.
+      throw Failure.limitExceeded(
+          "A transaction in ZooKeeper may have at most %d operations, not %d.",
+          ZooKeeperClient.MAX_OPERATIONS, operations.size());
+    }
     if (broken) {
       return new CommitOutcome.Rejected("its term has ended");
     }

@@ -94,7 +94,8 @@ public final class Rebuilding implements AutoCloseable {
     long firstEpoch = (leaderEpoch / EPOCHS_PER_REBUILD + 1) * EPOCHS_PER_REBUILD;
     List<Op> operations = new ArrayList<>();
     for (String path :
-        List.of(znodes.tablets(), znodes.leader(), znodes.catalog(), znodes.nodes())) {
+        List.of(
+            znodes.tablets(), znodes.leader(), znodes.catalog(), znodes.nodes(), znodes.loads())) {
       if (zooKeeper.call(client -> client.exists(path, false)) != null) {
         addDeletions(path, operations);
       }

@@ -74,7 +74,7 @@ final class Moves {
     Multiset<Long> leaving = HashMultiset.create();
     Multiset<Long> arriving = HashMultiset.create();
     for (TablePlacement table : tables) {
-      for (Placement tablet : table.tablets()) {
+      for (Placement tablet : table.unserved()) {
         if (tablet.phase() != Placement.Phase.OPEN) {
           arriving.add(tablet.target());
         }

@@ -18,6 +18,9 @@ import org.apache.zookeeper.Op;
 
 /** The znodes that name each tablet's owner. For one thread. */
 final class OwnerStore {
+  /** In one transaction, with room for the operations that go with them. */
+  static final int MAX_HANDOVERS = ZooKeeperClient.MAX_OPERATIONS / 2;
+
   private final ZooKeeperClient zooKeeper;
   private final Znodes znodes;
   private final Fence fence;

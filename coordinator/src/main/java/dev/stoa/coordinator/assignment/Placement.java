@@ -3,6 +3,7 @@ package dev.stoa.coordinator.assignment;
 import dev.stoa.cluster.zookeeper.Versioned;
 import dev.stoa.proto.control.OwnerRecord;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Where one tablet is, and where it should be. Guarded by {@link Assignments}. */
@@ -22,6 +23,10 @@ final class Placement {
   static final long NOBODY = 0;
 
   private final long tabletId;
+
+  /** Is told whenever the tablet may have ceased to be served. */
+  private final Consumer<Placement> disturbed;
+
   private @Nullable Versioned<OwnerRecord> stored;
   private Phase phase = Phase.FREE;
   private long target = NOBODY;
@@ -32,8 +37,9 @@ final class Placement {
   /** The revision of its table that the owner must have heard of. */
   private long neededRevision;
 
-  Placement(long tabletId) {
+  Placement(long tabletId, Consumer<Placement> disturbed) {
     this.tabletId = tabletId;
+    this.disturbed = disturbed;
   }
 
   long tabletId() {
@@ -97,6 +103,7 @@ final class Placement {
 
   void changed(long revision) {
     neededRevision = revision;
+    disturbed.accept(this);
   }
 
   void recorded(Versioned<OwnerRecord> owner) {
@@ -104,6 +111,7 @@ final class Placement {
     chosen = owner.value().getChosen();
     target = owner.value().getIncarnation();
     phase = Phase.OPENING;
+    disturbed.accept(this);
   }
 
   void choose(long node) {
@@ -116,6 +124,7 @@ final class Placement {
     chosen = false;
     if (phase != Phase.FREE && node != owner()) {
       phase = Phase.CLOSING;
+      disturbed.accept(this);
     }
   }
 
@@ -135,6 +144,7 @@ final class Placement {
   void keepOnly(Set<Long> liveNodes) {
     if (!liveNodes.contains(owner())) {
       phase = Phase.FREE;
+      disturbed.accept(this);
     }
     if (!liveNodes.contains(target)) {
       target = NOBODY;

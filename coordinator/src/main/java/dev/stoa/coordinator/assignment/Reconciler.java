@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.assignment;
 
+import com.google.common.collect.Lists;
 import com.google.common.collect.Sets;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.Calls;
@@ -112,8 +113,10 @@ public final class Reconciler implements AutoCloseable {
         .plan(nodes, draining)
         .forEach(
             (tableId, handovers) -> {
-              owners.record(tableId, handovers);
-              assignments.recorded(tableId, handovers);
+              for (List<Handover> some : Lists.partition(handovers, OwnerStore.MAX_HANDOVERS)) {
+                owners.record(tableId, some);
+                assignments.recorded(tableId, some);
+              }
             });
     assignments.beginSyncs().forEach(this::send);
     assignments

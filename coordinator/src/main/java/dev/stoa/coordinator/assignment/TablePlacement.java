@@ -31,6 +31,9 @@ final class TablePlacement {
   private final long tableId;
   private final Map<Long, Placement> tablets = new TreeMap<>();
 
+  /** Has every tablet that is not served, so that a table at rest costs the reconciler nothing. */
+  private final Map<Long, Placement> disturbed = new TreeMap<>();
+
   /** Nodes with a sync under way. One at a time keeps acknowledgements in order. */
   private final Set<Long> syncing = new HashSet<>();
 
@@ -61,7 +64,19 @@ final class TablePlacement {
 
   /** Returns a tablet's placement, which begins as free. */
   Placement tablet(long tabletId) {
-    return tablets.computeIfAbsent(tabletId, Placement::new);
+    Placement tablet = tablets.get(tabletId);
+    if (tablet == null) {
+      tablet = new Placement(tabletId, changed -> disturbed.put(tabletId, changed));
+      tablets.put(tabletId, tablet);
+      disturbed.put(tabletId, tablet);
+    }
+    return tablet;
+  }
+
+  /** Returns the tablets that are not served, in order of id. */
+  List<Placement> unserved() {
+    disturbed.values().removeIf(Placement::isServed);
+    return List.copyOf(disturbed.values());
   }
 
   @Nullable Placement find(long tabletId) {
@@ -80,7 +95,7 @@ final class TablePlacement {
   }
 
   boolean isServed() {
-    return tablets().stream().allMatch(Placement::isServed);
+    return unserved().isEmpty();
   }
 
   /** Returns why the latest sync failed, unless the table has been served since. */
@@ -139,6 +154,7 @@ final class TablePlacement {
 
   void forget(long tabletId) {
     tablets.remove(tabletId);
+    disturbed.remove(tabletId);
   }
 
   boolean isHeld() {
@@ -171,7 +187,7 @@ final class TablePlacement {
   /** Returns the changes of owner that can be recorded now. */
   List<Handover> handovers() {
     List<Handover> handovers = new ArrayList<>();
-    for (Placement tablet : tablets()) {
+    for (Placement tablet : unserved()) {
       if (!tablet.isHeld()
           && tablet.phase() == Placement.Phase.FREE
           && tablet.target() != Placement.NOBODY) {
@@ -185,7 +201,7 @@ final class TablePlacement {
   /** Returns the nodes that have something to hear and may be called now. */
   Set<Long> nodesToSync() {
     long now = System.nanoTime();
-    return tablets().stream()
+    return unserved().stream()
         .filter(Placement::needsSync)
         .map(Placement::owner)
         .filter(node -> !syncing.contains(node))
@@ -198,7 +214,7 @@ final class TablePlacement {
    */
   Sync beginSync(NodeRecord node, Optional<TableEntry> entry, SyncTabletsRequest.Builder request) {
     Map<Long, Long> epochs = new HashMap<>();
-    for (Placement tablet : tablets()) {
+    for (Placement tablet : unserved()) {
       if (tablet.owner() == node.getIncarnation() && tablet.needsSync()) {
         epochs.put(tablet.tabletId(), tablet.epoch());
         if (tablet.phase() == Placement.Phase.CLOSING) {

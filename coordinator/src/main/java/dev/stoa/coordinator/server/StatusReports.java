@@ -1,5 +1,7 @@
 package dev.stoa.coordinator.server;
 
+import com.google.common.collect.ImmutableMultiset;
+import com.google.common.collect.Multiset;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.ListNodesResponse;
@@ -24,21 +26,21 @@ final class StatusReports {
   private StatusReports() {}
 
   static ClusterStatus cluster(Term term, HdfsFileStore files) {
-    List<TabletRoute> routes = routes(term);
+    Multiset<String> owners = owners(term);
     return ClusterStatus.newBuilder()
         .setLeader(term.leader().getAddress())
         .setLeaderEpoch(term.leader().getEpoch())
         .setLiveNodes(term.assignments().liveNodes().size())
         .setTables(term.catalog().visibleTables().size())
-        .setTablets(routes.size())
-        .setUnservedTablets(countOn("", routes))
+        .setTablets(owners.size())
+        .setUnservedTablets(owners.count(""))
         .setStoredBytes(files.storedBytes())
         .setRoot(files.root())
         .build();
   }
 
   static ListNodesResponse nodes(Term term) {
-    List<TabletRoute> routes = routes(term);
+    Multiset<String> owners = owners(term);
     List<NodeRecord> nodes = term.assignments().liveNodes();
     Map<NodeRecord, NodeState> states = term.nodeStates().poll(nodes, NODE_TIMEOUT);
     ListNodesResponse.Builder response = ListNodesResponse.newBuilder();
@@ -47,7 +49,7 @@ final class StatusReports {
       response.addNodes(
           NodeStatus.newBuilder()
               .setAddress(node.getAddress())
-              .setTablets(countOn(node.getAddress(), routes))
+              .setTablets(owners.count(node.getAddress()))
               .setCacheBytes(state.getCacheBytes())
               .setCacheLimitBytes(state.getCacheLimitBytes())
               .setKernels(state.getKernels())
@@ -65,13 +67,11 @@ final class StatusReports {
     return status.setTable(term.describe(table).toBuilder().setRows(rows)).build();
   }
 
-  private static List<TabletRoute> routes(Term term) {
+  /** Returns the address of each tablet's owner, which is empty if it has none. */
+  private static Multiset<String> owners(Term term) {
     return term.catalog().visibleTables().stream()
         .flatMap(table -> term.assignments().describe(table).getTabletsList().stream())
-        .toList();
-  }
-
-  private static int countOn(String node, List<TabletRoute> routes) {
-    return (int) routes.stream().filter(route -> route.getNode().equals(node)).count();
+        .map(TabletRoute::getNode)
+        .collect(ImmutableMultiset.toImmutableMultiset());
   }
 }

@@ -170,7 +170,8 @@ class RebuildTest {
   /** Leaves the root, under which a running coordinator stands for election again at once. */
   private void loseZooKeeper() throws Exception {
     CuratorFramework curator = zooKeeper.curator();
-    for (String child : List.of("identity", "leader", "catalog", "nodes", "tablets", "election")) {
+    curator.delete().forPath(zooKeeper.znodes().identity());
+    for (String child : zooKeeper.children(config.zooKeeperRoot())) {
       curator
           .delete()
           .quietly()
