@@ -133,6 +133,9 @@ class CommandLineTest {
       assertThat(succeed("admin", "table", "cli_jobs", "--format", "json").out())
           .contains("\"appendixEntries\":0,");
     }
+    assertThat(succeed("admin", "split", "cli_jobs", "--format", "json").out())
+        .contains("\"kind\":\"split\",\"table\":\"cli_jobs\",\"state\":\"done\"");
+    assertThat(error("admin", "split", "cli_missing")).contains("cli_missing");
     String id = succeed("admin", "gc", "--format", "csv").out().split("[\n,]", -1)[12];
     assertThat(succeed("admin", "jobs", "--format", "csv").out())
         .contains(id + ",collect_garbage,,done");

@@ -114,7 +114,12 @@ final class AdminCommand {
             .number("lastHash", tablet -> Integer.toUnsignedLong(tablet.route().getLastHash()))
             .text("node", tablet -> tablet.route().getNode())
             .number("epoch", tablet -> tablet.route().getEpoch());
-    options.printer().list("tablets", withSizes(report, tablet -> List.of(tablet.size())));
+    options
+        .printer()
+        .list(
+            "tablets",
+            withSizes(
+                report, tablet -> List.of(tablet.size()), tablet -> tablet.size().getBlocks()));
   }
 
   @Command(description = "Shows a table's options and size.")
@@ -130,7 +135,9 @@ final class AdminCommand {
             .text("durability", status -> Ascii.toLowerCase(chosen.getDurability().name()))
             .flag("autoClean", status -> chosen.getAutoClean())
             .number("tablets", TableStatus::getTabletsCount);
-    options.printer().object(withSizes(report, TableStatus::getTabletsList));
+    options
+        .printer()
+        .object(withSizes(report, TableStatus::getTabletsList, TableStatus::getBlocks));
   }
 
   @Command(description = "Folds a table's changes into its columns, and waits for that.")
@@ -151,6 +158,14 @@ final class AdminCommand {
                 StartJobRequest.Clean.newBuilder()
                     .setTable(table)
                     .setMode(CleaningMode.valueOf(mode.name()))));
+  }
+
+  @Command(description = "Halves every tablet of a table, and waits for that.")
+  void split(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
+      throws IOException {
+    Jobs.run(
+        options,
+        StartJobRequest.newBuilder().setSplit(StartJobRequest.Split.newBuilder().setTable(table)));
   }
 
   @Command(description = "Deletes the files that no table or history needs, and waits for that.")
@@ -198,11 +213,11 @@ final class AdminCommand {
   }
 
   private static <T> Report withSizes(
-      Report.Builder<T> report, Function<T, List<TabletSize>> sizes) {
+      Report.Builder<T> report, Function<T, List<TabletSize>> sizes, ToLongFunction<T> blocks) {
     return report
         .number("rows", sum(sizes, TabletSize::getRows))
         .number("stripes", sum(sizes, TabletSize::getStripes))
-        .number("blocks", sum(sizes, TabletSize::getBlocks))
+        .number("blocks", blocks)
         .number("bytes", sum(sizes, TabletSize::getBytes))
         .number("appendixEntries", sum(sizes, TabletSize::getAppendixEntries))
         .number("segments", sum(sizes, TabletSize::getSegments))

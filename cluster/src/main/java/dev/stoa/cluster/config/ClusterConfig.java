@@ -37,6 +37,7 @@ public final class ClusterConfig {
   public static final String SCAN_THREADS = "node.scan-threads";
   public static final String CLEAN_IDLE_AFTER = "coordinator.clean-idle-after";
   public static final String GC_INTERVAL = "coordinator.gc-interval";
+  public static final String SPLIT_BYTES = "coordinator.split-bytes";
 
   private static final String HADOOP_PREFIX = "hadoop.";
   private static final int MAX_SCAN_THREADS = 4096;
@@ -61,6 +62,7 @@ public final class ClusterConfig {
   private final int scanThreads;
   private final Duration cleanIdleAfter;
   private final Duration gcInterval;
+  private final long splitBytes;
   private final Map<String, String> hadoopSettings;
 
   private ClusterConfig(Map<String, String> values, long heapBytes) {
@@ -85,6 +87,7 @@ public final class ClusterConfig {
         settings.count(SCAN_THREADS, Runtime.getRuntime().availableProcessors(), MAX_SCAN_THREADS);
     cleanIdleAfter = settings.duration(CLEAN_IDLE_AFTER, Duration.ofMinutes(1));
     gcInterval = settings.duration(GC_INTERVAL, Duration.ofMinutes(5));
+    splitBytes = settings.bytes(SPLIT_BYTES, 2L << 30);
     hadoopSettings = settings.withPrefix(HADOOP_PREFIX);
     settings.refuseUnread();
   }
@@ -203,6 +206,11 @@ public final class ClusterConfig {
   /** Returns the time between automatic garbage collections. */
   public Duration gcInterval() {
     return gcInterval;
+  }
+
+  /** Returns the size past which a tablet is split. */
+  public long splitBytes() {
+    return splitBytes;
   }
 
   /** Returns the settings for the HDFS client, under Hadoop's own names. */

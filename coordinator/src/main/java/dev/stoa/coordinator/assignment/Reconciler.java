@@ -118,7 +118,6 @@ public final class Reconciler implements AutoCloseable {
                 assignments.recorded(tableId, some);
               }
             });
-    assignments.beginSyncs().forEach(this::send);
     assignments
         .goneTablets()
         .forEach(
@@ -126,6 +125,7 @@ public final class Reconciler implements AutoCloseable {
               owners.remove(tableId, tabletId);
               assignments.forget(tableId, tabletId);
             });
+    assignments.beginSyncs().forEach(this::send);
     for (long tableId : assignments.goneTables()) {
       owners.remove(tableId);
       assignments.forget(tableId);

@@ -123,9 +123,7 @@ final class TablePlacement {
         placeNewborn(tablet);
       }
     }
-    tablets().stream()
-        .filter(tablet -> !ids.contains(tablet.tabletId()))
-        .forEach(tablet -> tablet.moveTo(Placement.NOBODY));
+
     boolean changed = !ids.equals(followedIds);
     followed = entry;
     followedIds = ids;
@@ -141,15 +139,18 @@ final class TablePlacement {
     }
   }
 
-  /** Returns the tablets that have been purged from the table, and that no node has. */
+  /** Has the tablets that were purged from the table closed, and returns those that no node has. */
   List<Long> goneTablets() {
-    return purged || tablets.size() == followedIds.size()
-        ? List.of()
-        : tablets().stream()
-            .filter(tablet -> !followedIds.contains(tablet.tabletId()))
-            .filter(tablet -> tablet.phase() == Placement.Phase.FREE && !tablet.isHeld())
-            .map(Placement::tabletId)
-            .toList();
+    if (purged || followedIds.isEmpty() || tablets.size() == followedIds.size()) {
+      return List.of();
+    }
+    List<Placement> unwanted =
+        tablets().stream().filter(tablet -> !followedIds.contains(tablet.tabletId())).toList();
+    unwanted.forEach(tablet -> tablet.moveTo(Placement.NOBODY));
+    return unwanted.stream()
+        .filter(tablet -> tablet.phase() == Placement.Phase.FREE && !tablet.isHeld())
+        .map(Placement::tabletId)
+        .toList();
   }
 
   void forget(long tabletId) {

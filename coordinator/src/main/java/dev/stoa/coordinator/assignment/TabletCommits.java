@@ -1,18 +1,23 @@
 package dev.stoa.coordinator.assignment;
 
+import com.google.common.util.concurrent.ListenableFuture;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.proto.control.HoldReadsRequest;
-import dev.stoa.proto.control.HoldReadsResponse;
+import dev.stoa.proto.control.HoldWritesRequest;
+import dev.stoa.proto.control.NodeControlGrpc;
 import dev.stoa.proto.control.NodeRecord;
+import dev.stoa.proto.control.OwnedTablet;
 import dev.stoa.proto.control.Stamp;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
@@ -81,18 +86,58 @@ public final class TabletCommits {
     }
   }
 
+  /**
+   * For a commit that must include every acknowledged write of some tablets, given by table id.
+   * Once their open transactions have ended, writes are held and {@code lastRound} runs. Reads are
+   * held too for the commit that it returns, as in {@link #holdingReads}. Fails as busy if
+   * transactions stay open for longer than {@code patience}.
+   */
+  public void holdingWrites(
+      Map<Long, List<ServedTablet>> tablets, Duration patience, Supplier<Runnable> lastRound) {
+    Map<Long, List<ServedTablet>> held = new HashMap<>();
+    try {
+      Stamp latest = Stamp.getDefaultInstance();
+      for (Map.Entry<Long, List<ServedTablet>> table : tablets.entrySet()) {
+        latest = assignments.hold(table.getKey(), table.getValue(), SYNC_PATIENCE);
+        held.put(table.getKey(), table.getValue());
+      }
+      List<ServedTablet> all = tablets.values().stream().flatMap(List::stream).toList();
+      HoldWritesRequest heading =
+          HoldWritesRequest.newBuilder()
+              .setStamp(latest)
+              .setPatienceMillis((int) patience.toMillis())
+              .build();
+      callOwners(
+          all, (node, owned) -> node.holdWrites(heading.toBuilder().addAllTablets(owned).build()));
+      Runnable commit = lastRound.get();
+      holdReads(all, HoldReadsRequest.newBuilder().setStamp(latest).build());
+      commit.run();
+    } finally {
+      held.forEach(assignments::release);
+    }
+  }
+
   private void holdReads(Collection<ServedTablet> tablets, HoldReadsRequest heading) {
-    Map<NodeRecord, CompletableFuture<HoldReadsResponse>> calls = new HashMap<>();
+    callOwners(
+            tablets,
+            (node, owned) -> node.holdReads(heading.toBuilder().addAllTablets(owned).build()))
+        .forEach(response -> clock.observe(response.getOptime()));
+  }
+
+  @CanIgnoreReturnValue
+  private <R> Collection<R> callOwners(
+      Collection<ServedTablet> tablets,
+      BiFunction<NodeControlGrpc.NodeControlFutureStub, List<OwnedTablet>, ListenableFuture<R>>
+          method) {
+    Map<NodeRecord, CompletableFuture<R>> calls = new HashMap<>();
     tablets.stream()
-        .collect(Collectors.groupingBy(ServedTablet::node))
+        .collect(
+            Collectors.groupingBy(
+                ServedTablet::node, Collectors.mapping(ServedTablet::tablet, Collectors.toList())))
         .forEach(
-            (owner, owned) -> {
-              HoldReadsRequest.Builder request = heading.toBuilder();
-              owned.forEach(tablet -> request.addTablets(tablet.tablet()));
-              calls.put(
-                  owner,
-                  channels.call(owner, HOLD_TIMEOUT, node -> node.holdReads(request.build())));
-            });
-    NodeChannels.awaitAll(calls).values().forEach(response -> clock.observe(response.getOptime()));
+            (owner, owned) ->
+                calls.put(
+                    owner, channels.call(owner, HOLD_TIMEOUT, node -> method.apply(node, owned))));
+    return NodeChannels.awaitAll(calls).values();
   }
 }

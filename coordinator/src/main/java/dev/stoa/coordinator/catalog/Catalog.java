@@ -35,6 +35,7 @@ import java.util.function.LongPredicate;
  * method returns. Readers take a {@link CatalogState} and never wait.
  */
 public final class Catalog {
+
   /** Keeps the list of tables within one ZooKeeper reply. */
   private static final int MAX_TABLES = 20_000;
 
@@ -252,10 +253,7 @@ public final class Catalog {
   private void checkNameIsFree(String name) {
     Optional<TableEntry> existing = state().find(name);
     if (existing.isPresent()) {
-      throw Failure.of(
-          ErrorCode.TABLE_EXISTS,
-          "Table '%s' already exists. Drop it, or choose another name.",
-          existing.get().getName());
+      throw TableRules.exists(existing.get().getName());
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.catalog;
 
+import dev.stoa.core.type.Names;
 import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.JobEntry;
@@ -52,9 +53,11 @@ public final class CatalogChange {
   }
 
   /**
-   * Adds a table as of this commit, and gives it and its tablets new ids. Its name must be free.
+   * Adds a table as of this commit, and gives it and its tablets new ids. It may have none, and get
+   * them from a {@link Succession}. It may take the name of a table that this change drops.
    */
   public void add(TableEntry.Builder table) {
+    checkNameIsFree(table.getName());
     added++;
     Catalog.checkRoom(state.allTables().size() + added);
     table.setId(newId()).setCreated(optime());
@@ -76,6 +79,17 @@ public final class CatalogChange {
 
   public void putJob(JobEntry job) {
     commit.addJobs(job);
+  }
+
+  private void checkNameIsFree(String name) {
+    boolean taken =
+        state.find(name).filter(table -> !tables.containsKey(table.getId())).isPresent()
+            || tables.values().stream()
+                .filter(table -> table.getDropped() == 0 && table.getCreatingLoad() == 0)
+                .anyMatch(table -> Names.fold(table.getName()).equals(Names.fold(name)));
+    if (taken) {
+      throw TableRules.exists(name);
+    }
   }
 
   Optional<CatalogCommit.Builder> toCommit() {

@@ -57,4 +57,11 @@ public final class TableRules {
         .setOptions(DEFAULT_OPTIONS.toBuilder().mergeFrom(table.getOptions()))
         .build();
   }
+
+  static Failure exists(String name) {
+    return Failure.of(
+        ErrorCode.TABLE_EXISTS,
+        "Table '%s' already exists. Drop it, or choose another name.",
+        name);
+  }
 }

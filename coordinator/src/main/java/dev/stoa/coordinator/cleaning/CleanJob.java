@@ -2,6 +2,7 @@ package dev.stoa.coordinator.cleaning;
 
 import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.CatalogChange;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.coordinator.jobs.JobKind;
 import dev.stoa.coordinator.jobs.RunningJob;
 import dev.stoa.coordinator.jobs.Staged;
@@ -56,7 +57,24 @@ public final class CleanJob implements JobKind {
 
   /** Cleans a tablet, which the job's progress counts as one step until more are known. */
   void clean(RunningJob job, long tabletId, CleaningMode mode, Throttle throttle) {
-    TaskRequest.Clean.Builder task = TaskRequest.Clean.newBuilder().setMode(mode);
+    boolean keepDiluted =
+        job.isAutomatic()
+            && Layouts.find(job.table(), tabletId).filter(CleaningPolicy::isNewborn).isPresent();
+    try {
+      cleanInSteps(
+          job,
+          tabletId,
+          TaskRequest.Clean.newBuilder().setMode(mode).setKeepDiluted(keepDiluted),
+          throttle);
+    } catch (RuntimeException e) {
+      if (Layouts.find(job.table(), tabletId).isPresent()) {
+        throw e;
+      } // Else it was retired and purged, and needs no cleaning.
+    }
+  }
+
+  private void cleanInSteps(
+      RunningJob job, long tabletId, TaskRequest.Clean.Builder task, Throttle throttle) {
     long counted = 1;
     while (true) {
       Staged staged =

@@ -1,11 +1,13 @@
 package dev.stoa.coordinator.cleaning;
 
+import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.proto.control.NodeState;
 import dev.stoa.proto.control.TabletBacklog;
 import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -29,13 +31,18 @@ public final class CleaningPolicy {
   private static final int MANY_STRIPES = 16;
   private static final long SMALL_STRIPE_BYTES = 1 << 20;
 
+  /** Lets a burst of splits end before any of their stripes is rewritten. */
+  private static final Duration INFANCY = Duration.ofMinutes(1);
+
   /** In order of urgency. */
   enum Reason {
     MEMORY("its node's appendix memory is filling"),
+    RETIRED("it is retired"),
     SIZE("its appendix is large"),
     READ_COST("its appendix slows scans"),
     IDLE("its appendix is idle"),
-    SMALL_STRIPES("it has many small stripes");
+    SMALL_STRIPES("it has many small stripes"),
+    DILUTED("its stripes hold rows that other tablets have taken");
 
     private final String text;
 
@@ -72,6 +79,10 @@ public final class CleaningPolicy {
         && freeable > FREEABLE_MEMORY * limit;
   }
 
+  static boolean isNewborn(TabletEntry tablet) {
+    return HybridClock.toInstant(tablet.getBorn()).plus(INFANCY).isAfter(Instant.now());
+  }
+
   Optional<Choice> choose(NodeState node, List<Candidate> candidates) {
     boolean pressed = isPressed(node);
     return candidates.stream()
@@ -91,6 +102,9 @@ public final class CleaningPolicy {
     if (pressed && backlog.getFiles() > 0) {
       return Optional.of(Reason.MEMORY);
     }
+    if (candidate.tablet().getRetired() != 0) {
+      return Optional.of(Reason.RETIRED).filter(reason -> backlog.getFiles() > 0);
+    }
     if (!candidate.table().getOptions().getAutoClean()) {
       return Optional.empty();
     }
@@ -105,11 +119,15 @@ public final class CleaningPolicy {
         return Optional.of(Reason.IDLE);
       }
     }
-    boolean fragmented =
-        totals.getStripes() >= candidate.stripesLeft() + MANY_STRIPES
-            && totals.getBytes() / totals.getStripes() < SMALL_STRIPE_BYTES;
-    return fragmented && candidate.table().getDropped() == 0
-        ? Optional.of(Reason.SMALL_STRIPES)
+    if (candidate.table().getDropped() != 0) {
+      return Optional.empty();
+    }
+    if (totals.getStripes() >= candidate.stripesLeft() + MANY_STRIPES
+        && totals.getBytes() / totals.getStripes() < SMALL_STRIPE_BYTES) {
+      return Optional.of(Reason.SMALL_STRIPES);
+    }
+    return totals.getDilutedStripes() > 0 && !isNewborn(candidate.tablet())
+        ? Optional.of(Reason.DILUTED)
         : Optional.empty();
   }
 

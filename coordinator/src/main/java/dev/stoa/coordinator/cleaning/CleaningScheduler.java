@@ -7,6 +7,7 @@ import dev.stoa.coordinator.assignment.NodeStates;
 import dev.stoa.coordinator.assignment.ServedTablet;
 import dev.stoa.coordinator.assignment.TabletLocks;
 import dev.stoa.coordinator.catalog.Catalog;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.coordinator.cleaning.CleaningPolicy.Candidate;
 import dev.stoa.coordinator.cleaning.CleaningPolicy.Choice;
 import dev.stoa.coordinator.jobs.JobKind;
@@ -154,7 +155,7 @@ public final class CleaningScheduler implements AutoCloseable {
     Set<Long> existing = new HashSet<>();
     long now = System.nanoTime();
     for (TableEntry table : catalog.state().allTables()) {
-      table.getTabletsList().forEach(tablet -> existing.add(tablet.getId()));
+      Layouts.allTablets(table).forEach(tablet -> existing.add(tablet.getId()));
       for (ServedTablet tablet : assignments.served(table.getId())) {
         TabletBacklog backlog = backlogs.getOrDefault(tablet.node(), Map.of()).get(tablet.id());
         Past past = pastByTablet.getOrDefault(tablet.id(), new Past(0, now, 0));
@@ -225,10 +226,7 @@ public final class CleaningScheduler implements AutoCloseable {
             }
           });
       TabletEntry after =
-          job.table().getTabletsList().stream()
-              .filter(tablet -> tablet.getId() == tabletId)
-              .findAny()
-              .orElseThrow();
+          Layouts.find(job.table(), tabletId).orElse(TabletEntry.getDefaultInstance());
       stripesLeft = after.getTotals().getStripes();
       advanced = !after.getManifest().equals(choice.candidate().tablet().getManifest());
     } finally {

@@ -5,6 +5,7 @@ import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.NodeStates;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.Layouts;
+import dev.stoa.coordinator.catalog.Succession;
 import dev.stoa.coordinator.catalog.TableRules;
 import dev.stoa.coordinator.jobs.Jobs;
 import dev.stoa.coordinator.jobs.RunningJob;
@@ -54,9 +55,9 @@ public final class Retention {
   }
 
   /**
-   * Raises each table's {@code collected_before}, and purges the dropped ones whose history has
-   * passed. Returns, by tablet id, the oldest snapshot at which a read can still begin. A tablet
-   * whose owner has not heard is left out.
+   * Raises each table's {@code collected_before}, and purges the dropped tables and retired tablets
+   * whose history has passed. Returns, by tablet id, the oldest snapshot at which a read can still
+   * begin. A tablet whose owner has not heard is left out.
    */
   Map<Long, Long> advance(RunningJob job) {
     Map<Long, Long> expired = unreadExpiredTables(job);
@@ -79,6 +80,7 @@ public final class Retention {
         });
     Collection<TableEntry> tables = catalog.state().allTables();
     Set<Long> informed = awaitInformed(job, tables);
+    purgeTablets(job, tables, informed);
     Map<Long, Long> oldest = new HashMap<>();
     for (TableEntry table : tables) {
       tabletIds(table)
@@ -124,6 +126,32 @@ public final class Retention {
         .collect(Collectors.toMap(TableEntry::getId, TableEntry::getDropped));
   }
 
+  /**
+   * Once its owner knows that its history has passed, a retired tablet gains no reads. It stays
+   * while it has some, or while another tablet may need to hear from it how a transaction ended.
+   */
+  private void purgeTablets(RunningJob job, Collection<TableEntry> tables, Set<Long> informed) {
+    Set<Long> expired = new HashSet<>();
+    for (TableEntry table : tables) {
+      table.getRetiredTabletsList().stream()
+          .filter(tablet -> Layouts.hasExpired(table, tablet))
+          .map(TabletEntry::getId)
+          .filter(informed::contains)
+          .forEach(expired::add);
+    }
+    if (expired.isEmpty()) {
+      return;
+    }
+    List<NodeState> nodes = askAllNodes(job);
+    expired.retainAll(
+        nodes.stream()
+            .flatMap(node -> node.getSpentTabletIdsList().stream())
+            .collect(Collectors.toSet()));
+    nodes.forEach(node -> expired.removeAll(node.getPinnedSnapshotsMap().keySet()));
+    job.commit(change -> Succession.purge(change, expired));
+    assignments.catalogChanged();
+  }
+
   /** Returns the tablets whose owners have heard of every commit before the call. */
   private Set<Long> awaitInformed(RunningJob job, Collection<TableEntry> tables) {
     assignments.catalogChanged();
@@ -146,24 +174,27 @@ public final class Retention {
     }
   }
 
-  /** Fails unless every live node answers, since any may be reading a tablet that it once owned. */
   private Map<Long, Long> pins(RunningJob job) {
-    long deadline = System.nanoTime() + NODE_PATIENCE.toNanos();
     Map<Long, Long> pins = new HashMap<>();
+    askAllNodes(job)
+        .forEach(
+            node ->
+                node.getPinnedSnapshotsMap().forEach((id, pin) -> pins.merge(id, pin, Math::min)));
+    return pins;
+  }
+
+  /** Fails unless every live node answers, since any may be reading a tablet that it once owned. */
+  private List<NodeState> askAllNodes(RunningJob job) {
+    long deadline = System.nanoTime() + NODE_PATIENCE.toNanos();
+    List<NodeState> states = new ArrayList<>();
     Set<NodeRecord> silent = new HashSet<>(assignments.liveNodes());
     while (true) {
       Map<NodeRecord, NodeState> answers = nodeStates.poll(silent, NODE_PATIENCE);
-      answers
-          .values()
-          .forEach(
-              state ->
-                  state
-                      .getPinnedSnapshotsMap()
-                      .forEach((id, pin) -> pins.merge(id, pin, Math::min)));
+      states.addAll(answers.values());
       silent.removeAll(answers.keySet());
       silent.retainAll(Set.copyOf(assignments.liveNodes()));
       if (silent.isEmpty()) {
-        return pins;
+        return states;
       }
       if (System.nanoTime() - deadline > 0) {
         throw Failure.of(

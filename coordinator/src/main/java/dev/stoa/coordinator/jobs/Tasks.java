@@ -36,6 +36,7 @@ public final class Tasks {
   private static final int REQUESTED_TASKS_PER_NODE = 2;
 
   private static final Duration TASK_TIMEOUT = Duration.ofHours(12);
+  private static final Duration HELD_TASK_TIMEOUT = Duration.ofSeconds(10);
   private static final Duration OWNER_PATIENCE = Duration.ofSeconds(5);
   private static final Duration SLOT_POLL = Duration.ofMillis(100);
   private static final Duration FIRST_PAUSE = Duration.ofMillis(100);
@@ -82,15 +83,34 @@ public final class Tasks {
   }
 
   /**
+   * Does some work in the job's turn at all the tablets of its table, none of which is split
+   * meanwhile.
+   */
+  @CanIgnoreReturnValue
+  public <T> T withAllTablets(RunningJob job, Supplier<T> work) {
+    while (true) {
+      List<Long> tabletIds = job.tabletIds();
+      try (TabletLocks.Ticket unused = locks.lock(job.tableId(), tabletIds, job.id())) {
+        if (tabletIds.equals(job.tabletIds())) {
+          return work.get();
+        }
+      }
+    }
+  }
+
+  /**
    * Does some work once all the owners hold back writes to the job's table, and perhaps reads. They
    * go on doing so until the job ends.
    */
   public void withTableLocked(RunningJob job, boolean reads, Runnable work) {
-    try (TabletLocks.Ticket unused = locks.lock(job.tableId(), job.tabletIds(), job.id())) {
-      job.lockTable(reads);
-      retrying(job, () -> served(job));
-      work.run();
-    }
+    withAllTablets(
+        job,
+        () -> {
+          job.lockTable(reads);
+          retrying(job, () -> served(job));
+          work.run();
+          return job;
+        });
   }
 
   /** Returns the job's tablets, once their owners are in step. */
@@ -122,11 +142,20 @@ public final class Tasks {
     acquire(job, slot);
     try {
       long start = System.nanoTime();
-      TaskResponse response = call(job, tablet.node(), request);
+      TaskResponse response = call(job, tablet.node(), request, TASK_TIMEOUT);
       return new Staged(tablet, response, Duration.ofNanos(System.nanoTime() - start));
     } finally {
       slot.release();
     }
+  }
+
+  /** Runs a short task on a tablet whose writes are held, ahead of any that are waiting. */
+  public TaskResponse runHeld(RunningJob job, ServedTablet tablet, TaskRequest.Builder task) {
+    return call(
+        job,
+        tablet.node(),
+        task.setJob(job.id()).setTablet(tablet.tablet()).build(),
+        HELD_TASK_TIMEOUT);
   }
 
   /** Runs a task that concerns no tablet once, on one of the nodes that have the least to do. */
@@ -144,7 +173,7 @@ public final class Tasks {
     Semaphore slot = slot(job, node);
     acquire(job, slot);
     try {
-      return call(job, node, task.setJob(job.id()).build());
+      return call(job, node, task.setJob(job.id()).build(), TASK_TIMEOUT);
     } finally {
       slot.release();
     }
@@ -225,8 +254,9 @@ public final class Tasks {
     }
   }
 
-  private TaskResponse call(RunningJob job, NodeRecord node, TaskRequest request) {
-    TaskResponse response = channels.call(node, TASK_TIMEOUT, stub -> stub.runTask(request)).join();
+  private TaskResponse call(
+      RunningJob job, NodeRecord node, TaskRequest request, Duration timeout) {
+    TaskResponse response = channels.call(node, timeout, stub -> stub.runTask(request)).join();
     clock.observe(response.getOptime());
     job.report(
         progress ->

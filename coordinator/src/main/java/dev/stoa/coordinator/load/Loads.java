@@ -46,6 +46,7 @@ public final class Loads implements AutoCloseable {
   /** Long enough for a dead node's registration to expire and its tablets to move. */
   private final Duration ownerPatience;
 
+  private final LoadGate gate = new LoadGate();
   private final Semaphore slots = new Semaphore(MAX_OPEN_LOADS);
 
   /** Has an id before its hidden table exists, so that the table is never taken as abandoned. */
@@ -76,6 +77,10 @@ public final class Loads implements AutoCloseable {
     store.readAll().forEach(this::resume);
   }
 
+  public LoadGate gate() {
+    return gate;
+  }
+
   public BeginLoadResponse begin(BeginLoadRequest request) {
     if (!slots.tryAcquire()) {
       throw Failure.limitExceeded(
@@ -94,6 +99,7 @@ public final class Loads implements AutoCloseable {
               .build());
     } catch (RuntimeException e) {
       liveIds.remove(id);
+      gate.leave(id);
       slots.release();
       throw e;
     }
@@ -208,7 +214,11 @@ public final class Loads implements AutoCloseable {
 
   private TableEntry target(BeginLoadRequest request, long loadId) {
     return switch (request.getTargetCase()) {
-      case TABLE -> catalog.state().table(request.getTable());
+      case TABLE -> {
+        long tableId = catalog.state().table(request.getTable()).getId();
+        gate.enter(loadId, tableId);
+        yield catalog.state().table(tableId, request.getTable());
+      }
       case NEW_TABLE ->
           catalog.createHiddenTable(request.getNewTable(), assignments.defaultTablets(), loadId);
       case TARGET_NOT_SET -> throw Failure.invalidRequest("A load needs a table or a new_table.");
@@ -218,6 +228,7 @@ public final class Loads implements AutoCloseable {
   @CanIgnoreReturnValue
   private OpenLoad register(OpenLoad load) {
     assignments.pin(load.table().getId());
+    gate.add(load.id(), load.table().getId());
     open.put(load.id(), load);
     var unused =
         load.outcome()
@@ -228,6 +239,7 @@ public final class Loads implements AutoCloseable {
                   }
                   open.remove(load.id());
                   liveIds.remove(load.id());
+                  gate.leave(load.id());
                   assignments.unpin(load.table().getId());
                   slots.release();
                 });

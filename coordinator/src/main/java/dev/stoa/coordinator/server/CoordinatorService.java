@@ -167,7 +167,7 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void getTableStatus(GetTableStatusRequest request, StreamObserver<TableStatus> observer) {
-    answer(observer, term -> StatusReports.table(term, request.getName()));
+    answer(observer, term -> StatusReports.table(term, request.getName(), files));
   }
 
   @Override

@@ -3,6 +3,8 @@ package dev.stoa.coordinator.server;
 import com.google.common.collect.ImmutableMultiset;
 import com.google.common.collect.Multiset;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.core.file.FileKind;
+import dev.stoa.core.stripe.Stripes;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.ListNodesResponse;
 import dev.stoa.proto.api.NodeStatus;
@@ -11,10 +13,15 @@ import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.TabletSize;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.NodeState;
+import dev.stoa.proto.format.FileId;
+import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.TableEntry;
+import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** Answers the calls that show the state of the cluster. */
 final class StatusReports {
@@ -58,13 +65,42 @@ final class StatusReports {
     return response.build();
   }
 
-  static TableStatus table(Term term, String name) {
+  static TableStatus table(Term term, String name, HdfsFileStore files) {
     TableEntry table = term.catalog().table(name);
     Map<Long, TabletSize> sizes = term.nodeStates().measure(table, APPENDIX_PATIENCE);
+    TableEntry latest = term.catalog().table(name);
+    if (!latest.getTabletsList().stream()
+        .map(TabletEntry::getId)
+        .toList()
+        .equals(table.getTabletsList().stream().map(TabletEntry::getId).toList())) {
+      return table(term, name, files); // It was split meanwhile.
+    }
     TableStatus.Builder status = TableStatus.newBuilder();
     table.getTabletsList().forEach(tablet -> status.addTablets(sizes.get(tablet.getId())));
     long rows = status.getTabletsList().stream().mapToLong(TabletSize::getRows).sum();
-    return status.setTable(term.describe(table).toBuilder().setRows(rows)).build();
+    return status
+        .setBlocks(blocks(latest, files))
+        .setTable(term.describe(table).toBuilder().setRows(rows))
+        .build();
+  }
+
+  /** Only successors can share blocks, and only their manifests tell which. */
+  private static long blocks(TableEntry table, HdfsFileStore files) {
+    long unshared = 0;
+    Set<FileId> shared = new HashSet<>();
+    for (TabletEntry tablet : table.getTabletsList()) {
+      if (tablet.getBorn() == 0) {
+        unshared += tablet.getTotals().getBlocks();
+        continue;
+      }
+      FileId id = tablet.getManifest().getFile();
+      files
+          .readMetadata(FileKind.MANIFEST, id, Manifest.parser())
+          .getStripesList()
+          .forEach(stripe -> Stripes.chunks(stripe).forEach(chunk -> shared.add(chunk.getBlock())));
+      files.forget(FileKind.MANIFEST, id);
+    }
+    return unshared + shared.size();
   }
 
   /** Returns the address of each tablet's owner, which is empty if it has none. */

@@ -25,9 +25,12 @@ import dev.stoa.coordinator.gc.GarbageCollector;
 import dev.stoa.coordinator.gc.Retention;
 import dev.stoa.coordinator.gc.Roots;
 import dev.stoa.coordinator.jobs.Jobs;
-import dev.stoa.coordinator.jobs.RestoreJob;
 import dev.stoa.coordinator.jobs.Tasks;
 import dev.stoa.coordinator.load.Loads;
+import dev.stoa.coordinator.succession.RestoreJob;
+import dev.stoa.coordinator.succession.SplitJob;
+import dev.stoa.coordinator.succession.SplitScheduler;
+import dev.stoa.coordinator.succession.Successions;
 import dev.stoa.coordinator.verify.VerifyJob;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
@@ -64,6 +67,7 @@ final class Term implements AutoCloseable {
   private final Jobs jobs;
   private final CleaningScheduler cleaningScheduler;
   private final GarbageCollector collector;
+  private final SplitScheduler splitScheduler;
 
   /** Takes over. */
   Term(
@@ -108,6 +112,9 @@ final class Term implements AutoCloseable {
     jobs = new Jobs(catalog, assignments, fence, clock);
     Tasks tasks = new Tasks(assignments, commits.locks(), channels, clock, config.sessionTimeout());
     CleanJob cleaning = new CleanJob(tasks, commits);
+    Successions successions = new Successions(tasks, commits, assignments, loads.gate());
+    SplitJob splitting = new SplitJob(tasks, successions, assignments);
+    splitScheduler = new SplitScheduler(catalog, jobs, splitting, config.splitBytes());
     collector =
         new GarbageCollector(
             files,
@@ -120,7 +127,9 @@ final class Term implements AutoCloseable {
             StartJobRequest.JobCase.CLEAN,
             cleaning,
             StartJobRequest.JobCase.RESTORE,
-            new RestoreJob(tasks, commits),
+            new RestoreJob(tasks, commits, successions),
+            StartJobRequest.JobCase.SPLIT,
+            splitting,
             StartJobRequest.JobCase.VERIFY,
             new VerifyJob(catalog, files, tasks),
             StartJobRequest.JobCase.BACKUP,
@@ -246,6 +255,7 @@ final class Term implements AutoCloseable {
     clockCheck.repeatIfDue();
     loads.sweep();
     collector.startIfDue();
+    splitScheduler.startDue();
   }
 
   @Override

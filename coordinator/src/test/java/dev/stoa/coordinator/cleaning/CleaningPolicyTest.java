@@ -2,6 +2,7 @@ package dev.stoa.coordinator.cleaning;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.coordinator.cleaning.CleaningPolicy.Candidate;
 import dev.stoa.coordinator.cleaning.CleaningPolicy.Choice;
 import dev.stoa.coordinator.cleaning.CleaningPolicy.Reason;
@@ -66,6 +67,21 @@ class CleaningPolicyTest {
     assertThat(reason(new Candidate(table(true), tablet, none, 10))).isEmpty();
     assertThat(reason(new Candidate(table(false), tablet, none, 0))).isEmpty();
     assertThat(reason(candidate(true, none.toBuilder()))).isEmpty();
+  }
+
+  @Test
+  void aRetiredTabletIsCleanedWhateverTheOptionAndADilutedOneOnceItIsOld() {
+    TabletEntry.Builder tablet =
+        TabletEntry.newBuilder().setTotals(LARGE.toBuilder().setDilutedStripes(1)).setBorn(1);
+    TabletBacklog none = TabletBacklog.getDefaultInstance();
+    assertThat(reason(new Candidate(table(true), tablet.build(), none, 0)))
+        .contains(Reason.DILUTED);
+    tablet.setBorn(new HybridClock().now());
+    assertThat(reason(new Candidate(table(true), tablet.build(), none, 0))).isEmpty();
+    tablet.setBorn(1).setRetired(2);
+    assertThat(reason(new Candidate(table(true), tablet.build(), none, 0))).isEmpty();
+    assertThat(reason(new Candidate(table(false), tablet.build(), small().build(), 0)))
+        .contains(Reason.RETIRED);
   }
 
   private Optional<Reason> reason(Candidate candidate) {

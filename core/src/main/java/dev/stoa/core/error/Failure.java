@@ -63,4 +63,18 @@ public final class Failure extends RuntimeException {
   public String getMessage() {
     return detail.getMessage();
   }
+
+  /** Returns the CONFLICT by which a tablet that is or may soon be retired refuses a write. */
+  public static Failure retiring(String table) {
+    return new Failure(
+        ErrorDetail.newBuilder()
+            .setCode(ErrorCode.CONFLICT)
+            .setRetiring(true)
+            .setMessage(
+                "A tablet of table '"
+                    + table
+                    + "' is being replaced. Nothing was changed; try again.")
+            .build(),
+        null);
+  }
 }

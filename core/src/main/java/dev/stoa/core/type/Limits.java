@@ -14,6 +14,9 @@ public final class Limits {
   /** The most tablets with which a table can be created. */
   public static final int INITIAL_TABLETS = 256;
 
+  /** How many tablets a table may have through splits. */
+  public static final int TABLETS = 4096;
+
   /** The most problems that a verification describes. It counts them all. */
   public static final int LISTED_PROBLEMS = 100;
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.vector.LittleEndian;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
@@ -56,6 +57,15 @@ class FileEnvelopeTest {
   void refusesANewerVersionAndAnUnknownFeature() {
     assertRefused(withHeaderByte(6, 2), ErrorCode.UNSUPPORTED, "format version 2");
     assertRefused(withHeaderByte(9, 4), ErrorCode.UNSUPPORTED, "format feature 10");
+  }
+
+  @Test
+  void aCatalogNeedsAFeatureOnlyOnceATabletHasSuccessors() {
+    for (int born = 0; born < 2; born++) {
+      CatalogCommit.Builder commit = CatalogCommit.newBuilder();
+      commit.addTablesBuilder().addTabletsBuilder().setBorn(born);
+      assertThat((int) FileEnvelope.wrap(FileKind.CATALOG, ID, commit.build())[8]).isEqualTo(born);
+    }
   }
 
   @Test

@@ -91,6 +91,12 @@ public final class TestClient implements AutoCloseable {
             .setClean(StartJobRequest.Clean.newBuilder().setTable(table).setMode(mode)));
   }
 
+  @CanIgnoreReturnValue
+  public Job split(String table) {
+    return run(
+        StartJobRequest.newBuilder().setSplit(StartJobRequest.Split.newBuilder().setTable(table)));
+  }
+
   /** Returns how many bytes were deleted. */
   @CanIgnoreReturnValue
   public long collectGarbage() {

@@ -39,6 +39,25 @@ final class Operations {
     }
   }
 
+  /** Does nothing to a table that has many tablets already. */
+  record Split(Target target) implements Step {
+    private static final int MANY_TABLETS = 8;
+
+    @Override
+    public void run(World world) {
+      world.keep(
+          target,
+          () -> {
+            String name = world.name(target);
+            int before = world.client().connection().table(name).routes().size();
+            if (before < MANY_TABLETS) {
+              world.client().split(name);
+              assertThat(world.client().connection().table(name).routes()).hasSize(2 * before);
+            }
+          });
+    }
+  }
+
   record Collect() implements Step {
     @Override
     public void run(World world) {

@@ -53,6 +53,7 @@ final class RandomSteps {
             new Operations.Clean(
                 target(), any(CleaningMode.PROGRESSIVE, CleaningMode.EAGER, CleaningMode.OFFLINE)));
     add(1, () -> new Operations.AutoClean(target(), random.nextBoolean()));
+    add(4, () -> new Operations.Split(target()));
     add(2, Operations.Collect::new);
     add(1, () -> new Operations.ForgetPast(target()));
     add(5, () -> new Operations.Restore(target(), back(), random.nextBoolean()));

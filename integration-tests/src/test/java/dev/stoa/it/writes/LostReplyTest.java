@@ -38,6 +38,7 @@ class LostReplyTest {
   private final ZooKeeperProxy zooKeeper = cluster.startProxy();
   private volatile StorageNodeServer node;
   private TestClient client;
+  private volatile boolean splitting;
 
   @BeforeEach
   void start() {
@@ -81,6 +82,24 @@ class LostReplyTest {
     loseReply(StorageNodeGrpc.getCommitWriteMethod(), all);
 
     assertThat(client.column("SELECT n FROM t ORDER BY id")).containsExactly(5, 3, 3, 3, 3, 3);
+  }
+
+  /** The tablet that applied it has been purged, and only its successors remember the request. */
+  @Test
+  void aWriteAppliesOnceAcrossASplit() {
+    splitting = true;
+    Table table = client.table("t");
+    loseReply(StorageNodeGrpc.getWriteMethod(), () -> table.insert(Map.of("id", 0, "n", 0)));
+    WriteBatch batch = table.newBatch();
+    IntStream.range(1, 10).forEach(id -> batch.insert(Map.of("id", id, "n", 0)));
+    loseReply(
+        StorageNodeGrpc.getCommitWriteMethod(), () -> assertThat(batch.commit()).isEqualTo(9));
+    loseReply(
+        SqlGrpc.getExecuteMethod(),
+        () -> assertThat(client.execute("UPDATE t SET n = n + 1")).isEqualTo(10));
+
+    assertThat(client.column("SELECT n FROM t")).hasSize(10).containsOnly(1);
+    assertThat(client.connection().table("t").routes()).hasSize(24);
   }
 
   @Test
@@ -159,6 +178,9 @@ class LostReplyTest {
   }
 
   private void replaceEverything() {
+    if (splitting) {
+      client.split("t");
+    }
     client.clean("t");
     client.collectGarbage();
     replaceNode();

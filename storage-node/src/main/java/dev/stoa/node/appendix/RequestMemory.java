@@ -27,17 +27,30 @@ public final class RequestMemory {
     final TreeMap<Long, ClientRequests.Request> requests = new TreeMap<>();
     long firstOpen;
     long lastSeen;
+
+    /** An answer outranks a bar, and a later bar an earlier. */
+    void merge(ClientRequests.Request request) {
+      if (request.getSequence() >= firstOpen) {
+        requests.merge(
+            request.getSequence(),
+            request,
+            (old, next) ->
+                old.getOptime() == 0
+                        && (next.getOptime() != 0 || next.getAttempt() > old.getAttempt())
+                    ? next
+                    : old);
+      }
+    }
   }
 
   /** Least recently used first. */
   private final Map<Long, Client> clients = new LinkedHashMap<>(16, 0.75f, true);
 
+  /** A client may be listed once for each of the tablet's predecessors. */
   RequestMemory(List<ClientRequests> stored) {
     for (ClientRequests message : stored) {
       Client client = client(message.getClient(), message.getFirstOpen(), message.getLastSeen());
-      message
-          .getRequestsList()
-          .forEach(request -> client.requests.put(request.getSequence(), request));
+      message.getRequestsList().forEach(client::merge);
     }
   }
 
@@ -72,24 +85,14 @@ public final class RequestMemory {
 
   /** Notes that a request applied, or with an optime of zero that its earlier attempts may not. */
   void remember(RequestId id, long optime, long changed, long now) {
-    Client client = client(id.getClient(), id.getFirstOpen(), now);
-    if (id.getSequence() >= client.firstOpen) {
-      ClientRequests.Request request =
-          ClientRequests.Request.newBuilder()
-              .setSequence(id.getSequence())
-              .setAttempt(id.getAttempt())
-              .setOptime(optime)
-              .setChanged(changed)
-              .build();
-      client.requests.merge(
-          id.getSequence(),
-          request,
-          (old, next) ->
-              old.getOptime() == 0
-                      && (next.getOptime() != 0 || next.getAttempt() > old.getAttempt())
-                  ? next
-                  : old);
-    }
+    client(id.getClient(), id.getFirstOpen(), now)
+        .merge(
+            ClientRequests.Request.newBuilder()
+                .setSequence(id.getSequence())
+                .setAttempt(id.getAttempt())
+                .setOptime(optime)
+                .setChanged(changed)
+                .build());
   }
 
   /** Forgets the clients that have been silent for too long to retry. */

@@ -17,6 +17,7 @@ import dev.stoa.proto.control.TaskResponse;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongConsumer;
 
@@ -72,14 +73,20 @@ public final class Cleaner {
           work ->
               request.hasRestore()
                   ? restore(work, inputs, request.getRestore().getSnapshot())
-                  : clean(work, inputs, request.getClean().getMode()));
+                  : clean(work, inputs, request.getClean()));
     }
   }
 
-  private TaskResponse clean(Workspace work, Inputs inputs, CleaningMode mode) {
+  private TaskResponse clean(Workspace work, Inputs inputs, TaskRequest.Clean task) {
+    if (inputs.state().isRetired()) {
+      // No snapshot will read this manifest: it only moves the files from memory into the history.
+      return inputs.files().isEmpty()
+          ? response(work, inputs).build()
+          : writeManifest(work, inputs, Manifest.Cause.CLEANING, List.of());
+    }
     Body body = new Body(inputs.manifest());
     Folding.Result folded;
-    if (mode == CleaningMode.OFFLINE) {
+    if (task.getMode() == CleaningMode.OFFLINE) {
       try (SortedChanges sorted = SortedChanges.of(work, inputs.files())) {
         folded = new Folding(work, body, sorted).clean();
       }
@@ -94,10 +101,30 @@ public final class Cleaner {
             : UpkeepBudget.afterFolding(
                 work.bytesWritten(), Stripes.totals(folded.stripes()).getBytes());
     List<Stripe> joined = new Joining(work, budget).join(folded, inputs.firstLaterOid());
-    List<Stripe> stripes = new Repacking(work, budget, blockLengths::get).repack(joined);
+    List<Stripe> stripes =
+        new Repacking(work, budget, blockLengths::get)
+            .repack(task.getKeepDiluted() ? joined : withoutCededRows(work, budget, joined));
     return inputs.files().isEmpty() && stripes.equals(inputs.manifest().getStripesList())
         ? response(work, inputs).build()
         : writeManifest(work, inputs, Manifest.Cause.CLEANING, stripes);
+  }
+
+  /** Rewrites diluted stripes, of whose pages a scan can use only a part. */
+  private static List<Stripe> withoutCededRows(
+      Workspace work, UpkeepBudget budget, List<Stripe> stripes) {
+    List<Stripe> result = new ArrayList<>();
+    for (Stripe stripe : stripes) {
+      if (Stripes.isDiluted(stripe)
+          && budget.trySpend(Stripes.totals(List.of(stripe)).getBytes())) {
+        RowCopier copier =
+            new RowCopier(work, new AppendixView(List.of(), AppendixView.ALL_COMMITTED));
+        copier.addLiveRows(stripe);
+        result.addAll(copier.finish());
+      } else {
+        result.add(stripe);
+      }
+    }
+    return result;
   }
 
   private static TaskResponse restore(Workspace work, Inputs inputs, long time) {

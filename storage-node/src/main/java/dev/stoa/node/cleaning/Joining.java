@@ -18,6 +18,9 @@ final class Joining {
   private static final int MIN_STRIPES = 4;
   private static final long MAX_JOINED_BYTES = 64 << 20;
 
+  /** A larger stripe is not copied for a join while other tablets use it. */
+  private static final long MAX_SHARED_BYTES = 1 << 20;
+
   /** What sorting a key takes, beyond two copies of it. */
   private static final int KEY_OVERHEAD_BYTES = 20;
 
@@ -29,7 +32,9 @@ final class Joining {
           stripe.hasKeyIndex()
               ? 2L * stripe.getKeyIndex().getMaxKey().size() + KEY_OVERHEAD_BYTES
               : 0;
-      return new Size(rows, stored, stored + rows * perKey);
+      boolean staysApart =
+          (Stripes.isShared(stripe) || stripe.getCededRows() > 0) && stored > MAX_SHARED_BYTES;
+      return new Size(rows, stored, staysApart ? Long.MAX_VALUE : stored + rows * perKey);
     }
   }
 

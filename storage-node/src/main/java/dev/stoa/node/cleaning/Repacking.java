@@ -4,6 +4,7 @@ import dev.stoa.core.block.BlockWriter;
 import dev.stoa.core.block.Chunk;
 import dev.stoa.core.stripe.Stripes;
 import dev.stoa.proto.format.ChunkPointer;
+import dev.stoa.proto.format.ColumnChunk;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.KeyIndex;
 import dev.stoa.proto.format.Stripe;
@@ -47,7 +48,7 @@ final class Repacking {
     blocks.forEach(
         (block, chunks) -> {
           work.checkWanted();
-          if (isMostlyDead(block, chunks)) {
+          if (!isUsedByOthers(stripe, block) && isMostlyDead(block, chunks)) {
             for (ChunkPointer chunk : chunks) {
               if (budget.trySpend(BlockWriter.maxBlockBytes(List.of(chunk)))) {
                 leaving.add(chunk);
@@ -60,6 +61,18 @@ final class Repacking {
         });
     move(stripe, leaving, moved);
     return moved.isEmpty() ? stripe : repoint(stripe, chunk -> moved.getOrDefault(chunk, chunk));
+  }
+
+  /** Such a block stays whatever this tablet does. A key index is shared if any column is. */
+  private static boolean isUsedByOthers(Stripe stripe, FileId block) {
+    List<ColumnChunk> columns =
+        stripe.getColumnsList().stream()
+            .filter(column -> column.getChunk().getBlock().equals(block))
+            .toList();
+    return Stripes.isDiluted(stripe)
+        || (columns.isEmpty()
+            ? Stripes.isShared(stripe)
+            : columns.stream().anyMatch(ColumnChunk::getShared));
   }
 
   private boolean isMostlyDead(FileId block, List<ChunkPointer> live) {

@@ -128,8 +128,10 @@ final class Lane {
     List<TabletPage> pages = new ArrayList<>();
     if (worker.mayMatch(summary(stored, reader))) {
       for (int page = stored.firstPage(); page < stored.endPage(); page++) {
-        pages.addAll(
-            TabletPage.ofBody(source, snapshot.body().oids(stored.stripe()), reader, page));
+        if (reader.hasLiveRows(page)) {
+          pages.addAll(
+              TabletPage.ofBody(source, snapshot.body().oids(stored.stripe()), reader, page));
+        }
       }
     }
     return pages;

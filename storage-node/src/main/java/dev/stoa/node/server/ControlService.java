@@ -10,6 +10,8 @@ import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.control.GetNodeStateRequest;
 import dev.stoa.proto.control.HoldReadsRequest;
 import dev.stoa.proto.control.HoldReadsResponse;
+import dev.stoa.proto.control.HoldWritesRequest;
+import dev.stoa.proto.control.HoldWritesResponse;
 import dev.stoa.proto.control.NodeControlGrpc;
 import dev.stoa.proto.control.NodeState;
 import dev.stoa.proto.control.SetDrainingRequest;
@@ -83,6 +85,16 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
   }
 
   @Override
+  public void holdWrites(HoldWritesRequest request, StreamObserver<HoldWritesResponse> response) {
+    Calls.unary(
+        response,
+        () -> {
+          tablets.holdWrites(request);
+          return HoldWritesResponse.getDefaultInstance();
+        });
+  }
+
+  @Override
   public void runTask(TaskRequest request, StreamObserver<TaskResponse> response) {
     Calls.unary(response, () -> tasks.run(request, Context.current()::isCancelled));
   }
@@ -104,6 +116,9 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
                   .setAppendixBlockBytes(shared.blockBytes())
                   .putAllPinnedSnapshots(context.pins().oldest());
           tablets.all().forEach(tablet -> Backlogs.of(tablet).ifPresent(state::addBacklogs));
+          tablets.all().stream()
+              .filter(Backlogs::isSpent)
+              .forEach(tablet -> state.addSpentTabletIds(tablet.state().tabletId()));
           return state.build();
         });
   }

@@ -45,6 +45,7 @@ final class PartUpload implements StreamObserver<WritePartRequest> {
       if (writer == null) {
         TabletState tablet = tablets.get(request.getTabletId()).state();
         tablet.checkVisible();
+        tablet.checkLiving();
         types = tablet.schema().types();
         writer =
             new PartWriter(

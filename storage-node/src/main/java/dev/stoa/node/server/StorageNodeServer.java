@@ -23,6 +23,7 @@ import dev.stoa.node.load.TabletLoads;
 import dev.stoa.node.lookup.KeyLookup;
 import dev.stoa.node.scan.Scanner;
 import dev.stoa.node.succession.Freezer;
+import dev.stoa.node.succession.Splitter;
 import dev.stoa.node.tablet.Manifests;
 import dev.stoa.node.tablet.Pins;
 import dev.stoa.node.tablet.Tablet;
@@ -161,6 +162,8 @@ public final class StorageNodeServer implements AutoCloseable {
                 tabletId -> afterCleaningInputs.accept(tabletId)),
             new Freezer(tablets, workshop),
             Map.of(
+                TaskRequest.TaskCase.SPLIT,
+                new Splitter(tablets, workshop)::run,
                 TaskRequest.TaskCase.VERIFY,
                 new Verifier(tablets, store, clock, loadMemory)::verify,
                 TaskRequest.TaskCase.COPY,

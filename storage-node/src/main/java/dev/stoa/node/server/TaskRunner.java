@@ -40,6 +40,8 @@ public final class TaskRunner {
     return switch (request.getTaskCase()) {
       case CLEAN, RESTORE -> cleaner.run(request, checkWanted);
       case FREEZE -> freezer.freeze(request, checkWanted);
+      case BEQUEATH -> freezer.bequeath(request);
+      case INHERIT -> freezer.inherit(request, checkWanted);
       default ->
           Optional.ofNullable(others.get(request.getTaskCase()))
               .orElseThrow(Workshop::unknownTask)

@@ -1,6 +1,8 @@
 package dev.stoa.node.succession;
 
+import dev.stoa.core.file.FileKind;
 import dev.stoa.core.stripe.Stripes;
+import dev.stoa.core.type.Schema;
 import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.cleaning.Workspace;
 import dev.stoa.node.snapshot.TabletSnapshot;
@@ -9,6 +11,7 @@ import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
 import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.WriteMemory;
 
 /** Runs the tasks that write a manifest which stands alone. Thread-safe. */
 public final class Freezer {
@@ -29,6 +32,31 @@ public final class Freezer {
           new Workshop.Order(snapshot.schema(), request.getJob(), time, checkWanted),
           work -> write(work, Freezing.manifest(Freezing.of(work, snapshot).stripes()).build()));
     }
+  }
+
+  /** Returns the requests that a tablet remembers, once its writes are held. */
+  public TaskResponse bequeath(TaskRequest request) {
+    return TaskResponse.newBuilder()
+        .addAllClients(tablets.get(request.getTablet()).bequest())
+        .build();
+  }
+
+  /** Writes a manifest that has another's rows and remembers some requests. */
+  public TaskResponse inherit(TaskRequest request, Runnable checkWanted) {
+    TaskRequest.Inherit task = request.getInherit();
+    Schema schema = tablets.get(request.getTablet()).state().schema();
+    return workshop.atOnce(
+        new Workshop.Order(schema, request.getJob(), 0, checkWanted),
+        work ->
+            write(
+                work,
+                work
+                    .store()
+                    .readMetadata(FileKind.MANIFEST, task.getContent(), Manifest.parser())
+                    .toBuilder()
+                    .setCause(task.getCause())
+                    .setWriteMemory(WriteMemory.newBuilder().addAllClients(task.getClientsList()))
+                    .build()));
   }
 
   private static TaskResponse write(Workspace work, Manifest manifest) {

@@ -39,7 +39,11 @@ public final class Freezing {
 
   private final List<Stripe> images;
 
-  private Freezing(Body body, long time, List<Stripe> stored, List<Stripe> images) {
+  private final long changedRows;
+
+  private Freezing(
+      Body body, long time, List<Stripe> stored, List<Stripe> images, long changedRows) {
+    this.changedRows = changedRows;
     this.body = body;
     this.time = time;
     this.stored = List.copyOf(stored);
@@ -49,7 +53,7 @@ public final class Freezing {
   /** Freezes a snapshot, whose time must be the workspace's optime. */
   public static Freezing of(Workspace work, TabletSnapshot snapshot) {
     Body body = snapshot.body();
-    return new Freezing(body, 0, body.manifest().getStripesList(), List.of())
+    return new Freezing(body, 0, body.manifest().getStripesList(), List.of(), 0)
         .advance(work, snapshot);
   }
 
@@ -61,6 +65,11 @@ public final class Freezing {
     return snapshot.body().manifest().equals(body.manifest())
         ? new Round(work, snapshot.changes()).run()
         : of(work, snapshot);
+  }
+
+  /** Returns how many changed rows the latest round dealt with. */
+  public long changedRows() {
+    return changedRows;
   }
 
   /** Returns the stripes that have a live row. Their oids mean nothing: see {@link #manifest}. */
@@ -112,7 +121,7 @@ public final class Freezing {
               .map(image -> Stripes.without(image, positions(image, superseded.longStream())))
               .filter(image -> Stripes.liveRows(image) > 0)
               .toList());
-      return new Freezing(body, work.optime(), nextStored, nextImages);
+      return new Freezing(body, work.optime(), nextStored, nextImages, superseded.size());
     }
 
     private Stripe update(int index) {

@@ -36,6 +36,19 @@ public final class Backlogs {
     }
   }
 
+  /** Returns whether a tablet is retired and owes no other a decision. Does not wait. */
+  public static boolean isSpent(Tablet tablet) {
+    try {
+      return tablet.state().isRetired()
+          && tablet
+              .await(
+                  Duration.ZERO, locked -> locked.appendix().transactions().decisions().isEmpty())
+              .orElse(false);
+    } catch (Failure e) {
+      return false;
+    }
+  }
+
   private static Optional<TabletBacklog> describe(
       Tablet tablet, TabletState state, List<AppendixFile> files, Duration idle) {
     ManifestPointer pointer = state.entry().getManifest();

@@ -10,6 +10,7 @@ import dev.stoa.node.appendix.AppendixFile;
 import dev.stoa.node.appendix.AppendixLog;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.format.ClientRequests;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.ManifestPointer;
 import java.time.Duration;
@@ -37,9 +38,12 @@ public final class Tablet {
   private static final Duration RECOVERY_PAUSE = Duration.ofSeconds(1);
 
   /**
-   * The tablet as a step sees it under the lock. The leader is committing if it is {@code held}.
+   * The tablet as a step sees it under the lock.
+   *
+   * @param held whether writes must wait for a commit of the leader's
+   * @param draining whether new transactions must be refused, because the leader wants to retire it
    */
-  public record Locked(TabletState state, Appendix appendix, boolean held) {}
+  public record Locked(TabletState state, Appendix appendix, boolean held, boolean draining) {}
 
   /** Work under the lock, which must not block. It returns null to wait for a change. */
   public interface Step<T> {
@@ -89,6 +93,15 @@ public final class Tablet {
   private long heldSince = NO_HOLD;
 
   @GuardedBy("lock")
+  private boolean draining;
+
+  /** Set once draining has left no open transaction. It holds back all writes. */
+  @GuardedBy("lock")
+  private boolean drained;
+
+  private final Brake brake = new Brake();
+
+  @GuardedBy("lock")
   private boolean closed;
 
   Tablet(TabletState state, TabletContext context) {
@@ -120,7 +133,9 @@ public final class Tablet {
       while (true) {
         Appendix ready = readyAppendix();
         T result =
-            ready == null ? null : step.apply(new Locked(state, ready, heldSince != NO_HOLD));
+            ready == null
+                ? null
+                : step.apply(new Locked(state, ready, drained || heldSince != NO_HOLD, draining));
         long remaining = deadline - System.nanoTime();
         if (result != null || remaining <= 0) {
           return Optional.ofNullable(result);
@@ -260,11 +275,50 @@ public final class Tablet {
     }
   }
 
+  public Brake brake() {
+    return brake;
+  }
+
+  void beginDraining() {
+    synchronized (lock) {
+      draining = true;
+    }
+  }
+
+  /** Holds back writes as soon as no transaction is open, or fails as busy. */
+  void finishDraining(Duration patience) {
+    await(
+            patience,
+            tablet -> {
+              synchronized (lock) {
+                drained = draining && tablet.appendix().transactions().open().isEmpty();
+                return drained || !draining ? tablet : null;
+              }
+            })
+        .orElseThrow(() -> Failure.busy("Tablet %d has a write in progress.", state.tabletId()));
+  }
+
+  /** Returns the requests that successors must remember. Fails unless the tablet is drained. */
+  public List<ClientRequests> bequest() {
+    return durably(
+        tablet -> {
+          synchronized (lock) {
+            if (!drained) {
+              throw Failure.of(
+                  ErrorCode.STALE_ROUTE, "Tablet %d is taking writes again.", state.tabletId());
+            }
+          }
+          return tablet.appendix().writeMemory().getClientsList();
+        });
+  }
+
   /** Installs the committed state, which settles any commit of the leader's that was under way. */
   void update(TabletState committed) {
     synchronized (lock) {
       state = committed;
       heldSince = NO_HOLD;
+      draining = false;
+      drained = false;
       lock.notifyAll();
     }
     inBackground(this::follow);

@@ -9,6 +9,7 @@ import dev.stoa.core.type.Schema;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.HoldReadsRequest;
+import dev.stoa.proto.control.HoldWritesRequest;
 import dev.stoa.proto.control.OwnedTablet;
 import dev.stoa.proto.control.Stamp;
 import dev.stoa.proto.control.SyncTabletsRequest;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 
 /** The tablets of one node, as the leader assigns them. Thread-safe. */
 public final class Tablets {
@@ -141,18 +143,37 @@ public final class Tablets {
   /** Announces a commit, and returns an optime that it must come after. */
   public long hold(HoldReadsRequest request) {
     synchronized (lock) {
-      follow(request.getStamp());
-      long latest = 0;
-      for (OwnedTablet owned : request.getTabletsList()) {
-        Tablet tablet = get(owned);
-        if (!advance(owned.getEntry().getId(), request.getStamp())) {
-          throw Failure.of(
-              ErrorCode.ABORTED, "The commit was given up before it reached this node.");
-        }
-        latest = tablet.hold();
-      }
-      return latest;
+      return addressed(request.getStamp(), request.getTabletsList()).stream()
+          .mapToLong(Tablet::hold)
+          .max()
+          .orElse(0);
     }
+  }
+
+  /** Lets some tablets' open transactions end, and then holds back their writes. */
+  public void holdWrites(HoldWritesRequest request) {
+    long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(request.getPatienceMillis());
+    List<Tablet> draining;
+    synchronized (lock) {
+      draining = addressed(request.getStamp(), request.getTabletsList());
+      draining.forEach(Tablet::beginDraining);
+    }
+    draining.forEach(
+        tablet -> tablet.finishDraining(Duration.ofNanos(deadline - System.nanoTime())));
+  }
+
+  /** Returns the tablets of a hold, unless it has been overtaken. */
+  @GuardedBy("lock")
+  private List<Tablet> addressed(Stamp stamp, List<OwnedTablet> expected) {
+    follow(stamp);
+    List<Tablet> tablets = new ArrayList<>();
+    for (OwnedTablet owned : expected) {
+      tablets.add(get(owned));
+      if (!advance(owned.getEntry().getId(), stamp)) {
+        throw Failure.of(ErrorCode.ABORTED, "The commit was given up before it reached this node.");
+      }
+    }
+    return tablets;
   }
 
   /** Stops serving every tablet at once. The result completes when their files are closed. */

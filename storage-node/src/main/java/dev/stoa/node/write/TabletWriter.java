@@ -18,6 +18,7 @@ import dev.stoa.node.tablet.Tablet;
 import dev.stoa.node.tablet.Tablet.Locked;
 import dev.stoa.node.tablet.TabletState;
 import dev.stoa.node.tablet.Tablets;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.proto.api.SettleWriteRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
@@ -79,7 +80,12 @@ public final class TabletWriter {
         new Intent<>() {
           @Override
           public Optional<WriteResponse> earlierAnswer(Locked locked) {
-            return locked.appendix().requests().check(request.getRequest(), clock.now());
+            Optional<WriteResponse> earlier =
+                locked.appendix().requests().check(request.getRequest(), clock.now());
+            if (earlier.isEmpty()) {
+              checkLife(locked.state(), request.getReadSnapshot(), request.getMutationsList());
+            }
+            return earlier;
           }
 
           @Override
@@ -135,6 +141,10 @@ public final class TabletWriter {
                     || (known != null && known.phase() == Transaction.Phase.PREPARED)) {
                   throw TwoPhaseCommit.aborted(locked.state());
                 }
+                checkLife(locked.state(), request.getReadSnapshot(), request.getMutationsList());
+                if (known == null && locked.draining()) {
+                  throw Failure.retiring(locked.state().tableName());
+                }
                 return Optional.empty();
               }
 
@@ -159,23 +169,39 @@ public final class TabletWriter {
   public SettleWriteResponse settle(SettleWriteRequest request) {
     Tablet owned = tablets.get(request.getTabletId());
     owned.prepareAppend(
-        tablet -> tablet.appendix().requests().check(request.getRequest(), clock.now()).isEmpty());
+        tablet ->
+            !tablet.state().isRetired()
+                && tablet.appendix().requests().check(request.getRequest(), clock.now()).isEmpty());
     return owned.durably(
         tablet -> {
-          SettleWriteResponse.Builder response = SettleWriteResponse.newBuilder();
+          Optional<WriteResponse> applied =
+              tablet.appendix().requests().check(request.getRequest(), clock.now());
+          if (applied.isPresent()) {
+            return SettleWriteResponse.newBuilder().setApplied(applied.get()).build();
+          }
+          // Successors would not know of a bar that came after their inheritance.
+          tablet.state().checkLiving();
+          if (tablet.held()) {
+            return null;
+          }
           tablet
               .appendix()
-              .requests()
-              .check(request.getRequest(), clock.now())
-              .ifPresentOrElse(
-                  response::setApplied,
-                  () ->
-                      tablet
-                          .appendix()
-                          .append(
-                              AppendixRecord.newBuilder().setFence(request.getRequest()), null));
-          return response.build();
+              .append(AppendixRecord.newBuilder().setFence(request.getRequest()), null);
+          return SettleWriteResponse.getDefaultInstance();
         });
+  }
+
+  /** What a write read in other tablets says nothing of this one's rows, so it must read again. */
+  private static void checkLife(TabletState tablet, long readSnapshot, List<Mutation> mutations) {
+    if ((readSnapshot != 0 && readSnapshot < tablet.entry().getBorn())
+        || (tablet.isRetired()
+            && mutations.stream().anyMatch(mutation -> mutation.getOidsCount() > 0))) {
+      throw Failure.of(
+          ErrorCode.CONFLICT,
+          "Table '%s' was split or restored after the write's snapshot. Nothing was changed; try again.",
+          tablet.tableName());
+    }
+    tablet.checkLiving();
   }
 
   private boolean admit(Tablet tablet, int bytes, boolean staging) {
@@ -207,6 +233,7 @@ public final class TabletWriter {
         messages.stream()
             .map(message -> new CheckedMutation(message, tablet.state(), readSnapshot != 0))
             .toList();
+    tablet.brake().admit(mutations.stream().mapToInt(CheckedMutation::rows).sum());
     long deadline = System.nanoTime() + Tablet.PATIENCE.toNanos();
     while (System.nanoTime() - deadline < 0) {
       try {

@@ -297,6 +297,7 @@ public final class TwoPhaseCommit {
   private CompletableFuture<Void> tell(Tablet primary, Outcome outcome, List<Long> secondaries) {
     CompletableFuture<?>[] calls =
         secondaries.stream()
+            .filter(secondary -> !primary.state().isPurged(secondary))
             .map(
                 secondary ->
                     FinishRequest.newBuilder().setTabletId(secondary).setOutcome(outcome).build())
@@ -322,25 +323,29 @@ public final class TwoPhaseCommit {
   /** An answer counts only if the transaction has not moved on since the question was put. */
   private CompletableFuture<Void> ask(Tablet tablet, Transaction transaction, Phase asked) {
     TransactionId id = transaction.id();
-    return peers
-        .inquire(tablet.state().tableId(), id)
-        .thenAcceptAsync(
-            answer -> {
-              if (answer.hasOutcome()) {
-                clock.observe(answer.getOutcome().getOptime());
-                endIf(
-                    tablet,
-                    answer.getOutcome(),
-                    current -> current.equals(transaction) && current.phase() == asked);
-              } else if (!answer.getCommitting()) {
-                tablet.durably(
-                    locked -> {
-                      transaction.confirmOpen();
-                      return locked;
-                    });
-              }
-            },
-            background);
+    // A primary is purged only once every secondary has recorded its commits.
+    CompletableFuture<InquireResponse> inquiry =
+        tablet.state().isPurged(id.getPrimaryTabletId())
+            ? CompletableFuture.completedFuture(
+                InquireResponse.newBuilder().setOutcome(abortOf(id)).build())
+            : peers.inquire(tablet.state().tableId(), id);
+    return inquiry.thenAcceptAsync(
+        answer -> {
+          if (answer.hasOutcome()) {
+            clock.observe(answer.getOutcome().getOptime());
+            endIf(
+                tablet,
+                answer.getOutcome(),
+                current -> current.equals(transaction) && current.phase() == asked);
+          } else if (!answer.getCommitting()) {
+            tablet.durably(
+                locked -> {
+                  transaction.confirmOpen();
+                  return locked;
+                });
+          }
+        },
+        background);
   }
 
   private static void endIf(Tablet tablet, Outcome outcome, Predicate<Transaction> condition) {

@@ -67,6 +67,16 @@ public final class Change {
         kind, columns, rows, false, new Addresses((IntegerVector) tabletIds, (IntegerVector) oids));
   }
 
+  /** Reverses {@link #toMessage}, for rows that are not named by address. */
+  static Change of(Mutation message, Schema table) {
+    List<Column> columns = table.columns(message.getColumnIdsList());
+    return new Change(
+        message.getKind(),
+        columns,
+        BatchWire.read(message.getRows(), columns.stream().map(Column::type).toList()),
+        message.getIgnoreMissing());
+  }
+
   public Mutation.Kind kind() {
     return kind;
   }

@@ -1,15 +1,17 @@
 package dev.stoa.client.internal;
 
+import com.google.common.collect.Iterables;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.Commit;
 import dev.stoa.proto.api.ListCommitsRequest;
 import dev.stoa.proto.api.ListCommitsResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.api.TableDescription;
 import java.util.Comparator;
 import java.util.List;
 import java.util.TreeMap;
 
-/** Joins the commit lists of a table's tablets. */
+/** Joins the commit lists of a table's tablets, retired ones too. */
 final class Commits {
   private static final int MAX_COMMITS = 10_000;
 
@@ -32,14 +34,18 @@ final class Commits {
 
   private static List<ListCommitsResponse> list(
       Connection connection, TableHandle table, int limit) {
-    long snapshot = connection.latestTime(table.routing().tabletsByOwner());
-    return connection.askEachTablet(
-        table,
+    TableDescription whole = connection.locator().describeWithRetired(table);
+    Routes routes = new Routes(whole);
+    long snapshot = Owners.latestTime(connection, routes.tabletsByOwner());
+    return Owners.askEach(
+        connection,
+        routes,
+        Iterables.concat(whole.getTabletsList(), whole.getRetiredTabletsList()),
         StorageNodeGrpc.getListCommitsMethod(),
         tablet ->
             ListCommitsRequest.newBuilder()
-                .setTabletId(tablet)
-                .setSnapshot(snapshot)
+                .setTabletId(tablet.getId())
+                .setSnapshot(tablet.getRetired() == 0 ? snapshot : tablet.getRetired() - 1)
                 .setLimit(limit)
                 .build());
   }

@@ -1,14 +1,12 @@
 package dev.stoa.client.internal;
 
 import com.google.common.base.Splitter;
-import com.google.common.base.Utf8;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.Column;
-import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
@@ -20,32 +18,21 @@ import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.ListTablesRequest;
-import dev.stoa.proto.api.ReadClockRequest;
-import dev.stoa.proto.api.ReadClockResponse;
 import dev.stoa.proto.api.RequestId;
-import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.TableDefinition;
-import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TableOptions;
-import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.api.WriteResponse;
-import io.grpc.MethodDescriptor;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,6 +47,7 @@ public final class Connection implements AutoCloseable {
 
   private final Channels channels = new Channels();
   private final Leader leader;
+  private final Locator locator;
   private final Duration patienceInDoubt;
   private final Requests writes = new Requests();
 
@@ -76,6 +64,7 @@ public final class Connection implements AutoCloseable {
   private Connection(List<String> coordinators, Duration patienceInDoubt) {
     this.patienceInDoubt = patienceInDoubt;
     this.leader = new Leader(channels, coordinators);
+    this.locator = new Locator(leader);
     timer.setRemoveOnCancelPolicy(true);
   }
 
@@ -96,7 +85,7 @@ public final class Connection implements AutoCloseable {
 
   /** Asks the coordinator for a table; fails with TABLE_NOT_FOUND. */
   public TableHandle table(String name) {
-    return new TableHandle(describe(name));
+    return new TableHandle(locator.describe(name));
   }
 
   public Optional<TableHandle> findTable(String name) {
@@ -202,21 +191,7 @@ public final class Connection implements AutoCloseable {
    * no tables. The handles must be fresh: the time comes from the nodes that they name.
    */
   public long snapshot(Collection<TableHandle> tables) {
-    return new Failover(this)
-        .retry(
-            tables,
-            () -> {
-              Map<String, List<Long>> tablets = new HashMap<>();
-              for (TableHandle table : tables) {
-                table
-                    .routing()
-                    .tabletsByOwner()
-                    .forEach(
-                        (node, ids) ->
-                            tablets.computeIfAbsent(node, unused -> new ArrayList<>()).addAll(ids));
-              }
-              return latestTime(tablets);
-            });
+    return Owners.snapshot(this, tables);
   }
 
   /** Starts a scan at a snapshot, or with zero at the present. */
@@ -289,7 +264,7 @@ public final class Connection implements AutoCloseable {
     Load load = beginLoad(table.name(), statement);
     if (load.tableId() != table.id()) {
       load.close();
-      throw replaced(table);
+      throw Locator.replaced(table.name());
     }
     return load;
   }
@@ -313,9 +288,7 @@ public final class Connection implements AutoCloseable {
 
   /** Runs one statement, and returns once it has begun to answer. An interrupt cancels it. */
   public SqlResult sql(String statement) {
-    if (encodedLength(statement) > Limits.STATEMENT_BYTES) {
-      throw Failure.limitExceeded("The statement is longer than the limit of 4 MiB.");
-    }
+    SqlResult.checkLength(statement);
     try (Requests.Request request = statements.open(null)) {
       return leader.run(
           Leader.Effect.STATEMENT,
@@ -364,21 +337,8 @@ public final class Connection implements AutoCloseable {
     latestSeen.accumulateAndGet(optime, Math::max);
   }
 
-  /** Calls the owners of all of a table's tablets at once. */
-  <Q, R> List<R> askEachTablet(
-      TableHandle table, MethodDescriptor<Q, R> method, LongFunction<Q> request) {
-    Routes routes = table.routing();
-    List<Calls.Pending<R>> calls = new ArrayList<>();
-    for (TabletRoute tablet : routes.tablets()) {
-      calls.add(
-          Calls.start(
-              channels,
-              routes.ownerOf(tablet),
-              method,
-              request.apply(tablet.getId()),
-              Calls.DEADLINE));
-    }
-    return calls.stream().map(Calls.Pending::await).toList();
+  Locator locator() {
+    return locator;
   }
 
   Future<?> repeat(Runnable task, Duration period) {
@@ -390,44 +350,9 @@ public final class Connection implements AutoCloseable {
     }
   }
 
-  /** Fetches a table's routes again; fails if its name now means another table or none. */
+  /** Fetches a table's routes again; fails if it has been dropped. */
   public void refresh(TableHandle table) {
-    TableDescription current = describe(table.name());
-    if (current.getId() != table.id()) {
-      throw replaced(table);
-    }
-    table.reroute(current);
-  }
-
-  long latestTime(Map<String, List<Long>> tabletsByOwner) {
-    List<Calls.Pending<ReadClockResponse>> clocks = new ArrayList<>(tabletsByOwner.size());
-    for (String node : tabletsByOwner.keySet()) {
-      clocks.add(
-          Calls.start(
-              channels,
-              node,
-              StorageNodeGrpc.getReadClockMethod(),
-              ReadClockRequest.newBuilder().addAllTabletIds(tabletsByOwner.get(node)).build(),
-              Calls.DEADLINE));
-    }
-    long latest = 0;
-    for (Calls.Pending<ReadClockResponse> clock : clocks) {
-      latest = Math.max(latest, clock.await().getOptime());
-    }
-    observe(latest);
-    return latest;
-  }
-
-  private TableDescription describe(String name) {
-    return leader.ask(
-        CoordinatorGrpc.getGetTableMethod(), GetTableRequest.newBuilder().setName(name).build());
-  }
-
-  private static Failure replaced(TableHandle table) {
-    return Failure.of(
-        ErrorCode.TABLE_NOT_FOUND,
-        "Table '%s' was dropped, and another has its name. Open it again.",
-        table.name());
+    locator.refresh(table);
   }
 
   private static TableDefinition definition(
@@ -442,15 +367,6 @@ public final class Connection implements AutoCloseable {
         .setTablets(tablets)
         .setOptions(options)
         .build();
-  }
-
-  private static int encodedLength(String statement) {
-    try {
-      return Utf8.encodedLength(statement);
-    } catch (IllegalArgumentException e) { // Protobuf would put a question mark in its place.
-      throw Failure.causedBy(
-          e, ErrorCode.INVALID_REQUEST, "The statement is not Unicode. %s.", e.getMessage());
-    }
   }
 
   /** Returns an id for a call to the leader: the same for each attempt of a statement. */

@@ -7,11 +7,13 @@ import dev.stoa.proto.api.SettleLoadRequest;
 import dev.stoa.proto.api.SettleWriteRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.WriteResponse;
 import io.grpc.MethodDescriptor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -23,16 +25,16 @@ import org.jspecify.annotations.Nullable;
 final class Decision {
   private final Connection connection;
   private final TableHandle table;
-  private final long tabletId;
+  private final TabletRoute tablet;
   private final Requests.Request request;
   private final Failover failover;
   private boolean inDoubt;
 
   private Decision(
-      Connection connection, TableHandle table, long tabletId, Requests.Request request) {
+      Connection connection, TableHandle table, TabletRoute tablet, Requests.Request request) {
     this.connection = connection;
     this.table = table;
-    this.tabletId = tabletId;
+    this.tablet = tablet;
     this.request = request;
     this.failover = new Failover(connection);
   }
@@ -40,15 +42,17 @@ final class Decision {
   static <Q> WriteResponse obtain(
       Connection connection,
       TableHandle table,
-      long tabletId,
+      TabletRoute tablet,
       @Nullable RequestId statement,
       MethodDescriptor<Q, WriteResponse> method,
       Function<RequestId, Q> message) {
     try (Requests.Request request = connection.writes().open(statement)) {
-      Decision decision = new Decision(connection, table, tabletId, request);
+      Decision decision = new Decision(connection, table, tablet, request);
       WriteResponse response;
       try {
-        response = decision.repeat(method, message);
+        response =
+            decision.repeat(
+                routes -> routes.tablet(tablet.getId()), method, (unused, id) -> message.apply(id));
       } catch (Failure refusal) {
         response = decision.settle(refusal);
       }
@@ -63,11 +67,15 @@ final class Decision {
     SettleWriteRequest.Builder request =
         SettleWriteRequest.newBuilder().setRequest(Requests.onBehalfOf(statement));
     Supplier<List<SettleWriteResponse>> askTablets =
-        () ->
-            connection.askEachTablet(
-                table,
-                StorageNodeGrpc.getSettleWriteMethod(),
-                tablet -> request.setTabletId(tablet).build());
+        () -> {
+          Routes routes = table.routing();
+          return Owners.askEach(
+              connection,
+              routes,
+              routes.tablets(),
+              StorageNodeGrpc.getSettleWriteMethod(),
+              tablet -> request.setTabletId(tablet.getId()).build());
+        };
     List<SettleWriteResponse> answers =
         new ArrayList<>(new Failover(connection).retry(List.of(table), askTablets));
     answers.add(
@@ -82,12 +90,21 @@ final class Decision {
         .findAny();
   }
 
-  private <Q, R> R repeat(MethodDescriptor<Q, R> method, Function<RequestId, Q> message) {
+  private <Q, R> R repeat(
+      Function<Routes, TabletRoute> choice,
+      MethodDescriptor<Q, R> method,
+      BiFunction<TabletRoute, RequestId, Q> message) {
     while (true) {
       try {
-        String owner = table.routing().ownerOf(tabletId);
+        Routes routes = table.routing();
+        TabletRoute target = choice.apply(routes);
+        String owner = routes.ownerOf(target);
         return Calls.start(
-                connection.channels(), owner, method, message.apply(request.id()), Calls.DEADLINE)
+                connection.channels(),
+                owner,
+                method,
+                message.apply(target, request.id()),
+                Calls.DEADLINE)
             .await();
       } catch (Failure failure) {
         if (Calls.leavesDoubt(failure) || brokeOffInNode(failure)) {
@@ -113,7 +130,8 @@ final class Decision {
   }
 
   /**
-   * A refusal speaks only for its own attempt, so the tablet is asked about those that were lost.
+   * A refusal speaks only for its own attempt, so the tablet, or its heir, is asked about those
+   * that were lost.
    */
   private WriteResponse settle(Failure refusal) {
     if (!inDoubt) {
@@ -126,8 +144,10 @@ final class Decision {
     try {
       settled =
           repeat(
+              routes -> routes.heirOf(tablet),
               StorageNodeGrpc.getSettleWriteMethod(),
-              id -> SettleWriteRequest.newBuilder().setTabletId(tabletId).setRequest(id).build());
+              (heir, id) ->
+                  SettleWriteRequest.newBuilder().setTabletId(heir.getId()).setRequest(id).build());
     } catch (Failure unsettled) {
       Failure unknown = Calls.outcomeUnknown(refusal);
       unknown.addSuppressed(unsettled);

@@ -99,6 +99,12 @@ final class Failover {
         .isPresent();
   }
 
+  /** Returns, with fresh routes, after a pause for a tablet that is being retired. */
+  void awaitSuccessors(Failure retiring, TableHandle table) {
+    pause(whileBusy, Backoff.BUSY, retiring, "jobs");
+    refresh(table);
+  }
+
   static boolean isAboutRouting(Failure failure) {
     return failure.code() == ErrorCode.STALE_ROUTE || failure.code() == ErrorCode.UNAVAILABLE;
   }

@@ -29,7 +29,13 @@ final class Lookup {
           Failover.forRead(connection, snapshot)
               .retry(
                   List.of(table),
-                  () -> attempt(connection.channels(), table.routing(), some, columns, snapshot)));
+                  () ->
+                      attempt(
+                          connection.channels(),
+                          connection.locator().routes(table, snapshot),
+                          some,
+                          columns,
+                          snapshot)));
     }
     return found;
   }

@@ -35,11 +35,25 @@ final class Routes {
   private final String table;
   private final List<TabletRoute> tablets;
   private final long[] firstHashes;
+
+  /** The first snapshot that reads all of these tablets. */
+  private final long since;
+
+  /** The first that is known not to. */
+  private final long until;
+
   private final Map<Long, Integer> positionsById = new HashMap<>();
 
   Routes(TableDescription description) {
     this.table = description.getName();
     this.tablets = description.getTabletsList();
+    this.since = tablets.stream().mapToLong(TabletRoute::getBorn).max().orElse(0);
+    this.until =
+        tablets.stream()
+            .mapToLong(TabletRoute::getRetired)
+            .filter(time -> time != 0)
+            .min()
+            .orElse(Long.MAX_VALUE);
     this.firstHashes =
         tablets.stream().mapToLong(route -> Integer.toUnsignedLong(route.getFirstHash())).toArray();
     for (int position = 0; position < tablets.size(); position++) {
@@ -49,6 +63,29 @@ final class Routes {
 
   List<TabletRoute> tablets() {
     return tablets;
+  }
+
+  long since() {
+    return since;
+  }
+
+  /** Returns whether these are the tablets of a snapshot, as far as was known. */
+  boolean serve(long snapshot) {
+    return since <= snapshot && snapshot < until;
+  }
+
+  boolean has(long tabletId) {
+    return positionsById.containsKey(tabletId);
+  }
+
+  /** Fails as {@link Failure#retiring} for a tablet that others have replaced. */
+  TabletRoute tablet(long tabletId) {
+    return tablets.get(positionOfId(tabletId));
+  }
+
+  /** Returns the tablet itself, or else one that has inherited the requests that it remembered. */
+  TabletRoute heirOf(TabletRoute tablet) {
+    return tablets.get(positionOf(Integer.toUnsignedLong(tablet.getFirstHash())));
   }
 
   /** Returns the address of a tablet's node; fails if it has none. */
@@ -61,7 +98,7 @@ final class Routes {
   }
 
   String ownerOf(long tabletId) {
-    return ownerOf(tablets.get(positionOfId(tabletId)));
+    return ownerOf(tablet(tabletId));
   }
 
   /** Returns the ids of each node's tablets; fails if a tablet has no node. */
@@ -92,7 +129,7 @@ final class Routes {
   private int positionOfId(long tabletId) {
     Integer position = positionsById.get(tabletId);
     if (position == null) {
-      throw Failure.invalidRequest("Table '%s' has no tablet %d.", table, tabletId);
+      throw Failure.retiring(table);
     }
     return position;
   }

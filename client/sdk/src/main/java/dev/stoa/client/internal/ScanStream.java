@@ -65,12 +65,15 @@ public final class ScanStream implements BatchStream {
   /** Leaves a failure for the reader, whose waiting another thread can cancel. */
   private void startCalls() {
     try {
-      Map<String, List<Long>> tablets = table.routing().tabletsByOwner();
+      Map<String, List<Long>> tablets =
+          connection.locator().routes(table, snapshot).tabletsByOwner();
       ScanRequest common =
           ScanRequest.newBuilder()
               .setPlan(ScanWire.write(spec))
               .setSnapshot(
-                  snapshot == 0 && tablets.size() > 1 ? connection.latestTime(tablets) : snapshot)
+                  snapshot == 0 && tablets.size() > 1
+                      ? Owners.latestTime(connection, tablets)
+                      : snapshot)
               .build();
       tablets.forEach(
           (node, ids) ->

@@ -1,7 +1,9 @@
 package dev.stoa.client.internal;
 
+import com.google.common.base.Utf8;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Limits;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchStream;
 import dev.stoa.core.wire.BatchWire;
@@ -101,5 +103,21 @@ public final class SqlResult implements BatchStream {
   public void close() {
     closed = true;
     inbox.close();
+  }
+
+  /** Fails for a statement that cannot be sent. */
+  static void checkLength(String statement) {
+    if (encodedLength(statement) > Limits.STATEMENT_BYTES) {
+      throw Failure.limitExceeded("The statement is longer than the limit of 4 MiB.");
+    }
+  }
+
+  private static int encodedLength(String statement) {
+    try {
+      return Utf8.encodedLength(statement);
+    } catch (IllegalArgumentException e) { // Protobuf would put a question mark in its place.
+      throw Failure.causedBy(
+          e, ErrorCode.INVALID_REQUEST, "The statement is not Unicode. %s.", e.getMessage());
+    }
   }
 }

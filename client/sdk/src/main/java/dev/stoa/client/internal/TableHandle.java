@@ -8,6 +8,8 @@ import dev.stoa.proto.api.TabletRoute;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A table as the coordinator described it. Its routes follow its tablets. Thread-safe. */
 public final class TableHandle {
@@ -17,6 +19,9 @@ public final class TableHandle {
   private final long rowEstimate;
   private volatile TableDescription latest;
   private volatile Routes routes;
+
+  /** The routes of the earlier snapshot that was read last. */
+  private volatile @Nullable Routes pastRoutes;
 
   /** Starts anywhere, because many handles serve a single statement. */
   private final AtomicInteger turn = new AtomicInteger(ThreadLocalRandom.current().nextInt());
@@ -67,9 +72,8 @@ public final class TableHandle {
     return latest.getOldestSnapshot();
   }
 
-  /** Returns each tablet's id in turn, for rows that have no key. */
-  long nextTablet() {
-    List<TabletRoute> tablets = routes();
+  /** Returns the id of each of some tablets in turn, for rows that have no key. */
+  long nextTablet(List<TabletRoute> tablets) {
     return tablets.get(Math.floorMod(turn.getAndIncrement(), tablets.size())).getId();
   }
 
@@ -77,8 +81,31 @@ public final class TableHandle {
     return routes;
   }
 
-  void reroute(TableDescription description) {
-    latest = description;
-    routes = new Routes(description);
+  /**
+   * Returns the routes of a snapshot, or with zero the present ones. It may have to ask for them.
+   */
+  Routes routing(long snapshot, Supplier<TableDescription> describe) {
+    Routes known = routes;
+    if (snapshot == 0 || snapshot >= known.since()) {
+      return known;
+    }
+    known = pastRoutes;
+    if (known == null || !known.serve(snapshot)) {
+      known = new Routes(describe.get());
+      pastRoutes = known;
+    }
+    return known;
+  }
+
+  /**
+   * Ignores an answer that was overtaken, so that a tablet that has left the routes never returns.
+   */
+  synchronized void reroute(TableDescription description) {
+    Routes next = new Routes(description);
+    if (next.since() >= routes.since()) {
+      latest = description;
+      routes = next;
+    }
+    pastRoutes = null;
   }
 }

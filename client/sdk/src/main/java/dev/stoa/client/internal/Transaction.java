@@ -13,6 +13,7 @@ import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.StageWriteRequest;
 import dev.stoa.proto.api.StageWriteResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.TransactionId;
 import dev.stoa.proto.api.TransactionRequest;
 import dev.stoa.proto.api.WriteResponse;
@@ -25,6 +26,8 @@ import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,13 +40,16 @@ final class Transaction implements AutoCloseable {
 
   private static final Duration ABORT_PATIENCE = Duration.ofSeconds(2);
 
-  /** A part that is not yet acknowledged, and its first call. */
-  private record Part(StageWriteRequest request, Calls.Pending<StageWriteResponse> call) {}
+  /** A part that is not yet acknowledged, and its first call, which may have failed unsent. */
+  private record Part(
+      StageWriteRequest request, Supplier<StageWriteResponse> answer, ListenableFuture<?> call) {}
 
   private final Connection connection;
   private final TableHandle table;
   private final long readSnapshot;
   private final TransactionId id;
+  private final TabletRoute primary;
+  private final @Nullable Consumer<List<Mutation>> returned;
   private final Map<Long, Integer> partsByTablet = new LinkedHashMap<>();
   private final Map<Long, Part> unacknowledged = new LinkedHashMap<>();
   private final Future<?> renewals;
@@ -51,12 +57,20 @@ final class Transaction implements AutoCloseable {
   private long changed;
   private boolean mayHaveCommitted;
 
+  /**
+   * A tablet that is being retired takes no first part. Without {@code returned} that fails the
+   * transaction, so that it holds up nothing. With it, the part waits, and is given back if the
+   * tablet does retire.
+   */
   Transaction(
       Connection connection,
       TableHandle table,
       long readSnapshot,
       long started,
-      long primaryTabletId) {
+      TabletRoute primary,
+      @Nullable Consumer<List<Mutation>> returned) {
+    this.primary = primary;
+    this.returned = returned;
     this.connection = connection;
     this.table = table;
     this.readSnapshot = readSnapshot;
@@ -64,7 +78,7 @@ final class Transaction implements AutoCloseable {
         TransactionId.newBuilder()
             .setStarted(started)
             .setNonce(Requests.randomId())
-            .setPrimaryTabletId(primaryTabletId)
+            .setPrimaryTabletId(primary.getId())
             .build();
     this.renewals = connection.repeat(this::renew, RENEWAL);
   }
@@ -80,9 +94,25 @@ final class Transaction implements AutoCloseable {
             .addAllMutations(mutations)
             .setReadSnapshot(readSnapshot)
             .build();
-    unacknowledged.put(
-        tabletId,
-        new Part(request, new Failover(connection).retry(List.of(table), () -> send(request))));
+    try {
+      Calls.Pending<StageWriteResponse> call = send(request);
+      unacknowledged.put(tabletId, new Part(request, call::await, call.response()));
+    } catch (Failure unsent) {
+      unacknowledged.put(
+          tabletId,
+          new Part(
+              request,
+              () -> {
+                throw unsent;
+              },
+              Futures.immediateVoidFuture()));
+      await(tabletId);
+    }
+  }
+
+  /** Returns whether every part so far has been given back. */
+  boolean isEmpty() {
+    return partsByTablet.isEmpty();
   }
 
   void awaitStaged() {
@@ -105,7 +135,7 @@ final class Transaction implements AutoCloseable {
       return Decision.obtain(
           connection,
           table,
-          id.getPrimaryTabletId(),
+          primary,
           statement,
           StorageNodeGrpc.getCommitWriteMethod(),
           attempt -> request.setRequest(attempt).build());
@@ -139,15 +169,25 @@ final class Transaction implements AutoCloseable {
     if (part == null) {
       return;
     }
-    StageWriteResponse response;
-    try {
-      response = part.call().await();
-    } catch (Failure failure) {
-      Failover failover = new Failover(connection);
-      failover.recover(failure, List.of(table));
-      response = failover.retry(List.of(table), () -> send(part.request()).await());
+    Failover failover = new Failover(connection);
+    for (Supplier<StageWriteResponse> answer = part.answer();
+        ;
+        answer = () -> send(part.request()).await()) {
+      try {
+        changed += answer.get().getChanged();
+        break;
+      } catch (Failure failure) {
+        if (!failure.detail().getRetiring() || returned == null || part.request().getPart() > 0) {
+          failover.recover(failure, List.of(table));
+        } else if (table.routing().has(tabletId)) {
+          failover.awaitSuccessors(failure, table);
+        } else {
+          partsByTablet.remove(tabletId);
+          returned.accept(part.request().getMutationsList());
+          break;
+        }
+      }
     }
-    changed += response.getChanged();
     unacknowledged.remove(tabletId);
   }
 
@@ -160,10 +200,9 @@ final class Transaction implements AutoCloseable {
     List<ListenableFuture<?>> aborts = new ArrayList<>();
     for (long tabletId : partsByTablet.keySet()) {
       Part part = unacknowledged.get(tabletId);
-      if (part != null
-          && !part.call().response().isDone()) { // It could land after the abort below.
+      if (part != null && !part.call().isDone()) { // It could land after the abort below.
         aborts.add(
-            Futures.whenAllComplete(part.call().response())
+            Futures.whenAllComplete(part.call())
                 .callAsync(
                     () -> tell(StorageNodeGrpc.getAbortWriteMethod(), tabletId),
                     MoreExecutors.directExecutor()));

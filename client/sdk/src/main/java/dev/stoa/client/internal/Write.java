@@ -22,6 +22,9 @@ import org.jspecify.annotations.Nullable;
  * Changes to one table that apply in order at the commit, or never. They are buffered by tablet;
  * what is too large or too wide for one call becomes a {@link Transaction}. Any failure ends the
  * write, and CONFLICT means that the work may start over. For one thread.
+ *
+ * <p>Rows meant for a tablet that has been retired are divided again among its successors. A tablet
+ * retires only while no transaction is open in it, so these are never rows that were staged.
  */
 public final class Write implements AutoCloseable {
   private static final long PART_BYTES = 4 << 20;
@@ -41,6 +44,14 @@ public final class Write implements AutoCloseable {
   private final long started;
   private final @Nullable RequestId statement;
   private final Map<Long, Buffer> buffers = new LinkedHashMap<>();
+
+  /** What retired tablets would not take, in order. It comes before all that is buffered. */
+  private final List<Mutation> returned = new ArrayList<>();
+
+  /** Changes only while nothing is on its way, so that two changes of a row keep their order. */
+  private Routes routes;
+
+  private boolean hasOids;
   private long bufferedBytes;
   private @Nullable Transaction transaction;
   private boolean contended;
@@ -57,6 +68,7 @@ public final class Write implements AutoCloseable {
     this.readSnapshot = readSnapshot;
     this.started = started;
     this.statement = statement;
+    this.routes = table.routing();
   }
 
   /** Commits some changes. Unless they rest on a snapshot, a conflict only delays them. */
@@ -95,23 +107,12 @@ public final class Write implements AutoCloseable {
     requireOpen();
     try {
       change.check(table);
-      Change.Addresses addresses = change.addresses();
-      Batch rows = change.rowsAndOids();
-      if (addresses == null && !table.schema().hasKey()) {
-        for (Batch some : rows.split(PART_BYTES)) {
-          buffer(tabletWithRoom(some), change, some);
-        }
-        return;
+      if (transaction == null && buffers.isEmpty()) {
+        routes = table.routing();
       }
-      Routes routes = table.routing();
-      List<Routes.Share> shares =
-          addresses == null
-              ? routes.divide(change.keys(table.schema()))
-              : routes.divideById(addresses.tabletIds());
-      for (Routes.Share share : shares) {
-        for (Batch some : share.of(rows).split(PART_BYTES)) {
-          buffer(share.tablet.getId(), change, some);
-        }
+      divide(change);
+      while (!returned.isEmpty()) {
+        divideAgain();
       }
     } catch (RuntimeException e) {
       close();
@@ -127,16 +128,26 @@ public final class Write implements AutoCloseable {
   public WriteResponse commit() {
     requireOpen();
     try {
-      if (transaction == null && buffers.isEmpty()) {
-        return WriteResponse.newBuilder()
-            .setOptime(Math.max(readSnapshot, connection.latestSeen()))
-            .build();
+      Failover failover = new Failover(connection);
+      while (transaction == null) {
+        List<Mutation> all = buffered();
+        try {
+          return commitBuffered();
+        } catch (Failure failure) {
+          if (!failure.detail().getRetiring() || hasOids) {
+            throw failure;
+          }
+          abort();
+          failover.awaitSuccessors(failure, table);
+          returned.addAll(all);
+        }
+        while (!returned.isEmpty()) {
+          divideAgain();
+        }
       }
-      if (transaction == null && buffers.size() == 1) {
-        Map.Entry<Long, Buffer> only = buffers.entrySet().iterator().next();
-        return writeToOne(only.getKey(), only.getValue().mutations);
+      for (stageRest(); !returned.isEmpty(); stageRest()) {
+        divideAgain();
       }
-      stageAll(contended);
       return Objects.requireNonNull(transaction).commit(statement);
     } finally {
       close();
@@ -147,18 +158,94 @@ public final class Write implements AutoCloseable {
   @Override
   public void close() {
     ended = true;
+    abort();
+  }
+
+  private void abort() {
     buffers.clear();
+    bufferedBytes = 0;
+    endTransaction();
+  }
+
+  private void endTransaction() {
     if (transaction != null) {
       transaction.close();
       transaction = null;
     }
   }
 
+  private void divide(Change change) {
+    Change.Addresses addresses = change.addresses();
+    Batch rows = change.rowsAndOids();
+    hasOids |= addresses != null;
+    if (addresses == null && !table.schema().hasKey()) {
+      for (Batch some : rows.split(PART_BYTES)) {
+        buffer(tabletWithRoom(some), change, some);
+      }
+      return;
+    }
+    List<Routes.Share> shares =
+        addresses == null
+            ? routes.divide(change.keys(table.schema()))
+            : routes.divideById(addresses.tabletIds());
+    for (Routes.Share share : shares) {
+      for (Batch some : share.of(rows).split(PART_BYTES)) {
+        buffer(share.tablet.getId(), change, some);
+      }
+    }
+  }
+
+  /** Takes up the latest routes, and buffers by them all that no tablet has taken. */
+  private void divideAgain() {
+    if (hasOids) {
+      throw Failure.retiring(table.name());
+    }
+    if (transaction != null) {
+      transaction.awaitStaged();
+    }
+    List<Mutation> again = new ArrayList<>(returned);
+    again.addAll(buffered());
+    returned.clear();
+    buffers.clear();
+    bufferedBytes = 0;
+    routes = table.routing();
+    again.forEach(mutation -> divide(Change.of(mutation, table.schema())));
+  }
+
+  private List<Mutation> buffered() {
+    List<Mutation> all = new ArrayList<>();
+    buffers.values().forEach(buffer -> all.addAll(buffer.mutations));
+    return all;
+  }
+
+  /** Commits a write of which nothing has been sent, and which can therefore start over. */
+  private WriteResponse commitBuffered() {
+    if (buffers.isEmpty()) {
+      return WriteResponse.newBuilder()
+          .setOptime(Math.max(readSnapshot, connection.latestSeen()))
+          .build();
+    }
+    long first = buffers.keySet().iterator().next();
+    if (buffers.size() == 1) {
+      return writeToOne(first, take(first));
+    }
+    Transaction whole =
+        new Transaction(connection, table, readSnapshot, started, routes.tablet(first), null);
+    transaction = whole;
+    for (long tabletId : List.copyOf(buffers.keySet())) {
+      whole.stage(tabletId, take(tabletId));
+      if (contended && tabletId == first) {
+        whole.awaitStaged();
+      } // See stage.
+    }
+    return whole.commit(statement);
+  }
+
   private WriteResponse writeToOne(long tabletId, List<Mutation> mutations) {
     return Decision.obtain(
         connection,
         table,
-        tabletId,
+        routes.tablet(tabletId),
         statement,
         StorageNodeGrpc.getWriteMethod(),
         id ->
@@ -179,7 +266,7 @@ public final class Write implements AutoCloseable {
         return buffer.getKey();
       }
     }
-    return table.nextTablet();
+    return table.nextTablet(routes.tablets());
   }
 
   private void buffer(long tabletId, Change change, Batch rows) {
@@ -190,9 +277,9 @@ public final class Write implements AutoCloseable {
     }
     Buffer buffer = buffers.get(tabletId);
     if (bufferedBytes + bytes > BUFFER_BYTES) {
-      stageAll(true);
+      stageAll();
     } else if (buffer != null && buffer.bytes + bytes > PART_BYTES) {
-      stage(tabletId, true);
+      stage(tabletId);
     }
     buffer = buffers.computeIfAbsent(tabletId, unused -> new Buffer());
     buffer.mutations.add(change.toMessage(rows));
@@ -200,9 +287,14 @@ public final class Write implements AutoCloseable {
     bufferedBytes += bytes;
   }
 
-  private void stageAll(boolean mayBeSlow) {
-    for (long tabletId : List.copyOf(buffers.keySet())) {
-      stage(tabletId, mayBeSlow);
+  private void stageAll() {
+    List.copyOf(buffers.keySet()).forEach(this::stage);
+  }
+
+  private void stageRest() {
+    stageAll();
+    if (transaction != null) {
+      transaction.awaitStaged();
     }
   }
 
@@ -210,17 +302,26 @@ public final class Write implements AutoCloseable {
    * A secondary soon gives up a transaction that its primary has not heard of. So where staging may
    * be slow, the primary's first part goes ahead alone.
    */
-  private void stage(long tabletId, boolean mayBeSlow) {
-    Buffer buffer = Objects.requireNonNull(buffers.remove(tabletId));
-    bufferedBytes -= buffer.bytes;
+  private void stage(long tabletId) {
     boolean first = transaction == null;
     if (transaction == null) {
-      transaction = new Transaction(connection, table, readSnapshot, started, tabletId);
+      transaction =
+          new Transaction(
+              connection, table, readSnapshot, started, routes.tablet(tabletId), returned::addAll);
     }
-    transaction.stage(tabletId, buffer.mutations);
-    if (first && mayBeSlow) {
+    transaction.stage(tabletId, take(tabletId));
+    if (first) {
       transaction.awaitStaged();
+      if (transaction.isEmpty()) {
+        endTransaction();
+      } // It needs another primary.
     }
+  }
+
+  private List<Mutation> take(long tabletId) {
+    Buffer buffer = Objects.requireNonNull(buffers.remove(tabletId));
+    bufferedBytes -= buffer.bytes;
+    return buffer.mutations;
   }
 
   private void requireOpen() {

@@ -1,10 +1,14 @@
-package dev.stoa.coordinator.jobs;
+package dev.stoa.coordinator.succession;
 
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.coordinator.assignment.ServedTablet;
 import dev.stoa.coordinator.assignment.TabletCommits;
 import dev.stoa.coordinator.catalog.CatalogChange;
 import dev.stoa.coordinator.catalog.TableRules;
+import dev.stoa.coordinator.jobs.JobKind;
+import dev.stoa.coordinator.jobs.RunningJob;
+import dev.stoa.coordinator.jobs.Staged;
+import dev.stoa.coordinator.jobs.Tasks;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
@@ -17,13 +21,17 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * Commits a table's content at an earlier snapshot as its new content, in all tablets at once.
- * Writes wait meanwhile.
+ * Writes wait meanwhile. If the table had other tablets then, it gets their likes again by a {@link
+ * Revival}.
  */
 public final class RestoreJob implements JobKind {
   private final Tasks tasks;
   private final TabletCommits commits;
 
-  public RestoreJob(Tasks tasks, TabletCommits commits) {
+  private final Successions successions;
+
+  public RestoreJob(Tasks tasks, TabletCommits commits, Successions successions) {
+    this.successions = successions;
     this.tasks = tasks;
     this.commits = commits;
   }
@@ -51,8 +59,20 @@ public final class RestoreJob implements JobKind {
 
   @Override
   public void run(RunningJob job) {
+    long snapshot = job.request().getRestore().getSnapshot();
+    if (!tasks.withAllTablets(job, () -> restoreInPlace(job, snapshot))) {
+      successions.run(job, new Revival(job, tasks, snapshot));
+    }
+  }
+
+  /** Returns false, having done nothing, if some of the tablets are younger than the snapshot. */
+  private boolean restoreInPlace(RunningJob job, long snapshot) {
+    if (job.table().getTabletsList().stream().anyMatch(tablet -> tablet.getBorn() > snapshot)) {
+      return false;
+    }
     Map<Long, Staged> staged = new ConcurrentHashMap<>();
     tasks.withTableLocked(job, false, () -> tasks.retrying(job, () -> attempt(job, staged)));
+    return true;
   }
 
   /** Stages the tablets that have not been staged by their present owners, and commits them all. */

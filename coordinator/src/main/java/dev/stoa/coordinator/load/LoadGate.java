@@ -1,0 +1,112 @@
+package dev.stoa.coordinator.load;
+
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Keeps loads and successions of a table apart, since a load's parts are made for the tablets that
+ * it began with. A succession waits for open loads; a load waits only for a last round.
+ * Thread-safe.
+ */
+public final class LoadGate {
+  /** How long a new load holds off, so that a succession finds a gap between one and the next. */
+  private static final Duration COURTESY = Duration.ofSeconds(2);
+
+  @GuardedBy("this")
+  private final Map<Long, Long> tablesByLoad = new HashMap<>();
+
+  @GuardedBy("this")
+  private final Multiset<Long> claimed = HashMultiset.create();
+
+  @GuardedBy("this")
+  private final Multiset<Long> shut = HashMultiset.create();
+
+  /** Announces a succession in some tables. */
+  public synchronized Claim claim(Set<Long> tableIds) {
+    claimed.addAll(tableIds);
+    return new Claim(Set.copyOf(tableIds));
+  }
+
+  /** Returns once the table's tablets will stay as they are until the load leaves. */
+  synchronized void enter(long loadId, long tableId) {
+    long deadline = System.nanoTime() + COURTESY.toNanos();
+    try {
+      while (claimed.contains(tableId) && deadline - System.nanoTime() > 0) {
+        TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+      }
+      add(loadId, tableId);
+      while (shut.contains(tableId)) {
+        wait();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Failure.causedBy(e, ErrorCode.CANCELLED, "The load was cancelled.");
+    }
+  }
+
+  /** As {@link #enter}, for a table that no succession can have reached. */
+  synchronized void add(long loadId, long tableId) {
+    tablesByLoad.put(loadId, tableId);
+  }
+
+  synchronized void leave(long loadId) {
+    tablesByLoad.remove(loadId);
+  }
+
+  private synchronized boolean hasLoads(Set<Long> tableIds) {
+    return tablesByLoad.values().stream().anyMatch(tableIds::contains);
+  }
+
+  private synchronized boolean tryShut(Set<Long> tableIds) {
+    return !hasLoads(tableIds) && shut.addAll(tableIds);
+  }
+
+  private synchronized void reopen(Set<Long> tableIds) {
+    tableIds.forEach(shut::remove);
+    notifyAll();
+  }
+
+  private synchronized void withdraw(Set<Long> tableIds) {
+    tableIds.forEach(claimed::remove);
+    notifyAll();
+  }
+
+  /** One succession's wish to have some tables free of loads. */
+  public final class Claim implements AutoCloseable {
+    private final Set<Long> tableIds;
+
+    private Claim(Set<Long> tableIds) {
+      this.tableIds = tableIds;
+    }
+
+    public boolean isBlocked() {
+      return hasLoads(tableIds);
+    }
+
+    /** Does some work while no load is open or begins, unless one is open now. */
+    public boolean tryAlone(Runnable work) {
+      if (!tryShut(tableIds)) {
+        return false;
+      }
+      try {
+        work.run();
+        return true;
+      } finally {
+        reopen(tableIds);
+      }
+    }
+
+    @Override
+    public void close() {
+      withdraw(tableIds);
+    }
+  }
+}

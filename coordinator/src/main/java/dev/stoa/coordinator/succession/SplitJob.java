@@ -1,0 +1,129 @@
+package dev.stoa.coordinator.succession;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.coordinator.assignment.Assignments;
+import dev.stoa.coordinator.assignment.ServedTablet;
+import dev.stoa.coordinator.catalog.CatalogChange;
+import dev.stoa.coordinator.catalog.Layouts;
+import dev.stoa.coordinator.catalog.Succession;
+import dev.stoa.coordinator.jobs.JobKind;
+import dev.stoa.coordinator.jobs.RunningJob;
+import dev.stoa.coordinator.jobs.Tasks;
+import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.StartJobRequest;
+import dev.stoa.proto.control.TaskRequest;
+import dev.stoa.proto.format.TableEntry;
+import dev.stoa.proto.format.TabletEntry;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+
+/** Halves each tablet that is older than the job. Each split is a commit of its own. */
+public final class SplitJob implements JobKind {
+  /** After a round this short, the next is short enough to hold writes for. */
+  private static final Duration SHORT_ROUND = Duration.ofMillis(250);
+
+  private static final int MAX_ROUNDS = 10;
+
+  private final Tasks tasks;
+  private final Successions successions;
+  private final Assignments assignments;
+
+  public SplitJob(Tasks tasks, Successions successions, Assignments assignments) {
+    this.tasks = tasks;
+    this.successions = successions;
+    this.assignments = assignments;
+  }
+
+  static boolean isDivisible(TabletEntry tablet) {
+    return Layouts.hashes(tablet) > 1;
+  }
+
+  @Override
+  public Subject accept(StartJobRequest request, CatalogChange start) {
+    TableEntry table = start.state().table(request.getSplit().getTable());
+    Succession.checkRoom(table, table.getTabletsCount(), 2 * table.getTabletsCount());
+    return Subject.of(Job.Kind.SPLIT, table);
+  }
+
+  @Override
+  public void run(RunningJob job) {
+    List<Long> tabletIds =
+        job.table().getTabletsList().stream()
+            .filter(tablet -> tablet.getBorn() < job.id() && isDivisible(tablet))
+            .map(TabletEntry::getId)
+            .toList();
+    job.report(
+        progress ->
+            progress.setSteps(progress.getStepsDone() + tabletIds.size()).setDetail("Splitting."));
+    // A table that is half split looks uneven, and is even again at the end.
+    assignments.pin(job.tableId());
+    try {
+      tasks.forEachTablet(job, tabletIds, tabletId -> split(job, tabletId));
+    } finally {
+      assignments.unpin(job.tableId());
+    }
+    int tablets = job.tabletIds().size();
+    job.report(
+        progress ->
+            progress
+                .setStepsDone(progress.getSteps())
+                .setDetail("The table has " + tablets + " tablets."));
+  }
+
+  /** Splits a tablet unless it is retired already. Returns false if an automatic job put it off. */
+  @CanIgnoreReturnValue
+  boolean split(RunningJob job, long tabletId) {
+    boolean done = successions.run(job, new Halving(job, tabletId));
+    job.report(progress -> progress.setStepsDone(progress.getStepsDone() + (done ? 1 : 0)));
+    return done;
+  }
+
+  private static TaskRequest.Builder task(TaskRequest.Split.Builder round) {
+    return TaskRequest.newBuilder().setSplit(round);
+  }
+
+  private final class Halving implements Successions.Work {
+    private final RunningJob job;
+    private final long tabletId;
+
+    Halving(RunningJob job, long tabletId) {
+      this.job = job;
+      this.tabletId = tabletId;
+    }
+
+    @Override
+    public Map<Long, List<Long>> predecessors() {
+      return job.tabletIds().contains(tabletId)
+          ? Map.of(job.tableId(), List.of(tabletId))
+          : Map.of();
+    }
+
+    /** Once a round fails to take half as long as the one before, writers are braked. */
+    @Override
+    public void prepare() {
+      TaskRequest.Split.Builder round = TaskRequest.Split.newBuilder();
+      Duration took = tasks.run(job, tabletId, task(round)).took();
+      for (int rounds = 1; rounds < MAX_ROUNDS && took.compareTo(SHORT_ROUND) > 0; rounds++) {
+        Duration before = took;
+        took = tasks.run(job, tabletId, task(round)).took();
+        round.setBrake(round.getBrake() || took.multipliedBy(2).compareTo(before) > 0);
+      }
+    }
+
+    @Override
+    public Runnable lastRound(Map<Long, List<ServedTablet>> predecessors) {
+      ServedTablet tablet = Objects.requireNonNull(predecessors.get(job.tableId())).get(0);
+      List<TabletEntry> halves =
+          tasks
+              .runHeld(job, tablet, task(TaskRequest.Split.newBuilder().setLast(true)))
+              .getSuccessorsList()
+              .stream()
+              .map(half -> half.toBuilder().setPredecessorId(tabletId).build())
+              .toList();
+      return () -> job.commit(new Succession(job.tableId(), Set.of(tabletId), halves)::apply);
+    }
+  }
+}
