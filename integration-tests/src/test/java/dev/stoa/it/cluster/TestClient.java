@@ -105,6 +105,11 @@ public final class TestClient implements AutoCloseable {
         .getBytesDeleted();
   }
 
+  /** Checks all stored data, and fails with CORRUPT_DATA if there is a problem. */
+  public void verify() {
+    run(StartJobRequest.newBuilder().setVerify(StartJobRequest.Verify.getDefaultInstance()));
+  }
+
   @Override
   public void close() {
     sdk.close();
