@@ -38,16 +38,21 @@ public final class Draft {
   }
 
   static Draft write(Place place, Path path, Path target, Contents contents) {
-    try (FSDataOutputStream out = place.create(path)) {
-      contents.writeTo(
-          piece -> {
-            try {
-              out.write(piece.array(), piece.arrayOffset() + piece.position(), piece.remaining());
-            } catch (IOException e) {
-              throw place.failure("write", path, e);
-            }
+    try {
+      Streams.writeAndClose(
+          place.create(path),
+          out -> {
+            contents.writeTo(
+                piece -> {
+                  try {
+                    out.write(
+                        piece.array(), piece.arrayOffset() + piece.position(), piece.remaining());
+                  } catch (IOException e) {
+                    throw place.failure("write", path, e);
+                  }
+                });
+            out.hsync();
           });
-      out.hsync();
       place.fileSystem().mkdirs(target.getParent());
     } catch (IOException e) {
       throw place.failure("write", path, e);

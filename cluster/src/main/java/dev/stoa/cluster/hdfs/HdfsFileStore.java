@@ -257,11 +257,15 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
   }
 
   private void write(Path path, List<ByteBuffer> contents) {
-    try (FSDataOutputStream out = outsideSafeMode(() -> createIfRoom(path))) {
-      for (ByteBuffer piece : contents) {
-        out.write(piece.array(), piece.arrayOffset() + piece.position(), piece.remaining());
-      }
-      out.hsync(); // Closing alone leaves the bytes in the DataNodes' memory.
+    try {
+      Streams.writeAndClose(
+          outsideSafeMode(() -> createIfRoom(path)),
+          out -> {
+            for (ByteBuffer piece : contents) {
+              out.write(piece.array(), piece.arrayOffset() + piece.position(), piece.remaining());
+            }
+            out.hsync(); // Closing alone leaves the bytes in the DataNodes' memory.
+          });
     } catch (IOException e) {
       room.failed(e);
       throw failure("write", path, e);
@@ -394,6 +398,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
 
     @Override
     public Failure failure(String verb, Path path, IOException error) {
+      room.failed(error);
       return HdfsFileStore.failure(verb, path, error);
     }
   }

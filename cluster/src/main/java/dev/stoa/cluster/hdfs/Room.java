@@ -3,7 +3,6 @@ package dev.stoa.cluster.hdfs;
 import dev.stoa.core.file.FileKind;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicReference;
-import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -37,9 +36,7 @@ final class Room {
   private synchronized void tryAgain() throws IOException {
     Path path = probe.get();
     if (path != null) {
-      try (FSDataOutputStream out = store.create(path, /* overwrite= */ true)) {
-        out.write(0);
-      }
+      Streams.writeAndClose(store.create(path, /* overwrite= */ true), out -> out.write(0));
       probe.set(null);
     }
   }

@@ -4,8 +4,6 @@ import static dev.stoa.it.cluster.Checks.assertFails;
 import static dev.stoa.it.cluster.Checks.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stoa.cli.StoaCommand;
-import dev.stoa.cli.Terminal;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
 import dev.stoa.coordinator.server.CoordinatorServer;
@@ -14,12 +12,7 @@ import dev.stoa.proto.api.DrainNodeRequest.Action;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.NodeStatus;
 import dev.stoa.proto.api.TabletRoute;
-import java.io.InputStream;
-import java.io.PrintWriter;
-import java.io.StringWriter;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -146,15 +139,8 @@ class RelocationTest {
   }
 
   private String admin(String... arguments) {
-    StringWriter out = new StringWriter();
-    StringWriter err = new StringWriter();
-    Terminal terminal =
-        new Terminal(
-            InputStream.nullInputStream(), out, new PrintWriter(err), Map.of(), false, false);
-    List<String> command = new ArrayList<>(List.of("admin"));
-    command.addAll(List.of(arguments));
-    command.addAll(List.of("--at", leader.address(), "--format", "json"));
-    assertThat(StoaCommand.run(terminal, command.toArray(String[]::new))).as("%s", err).isZero();
-    return out.toString();
+    try (TestClient operator = new TestClient(leader.address())) {
+      return AdminRun.succeed(operator, arguments).out();
+    }
   }
 }

@@ -59,8 +59,12 @@ final class Roster implements AutoCloseable {
     given = List.copyOf(coordinators);
   }
 
+  /** Returns each coordinator once, and by the address that was given if there is one. */
   List<String> coordinators() {
-    return Stream.concat(given.stream(), learned.stream()).distinct().toList();
+    return Stream.concat(
+            given.stream(), learned.stream().filter(name -> !ownNames.containsValue(name)))
+        .distinct()
+        .toList();
   }
 
   /** Asks the coordinators in turn, and returns the first answer. */
