@@ -13,6 +13,7 @@ import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RenameTableRequest;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.TableDefinition;
 import dev.stoa.proto.api.UndropTableRequest;
@@ -21,6 +22,7 @@ import dev.stoa.proto.control.StageLoadResponse;
 import dev.stoa.proto.format.AppliedRequest;
 import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.FileId;
+import dev.stoa.proto.format.JobEntry;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.util.Comparator;
@@ -130,6 +132,29 @@ public final class Catalog {
       commit(newChange(request.getRequestId()).addTables(table));
     }
     return state().table(request.getName());
+  }
+
+  public synchronized TableEntry renameTable(RenameTableRequest request) {
+    String name = request.getNewName();
+    if (isRetry(request.getRequestId())) {
+      fence.verify();
+      return state().table(name);
+    }
+    Names.check("table", name);
+    TableEntry table = state().table(request.getName());
+    if (!Names.fold(name).equals(Names.fold(table.getName()))) {
+      checkNameIsFree(name);
+    }
+    for (JobEntry entry : state().jobs()) {
+      // A later leader would look for its inputs by name.
+      if (entry.getRequest().hasEvolve() && entry.containsKeptSnapshots(table.getId())) {
+        throw Failure.invalidRequest(
+            "Table '%s' cannot be renamed while job %d works on it. Wait for the job, or cancel it.",
+            table.getName(), entry.getJob().getId());
+      }
+    }
+    commit(newChange(request.getRequestId()).addTables(table.toBuilder().setName(name)));
+    return state().table(name);
   }
 
   /** Commits what an edit makes of the latest state, unless it throws or changes nothing. */

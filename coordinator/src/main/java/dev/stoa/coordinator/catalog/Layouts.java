@@ -2,6 +2,7 @@ package dev.stoa.coordinator.catalog;
 
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ColumnDefinition;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableSchema;
 import dev.stoa.proto.format.PastSchema;
@@ -58,6 +59,19 @@ public final class Layouts {
         .findFirst()
         .map(PastSchema::getSchema)
         .orElse(table.getSchema());
+  }
+
+  /** Returns the greatest id that any column of a table has had. */
+  public static int lastColumnId(TableEntry table) {
+    return table.getSchema().getColumnsList().stream()
+        .mapToInt(ColumnDefinition::getId)
+        .reduce(table.getLastColumnId(), Math::max);
+  }
+
+  /** Returns whether two tablets have a hash in common. */
+  public static boolean overlap(TabletEntry one, TabletEntry other) {
+    return Integer.compareUnsigned(one.getFirstHash(), other.getLastHash()) <= 0
+        && Integer.compareUnsigned(other.getFirstHash(), one.getLastHash()) <= 0;
   }
 
   /** Returns whether a tablet was retired so long ago that no snapshot may read it any more. */

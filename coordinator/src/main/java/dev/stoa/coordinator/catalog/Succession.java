@@ -77,6 +77,7 @@ public record Succession(long tableId, Set<Long> retiring, List<TabletEntry> new
     if (!schema.equals(table.getSchema())) {
       Preconditions.checkState(living.isEmpty(), "A tablet's schema never changes");
       table
+          .setLastColumnId(Layouts.lastColumnId(table.build()))
           .addPastSchemas(
               PastSchema.newBuilder().setSchema(table.getSchema()).setReplaced(change.optime()))
           .setSchema(schema);

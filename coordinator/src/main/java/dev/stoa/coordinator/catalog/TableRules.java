@@ -58,7 +58,7 @@ public final class TableRules {
         .build();
   }
 
-  static Failure exists(String name) {
+  public static Failure exists(String name) {
     return Failure.of(
         ErrorCode.TABLE_EXISTS,
         "Table '%s' already exists. Drop it, or choose another name.",

@@ -128,8 +128,7 @@ public final class Jobs implements AutoCloseable {
 
   /** Stops the jobs of a table, and gives each some time to end. */
   public void tableDropped(long tableId, Duration patience) {
-    List<RunningJob> jobs =
-        running.values().stream().filter(job -> job.tableId() == tableId).toList();
+    List<RunningJob> jobs = running.values().stream().filter(job -> job.needs(tableId)).toList();
     jobs.forEach(job -> job.cancel("The table was dropped."));
     jobs.forEach(job -> await(job, patience));
   }

@@ -144,6 +144,12 @@ public final class RunningJob {
         });
   }
 
+  /** Returns whether the job must stop if a table is dropped. An evolution keeps all its inputs. */
+  boolean needs(long tableId) {
+    return ended == null
+        && (tableId() == tableId || (request().hasEvolve() && keptSnapshots.containsKey(tableId)));
+  }
+
   /** Locks the table until the job ends. The caller has the locks of all its tablets. */
   void lockTable(boolean reads) {
     if (table().getLock().getJob() != id()) {

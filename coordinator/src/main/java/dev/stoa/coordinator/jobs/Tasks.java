@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
@@ -179,6 +180,21 @@ public final class Tasks {
     }
   }
 
+  /** Runs a task once on a node, which itself bounds how many of its kind it works on. */
+  public TaskResponse runOn(
+      RunningJob job, NodeRecord node, TaskRequest.Builder task, Optional<Duration> timeout) {
+    return call(job, node, task.setJob(job.id()).build(), timeout.orElse(TASK_TIMEOUT));
+  }
+
+  /** Sends a task whose outcome does not matter, even if the job has been cancelled. */
+  public void tell(RunningJob job, NodeRecord node, TaskRequest.Builder task) {
+    TaskRequest request = task.setJob(job.id()).build();
+    Context.ROOT.run(
+        () -> {
+          var unused = channels.call(node, HELD_TASK_TIMEOUT, stub -> stub.runTask(request));
+        });
+  }
+
   /** Returns how many tasks of requested jobs the nodes take at once. */
   public int width() {
     return REQUESTED_TASKS_PER_NODE * Math.max(1, assignments.liveNodes().size());
@@ -222,8 +238,13 @@ public final class Tasks {
 
   /** As {@link #forEachTablet}, for any items. */
   public <T> void forEach(RunningJob job, List<T> items, Consumer<T> work) {
+    forEach(job, items, width(), work);
+  }
+
+  /** As {@link #forEachTablet}, for any items and so many at once. */
+  public <T> void forEach(RunningJob job, List<T> items, int width, Consumer<T> work) {
     Queue<T> waiting = new ConcurrentLinkedQueue<>(items);
-    int width = width();
+
     try (Context.CancellableContext group = Context.current().withCancellation()) {
       List<Thread> workers = new ArrayList<>();
       for (int i = 0; i < Math.min(width, items.size()); i++) {

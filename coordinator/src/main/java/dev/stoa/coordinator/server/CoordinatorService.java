@@ -2,6 +2,7 @@ package dev.stoa.coordinator.server;
 
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.coordinator.evolution.EvolveJob;
 import dev.stoa.proto.api.AbortLoadRequest;
 import dev.stoa.proto.api.AbortLoadResponse;
 import dev.stoa.proto.api.AlterTableRequest;
@@ -17,6 +18,8 @@ import dev.stoa.proto.api.DrainNodeRequest;
 import dev.stoa.proto.api.DrainNodeResponse;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.DropTableResponse;
+import dev.stoa.proto.api.Evolution;
+import dev.stoa.proto.api.EvolutionPlan;
 import dev.stoa.proto.api.GetClusterStatusRequest;
 import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableRequest;
@@ -33,6 +36,7 @@ import dev.stoa.proto.api.ListServersResponse;
 import dev.stoa.proto.api.ListTablesRequest;
 import dev.stoa.proto.api.ListTablesResponse;
 import dev.stoa.proto.api.MoveTabletRequest;
+import dev.stoa.proto.api.RenameTableRequest;
 import dev.stoa.proto.api.RenewLoadRequest;
 import dev.stoa.proto.api.RenewLoadResponse;
 import dev.stoa.proto.api.SettleLoadRequest;
@@ -76,6 +80,16 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   @Override
   public void alterTable(AlterTableRequest request, StreamObserver<TableDescription> observer) {
     answer(observer, term -> term.alterTable(request));
+  }
+
+  @Override
+  public void renameTable(RenameTableRequest request, StreamObserver<TableDescription> observer) {
+    answer(observer, term -> term.renameTable(request));
+  }
+
+  @Override
+  public void explainEvolution(Evolution request, StreamObserver<EvolutionPlan> observer) {
+    answer(observer, term -> EvolveJob.explain(request, term.catalog()));
   }
 
   @Override

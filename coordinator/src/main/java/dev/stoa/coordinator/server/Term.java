@@ -21,6 +21,7 @@ import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.coordinator.cleaning.CleanJob;
 import dev.stoa.coordinator.cleaning.CleaningPolicy;
 import dev.stoa.coordinator.cleaning.CleaningScheduler;
+import dev.stoa.coordinator.evolution.EvolveJob;
 import dev.stoa.coordinator.gc.GarbageCollector;
 import dev.stoa.coordinator.gc.Retention;
 import dev.stoa.coordinator.gc.Roots;
@@ -38,6 +39,7 @@ import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.ListBackupsRequest;
 import dev.stoa.proto.api.ListBackupsResponse;
+import dev.stoa.proto.api.RenameTableRequest;
 import dev.stoa.proto.api.SettleLoadRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.StartJobRequest;
@@ -130,6 +132,8 @@ final class Term implements AutoCloseable {
             new RestoreJob(tasks, commits, successions),
             StartJobRequest.JobCase.SPLIT,
             splitting,
+            StartJobRequest.JobCase.EVOLVE,
+            new EvolveJob(catalog, jobs, tasks, assignments, successions),
             StartJobRequest.JobCase.VERIFY,
             new VerifyJob(catalog, files, tasks),
             StartJobRequest.JobCase.BACKUP,
@@ -222,6 +226,10 @@ final class Term implements AutoCloseable {
 
   TableDescription alterTable(AlterTableRequest request) {
     return announce(catalog.alterTable(request));
+  }
+
+  TableDescription renameTable(RenameTableRequest request) {
+    return announce(catalog.renameTable(request));
   }
 
   TableDescription undropTable(UndropTableRequest request) {

@@ -101,7 +101,7 @@ final class Revival implements Successions.Work {
   private TabletEntry revive(TabletEntry model, Map<ServedTablet, List<ClientRequests>> bequests) {
     List<ServedTablet> overlapping =
         bequests.keySet().stream()
-            .filter(tablet -> overlap(tablet.tablet().getEntry(), model))
+            .filter(tablet -> Layouts.overlap(tablet.tablet().getEntry(), model))
             .toList();
     TaskRequest.Inherit.Builder task =
         TaskRequest.Inherit.newBuilder()
@@ -117,10 +117,5 @@ final class Revival implements Successions.Work {
         .setTotals(first.getTotals())
         .setPredecessorId(overlapping.get(0).id())
         .build();
-  }
-
-  private static boolean overlap(TabletEntry one, TabletEntry other) {
-    return Integer.compareUnsigned(one.getFirstHash(), other.getLastHash()) <= 0
-        && Integer.compareUnsigned(other.getFirstHash(), one.getLastHash()) <= 0;
   }
 }

@@ -14,7 +14,6 @@ import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -22,10 +21,6 @@ import java.util.Set;
 
 /** Halves each tablet that is older than the job. Each split is a commit of its own. */
 public final class SplitJob implements JobKind {
-  /** After a round this short, the next is short enough to hold writes for. */
-  private static final Duration SHORT_ROUND = Duration.ofMillis(250);
-
-  private static final int MAX_ROUNDS = 10;
 
   private final Tasks tasks;
   private final Successions successions;
@@ -101,16 +96,13 @@ public final class SplitJob implements JobKind {
           : Map.of();
     }
 
-    /** Once a round fails to take half as long as the one before, writers are braked. */
     @Override
     public void prepare() {
-      TaskRequest.Split.Builder round = TaskRequest.Split.newBuilder();
-      Duration took = tasks.run(job, tabletId, task(round)).took();
-      for (int rounds = 1; rounds < MAX_ROUNDS && took.compareTo(SHORT_ROUND) > 0; rounds++) {
-        Duration before = took;
-        took = tasks.run(job, tabletId, task(round)).took();
-        round.setBrake(round.getBrake() || took.multipliedBy(2).compareTo(before) > 0);
-      }
+      Successions.catchUp(
+          brake ->
+              tasks
+                  .run(job, tabletId, task(TaskRequest.Split.newBuilder().setBrake(brake)))
+                  .took());
     }
 
     @Override

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /** Takes a job through the steps of a succession, in any number of tables. Thread-safe. */
 public final class Successions {
@@ -26,6 +27,11 @@ public final class Successions {
   private static final Duration FIRST_DRAIN = Duration.ofMillis(500);
 
   private static final int MAX_DRAIN_DOUBLINGS = 3;
+
+  /** After a round this short, the next is short enough to hold writes for. */
+  private static final Duration SHORT_ROUND = Duration.ofMillis(250);
+
+  private static final int MAX_ROUNDS = 10;
 
   /** What is particular to one succession. Any step may be repeated. */
   public interface Work {
@@ -86,6 +92,20 @@ public final class Successions {
         }
       }
       return false;
+    }
+  }
+
+  /**
+   * Repeats a round, which returns how long it took, until one is short. Once one fails to take
+   * half as long as the one before, the rest are told to brake the writers.
+   */
+  public static void catchUp(Function<Boolean, Duration> round) {
+    boolean brake = false;
+    Duration took = round.apply(false);
+    for (int rounds = 1; rounds < MAX_ROUNDS && took.compareTo(SHORT_ROUND) > 0; rounds++) {
+      Duration before = took;
+      took = round.apply(brake);
+      brake |= took.multipliedBy(2).compareTo(before) > 0;
     }
   }
 

@@ -8,10 +8,14 @@ import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.Stripe;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntUnaryOperator;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.RoaringBitmap;
 import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
@@ -117,21 +121,62 @@ public final class Stripes {
 
   /** Counts live rows, and counts a chunk or block once however many stripes refer to it. */
   public static ManifestTotals totals(List<Stripe> stripes) {
-    Set<ChunkPointer> chunks = new HashSet<>();
+    return ManifestTotals.newBuilder()
+        .setRows(stripes.stream().mapToLong(Stripes::liveRows).sum())
+        .setStripes(stripes.size())
+        .setBlocks(
+            stripes.stream()
+                .flatMap(stripe -> chunks(stripe).stream())
+                .map(ChunkPointer::getBlock)
+                .distinct()
+                .count())
+        .setBytes(bytes(stripes, chunk -> true))
+        .setDilutedStripes(stripes.stream().filter(Stripes::isDiluted).count())
+        .build();
+  }
+
+  /**
+   * Adds up some of the chunks, each once. Of a stripe that has ceded rows, only its share counts.
+   */
+  public static long bytes(List<Stripe> stripes, Predicate<ChunkPointer> counted) {
+    Set<ChunkPointer> seen = new HashSet<>();
     long bytes = 0;
     for (Stripe stripe : stripes) {
       long whole = 0;
       for (ChunkPointer chunk : chunks(stripe)) {
-        whole += chunks.add(chunk) ? chunk.getLength() : 0;
+        whole += counted.test(chunk) && seen.add(chunk) ? chunk.getLength() : 0;
       }
       bytes += stripe.getCededRows() == 0 ? whole : whole * ownRows(stripe) / rows(stripe);
     }
-    return ManifestTotals.newBuilder()
-        .setRows(stripes.stream().mapToLong(Stripes::liveRows).sum())
-        .setStripes(stripes.size())
-        .setBlocks(chunks.stream().map(ChunkPointer::getBlock).distinct().count())
-        .setBytes(bytes)
-        .setDilutedStripes(stripes.stream().filter(Stripes::isDiluted).count())
+    return bytes;
+  }
+
+  /** Returns a stripe whose columns have other ids. One that is given the id zero is left out. */
+  public static Stripe renumbered(Stripe stripe, IntUnaryOperator newId) {
+    return stripe.toBuilder()
+        .clearColumns()
+        .addAllColumns(
+            stripe.getColumnsList().stream()
+                .map(
+                    column ->
+                        column.toBuilder()
+                            .setColumnId(newId.applyAsInt(column.getColumnId()))
+                            .build())
+                .filter(column -> column.getColumnId() != 0)
+                .sorted(Comparator.comparingInt(ColumnChunk::getColumnId))
+                .toList())
+        .build();
+  }
+
+  /**
+   * Returns a stripe with only some of the columns, and every position live. Where two are equal,
+   * so are the values at each position: it is the key under which to remember work on those
+   * columns.
+   */
+  public static Stripe content(Stripe stripe, Collection<Integer> columnIds) {
+    return Stripe.newBuilder()
+        .addAllPageRows(stripe.getPageRowsList())
+        .addAllColumns(renumbered(stripe, id -> columnIds.contains(id) ? id : 0).getColumnsList())
         .build();
   }
 

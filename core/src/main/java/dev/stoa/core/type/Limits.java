@@ -20,5 +20,8 @@ public final class Limits {
   /** The most problems that a verification describes. It counts them all. */
   public static final int LISTED_PROBLEMS = 100;
 
+  /** The length of a column's default, of which a page may hold a copy for each row. */
+  public static final int DEFAULT_BYTES = 1 << 10;
+
   private Limits() {}
 }

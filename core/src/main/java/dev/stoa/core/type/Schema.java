@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A table's columns, and the ids of those that form its primary key, if it has one. */
 public record Schema(List<Column> columns, List<Integer> keyColumnIds) {
@@ -104,7 +105,13 @@ public record Schema(List<Column> columns, List<Integer> keyColumnIds) {
 
     @CanIgnoreReturnValue
     public Builder column(String name, DataType type, boolean nullable) {
-      columns.add(new Column(columns.size() + 1, name, type, nullable));
+      return column(name, type, nullable, null);
+    }
+
+    @CanIgnoreReturnValue
+    public Builder column(
+        String name, DataType type, boolean nullable, @Nullable Object defaultValue) {
+      columns.add(new Column(columns.size() + 1, name, type, nullable, defaultValue));
       return this;
     }
 
@@ -123,11 +130,7 @@ public record Schema(List<Column> columns, List<Integer> keyColumnIds) {
                 .id());
       }
       return new Schema(
-          columns.stream()
-              .map(
-                  c ->
-                      new Column(c.id(), c.name(), c.type(), c.nullable() && !ids.contains(c.id())))
-              .toList(),
+          columns.stream().map(c -> c.withNullable(c.nullable() && !ids.contains(c.id()))).toList(),
           ids);
     }
   }

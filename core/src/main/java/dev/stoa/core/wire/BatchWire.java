@@ -41,7 +41,7 @@ public final class BatchWire {
     return message.build();
   }
 
-  static ColumnValues write(Vector vector) {
+  public static ColumnValues write(Vector vector) {
     ColumnValues.Builder message = ColumnValues.newBuilder();
     int rows = vector.size();
     long[] nulls = vector.nulls();
@@ -110,7 +110,7 @@ public final class BatchWire {
     return new Batch(columns, message.getRows());
   }
 
-  static Vector read(ColumnValues message, DataType type, int rows) {
+  public static Vector read(ColumnValues message, DataType type, int rows) {
     long[] nulls = readNulls(message.getNulls(), rows);
     DataType.Storage storage = type.storage();
     if (storage == DataType.Storage.INTEGER && message.hasIntegers()) {

@@ -55,7 +55,7 @@ public final class ScanWire {
     return plan.build();
   }
 
-  private static ExpressionTree write(Expression expression) {
+  public static ExpressionTree write(Expression expression) {
     ExpressionTree.Builder tree = ExpressionTree.newBuilder();
     append(expression, tree);
     return tree.build();
@@ -94,7 +94,7 @@ public final class ScanWire {
         plan.hasLimit() ? plan.getLimit() : ScanSpec.NO_LIMIT);
   }
 
-  private static Expression read(ExpressionTree tree) {
+  public static Expression read(ExpressionTree tree) {
     List<Expression> stack = new ArrayList<>();
     for (ExpressionTree.Node node : tree.getNodesList()) {
       DataType type = SchemaWire.read(node.getType());
@@ -113,7 +113,7 @@ public final class ScanWire {
     return stack.get(0);
   }
 
-  private static Literal readLiteral(ColumnValues message, DataType type) {
+  static Literal readLiteral(ColumnValues message, DataType type) {
     Vector value = BatchWire.read(message, type, 1);
     if (type.storage() == DataType.Storage.INTEGER
         && !value.isNull(0)

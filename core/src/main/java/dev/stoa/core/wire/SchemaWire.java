@@ -28,12 +28,20 @@ public final class SchemaWire {
     TableSchema.Builder message =
         TableSchema.newBuilder().addAllKeyColumnIds(schema.keyColumnIds());
     for (Column column : schema.columns()) {
-      message.addColumns(
-          ColumnDefinition.newBuilder()
-              .setId(column.id())
-              .setName(column.name())
-              .setType(write(column.type()))
-              .setNotNull(!column.nullable()));
+      message.addColumns(write(column));
+    }
+    return message.build();
+  }
+
+  public static ColumnDefinition write(Column column) {
+    ColumnDefinition.Builder message =
+        ColumnDefinition.newBuilder()
+            .setId(column.id())
+            .setName(column.name())
+            .setType(write(column.type()))
+            .setNotNull(!column.nullable());
+    if (column.defaultValue() != null) {
+      message.setDefaultValue(BatchWire.write(column.defaults(1)));
     }
     return message.build();
   }
@@ -50,11 +58,21 @@ public final class SchemaWire {
         message.getScale());
   }
 
+  public static Column read(ColumnDefinition message) {
+    DataType type = read(message.getType());
+    return new Column(
+        message.getId(),
+        message.getName(),
+        type,
+        !message.getNotNull(),
+        message.hasDefaultValue()
+            ? ScanWire.readLiteral(message.getDefaultValue(), type).value()
+            : null);
+  }
+
   public static Schema read(TableSchema message) {
     return new Schema(
-        message.getColumnsList().stream()
-            .map(c -> new Column(c.getId(), c.getName(), read(c.getType()), !c.getNotNull()))
-            .toList(),
+        message.getColumnsList().stream().map(SchemaWire::read).toList(),
         message.getKeyColumnIdsList());
   }
 }

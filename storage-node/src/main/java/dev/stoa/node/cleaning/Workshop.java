@@ -40,7 +40,12 @@ public final class Workshop {
 
   /** Does some work once it is its turn. */
   public <T> T inTurn(Order order, Function<Workspace, T> work) {
-    awaitTurn(order.checkWanted());
+    return inTurn(turns, order, work);
+  }
+
+  /** As {@link #inTurn(Order, Function)}, for a kind of work that has turns of its own. */
+  public <T> T inTurn(Semaphore turns, Order order, Function<Workspace, T> work) {
+    awaitTurn(turns, order.checkWanted());
     try {
       return atOnce(order, work);
     } finally {
@@ -62,7 +67,7 @@ public final class Workshop {
     }
   }
 
-  private void awaitTurn(Runnable checkWanted) {
+  private static void awaitTurn(Semaphore turns, Runnable checkWanted) {
     try {
       do {
         checkWanted.run();

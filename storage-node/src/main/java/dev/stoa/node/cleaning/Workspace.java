@@ -17,10 +17,11 @@ import dev.stoa.proto.format.Stripe;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 
-/** What the steps of one task share. One thread. */
+/** What the steps of one task share. Thread-safe. */
 public final class Workspace {
   private static final long MAX_SLICE_BYTES = 4 << 20;
 
@@ -49,6 +50,11 @@ public final class Workspace {
     this.optime = optime;
     this.allowedBytes = allowedBytes;
     this.checkWanted = checkWanted;
+  }
+
+  /** Returns a workspace for rows of another schema. What it writes counts here too. */
+  public Workspace with(Schema other) {
+    return new Workspace(store, other, job, optime, allowedBytes, checkWanted);
   }
 
   public FileStore store() {
@@ -81,7 +87,7 @@ public final class Workspace {
   }
 
   public long bytesWritten() {
-    return store.bytesWritten;
+    return store.bytesWritten.sum();
   }
 
   /** Fails if the task should stop. */
@@ -102,7 +108,7 @@ public final class Workspace {
   }
 
   /** Returns a page of a column that is being read from start to end. */
-  static Vector page(StripeReader stripe, Column column, int page) {
+  public static Vector page(StripeReader stripe, Column column, int page) {
     BitSet ahead = new BitSet();
     ahead.set(page, stripe.pageCount());
     return stripe.page(column.id(), column.type(), page, ahead);
@@ -117,7 +123,7 @@ public final class Workspace {
 
   private static final class CountingStore implements FileStore {
     private final FileStore store;
-    private long bytesWritten;
+    private final LongAdder bytesWritten = new LongAdder();
 
     CountingStore(FileStore store) {
       this.store = store;
@@ -130,7 +136,7 @@ public final class Workspace {
 
     @Override
     public void write(FileKind kind, FileId id, List<ByteBuffer> contents) {
-      bytesWritten += contents.stream().mapToLong(ByteBuffer::remaining).sum();
+      bytesWritten.add(contents.stream().mapToLong(ByteBuffer::remaining).sum());
       store.write(kind, id, contents);
     }
 

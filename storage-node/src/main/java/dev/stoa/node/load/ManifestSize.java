@@ -4,12 +4,12 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.proto.format.Stripe;
 
 /** Adds up the stripes of a manifest as it grows, and refuses one that a node could not hold. */
-final class ManifestSize {
+public final class ManifestSize {
   private static final long MAX_BYTES = 64 << 20;
 
   private long bytes;
 
-  void add(Stripe stripe) {
+  public void add(Stripe stripe) {
     bytes += stripe.getSerializedSize();
     if (bytes > MAX_BYTES) {
       throw Failure.limitExceeded(

@@ -17,6 +17,8 @@ import dev.stoa.node.appendix.AppendixMemory;
 import dev.stoa.node.backup.Copier;
 import dev.stoa.node.cleaning.Cleaner;
 import dev.stoa.node.cleaning.Workshop;
+import dev.stoa.node.evolution.Attempts;
+import dev.stoa.node.evolution.Evolver;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.load.LoadStager;
 import dev.stoa.node.load.TabletLoads;
@@ -32,6 +34,7 @@ import dev.stoa.node.tablet.Tablets;
 import dev.stoa.node.verify.Verifier;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
+import dev.stoa.proto.control.EvolveStep;
 import dev.stoa.proto.control.TaskRequest;
 import java.time.Clock;
 import java.util.Map;
@@ -43,6 +46,7 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -70,6 +74,7 @@ public final class StorageNodeServer implements AutoCloseable {
 
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
   private volatile Runnable afterCopying = () -> {};
+  private volatile Consumer<EvolveStep> afterEvolveStep = step -> {};
   private volatile Runnable afterStagingLoad = () -> {};
 
   private StorageNodeServer(ClusterConfig config, int port, Clock wallClock) {
@@ -114,6 +119,11 @@ public final class StorageNodeServer implements AutoCloseable {
     afterCopying = hook;
   }
 
+  /** Sets a pause point for tests, which each step of an evolution reaches before it answers. */
+  public void afterEvolveStep(Consumer<EvolveStep> hook) {
+    afterEvolveStep = hook;
+  }
+
   /** Sets a pause point for tests, between the staging of a load and its commit. */
   public void afterStagingLoad(Runnable hook) {
     afterStagingLoad = hook;
@@ -153,6 +163,10 @@ public final class StorageNodeServer implements AutoCloseable {
         new TwoPhaseCommit(
             tablets, clock, resources.add(new ZooKeeperPeers(zooKeeper, background)), background);
     Workshop workshop = new Workshop(store, loadMemory);
+    Attempts attempts = resources.add(new Attempts());
+    Evolver evolver =
+        resources.add(
+            new Evolver(tablets, workshop, cache, attempts, step -> afterEvolveStep.accept(step)));
     TaskRunner tasks =
         new TaskRunner(
             new Cleaner(
@@ -164,6 +178,8 @@ public final class StorageNodeServer implements AutoCloseable {
             Map.of(
                 TaskRequest.TaskCase.SPLIT,
                 new Splitter(tablets, workshop)::run,
+                TaskRequest.TaskCase.EVOLVE,
+                evolver::run,
                 TaskRequest.TaskCase.VERIFY,
                 new Verifier(tablets, store, clock, loadMemory)::verify,
                 TaskRequest.TaskCase.COPY,

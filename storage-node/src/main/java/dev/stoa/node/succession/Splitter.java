@@ -24,11 +24,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs the rounds of splits. Thread-safe. */
 public final class Splitter {
-  /** Braked writers get this share of the rate at which the last round dealt with their rows. */
-  private static final double BRAKED_SHARE = 0.25;
-
-  private static final double MIN_ROWS_PER_SECOND = 50;
-  private static final Duration BRAKE_SLACK = Duration.ofSeconds(2);
 
   /** What a job's rounds have done. Its files are safe for as long as the job runs. */
   private record Progress(long job, Freezing frozen, HashCut cut, Duration took) {}
@@ -67,12 +62,7 @@ public final class Splitter {
       return lastRound(tablet, before, checkWanted);
     }
     if (before != null && request.getSplit().getBrake()) {
-      double rate = 1e9 * before.frozen().changedRows() / before.took().toNanos();
-      tablet
-          .brake()
-          .apply(
-              Math.max(MIN_ROWS_PER_SECOND, BRAKED_SHARE * rate),
-              before.took().multipliedBy(2).plus(BRAKE_SLACK));
+      tablet.brake().follow(before.frozen().changedRows(), before.took());
     }
     return round(tablet, request.getJob(), before, checkWanted);
   }

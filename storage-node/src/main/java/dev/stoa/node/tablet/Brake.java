@@ -11,9 +11,20 @@ import org.jspecify.annotations.Nullable;
 public final class Brake {
   private static final Duration PATIENCE = Duration.ofSeconds(1);
 
+  private static final double SHARE = 0.25;
+  private static final double MIN_ROWS_PER_SECOND = 50;
+  private static final Duration SLACK = Duration.ofSeconds(2);
+
   private record Setting(RateLimiter rows, long endNanos) {}
 
   private volatile @Nullable Setting setting;
+
+  /** Slows writers to a share of the rate at which a round dealt with the rows they had changed. */
+  public void follow(long changedRows, Duration round) {
+    apply(
+        Math.max(MIN_ROWS_PER_SECOND, SHARE * 1e9 * changedRows / round.toNanos()),
+        round.multipliedBy(2).plus(SLACK));
+  }
 
   /** It lets go by itself, since the job that wanted it may die. */
   public void apply(double rowsPerSecond, Duration duration) {

@@ -1,0 +1,86 @@
+package dev.stoa.coordinator.evolution;
+
+import dev.stoa.coordinator.catalog.CatalogState;
+import dev.stoa.coordinator.catalog.Succession;
+import dev.stoa.coordinator.catalog.TableRules;
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.Column;
+import dev.stoa.core.type.Names;
+import dev.stoa.core.wire.SchemaWire;
+import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Evolution;
+import dev.stoa.proto.format.TableEntry;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+
+/** Finds the operator for a request, and checks what all operators have in common. */
+final class Operators {
+  private Operators() {}
+
+  static Operator resolve(Evolution request, CatalogState catalog) {
+    Operator operator =
+        switch (request.getOperatorCase()) {
+          case COPY -> new Copy(request, catalog);
+          default ->
+              throw Failure.of(
+                  ErrorCode.UNSUPPORTED,
+                  "The request names no operator that this coordinator knows.");
+        };
+    checkInputs(operator);
+    checkOutputs(operator, replacesInputs(request), catalog);
+    return operator;
+  }
+
+  /** Returns whether the inputs make way for the outputs, which must then miss no write. */
+  static boolean replacesInputs(Evolution request) {
+    return switch (request.getOperatorCase()) {
+      case COPY, UNION, PARTITION, DECOMPOSE, MERGE -> request.getDropSource();
+      default -> true;
+    };
+  }
+
+  /** Returns the input that has a name, if any does. */
+  static Optional<TableEntry> inputNamed(Operator operator, String name) {
+    return operator.inputs().stream()
+        .filter(input -> Names.fold(input.getName()).equals(Names.fold(name)))
+        .findAny();
+  }
+
+  /** Returns a table's column, or fails with the names that it has. */
+  static Column column(TableEntry table, String name) {
+    return SchemaWire.read(table.getSchema())
+        .find(name)
+        .orElseThrow(
+            () ->
+                Failure.invalidRequest(
+                    "Table '%s' has no column '%s'. DESCRIBE lists its columns.",
+                    table.getName(), name));
+  }
+
+  private static void checkInputs(Operator operator) {
+    Set<Long> seen = new HashSet<>();
+    for (TableEntry input : operator.inputs()) {
+      if (!seen.add(input.getId())) {
+        throw Failure.invalidRequest(
+            "Table '%s' is named twice as an input. Use a copy of it, which COPY TABLE makes at once.",
+            input.getName());
+      }
+    }
+  }
+
+  private static void checkOutputs(Operator operator, boolean replacing, CatalogState catalog) {
+    Set<String> seen = new HashSet<>();
+    for (String name : operator.outputs()) {
+      Names.check("table", name);
+      if (!seen.add(Names.fold(name))) {
+        throw Failure.invalidRequest("Two outputs are named '%s'.", name);
+      }
+      Optional<TableEntry> continued = inputNamed(operator, name).filter(input -> replacing);
+      continued.ifPresent(table -> Succession.checkRoom(table, table.getTabletsCount(), 0));
+      if (continued.isEmpty() && catalog.find(name).isPresent()) {
+        throw TableRules.exists(catalog.table(name).getName());
+      }
+    }
+  }
+}
