@@ -7,6 +7,8 @@ import dev.stoa.proto.rpc.ErrorTrailers;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import java.util.Iterator;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -34,6 +36,29 @@ public final class Calls {
   /** Answers each request of a stream with what the handler returns, until that throws. */
   public static <Q, R> StreamObserver<Q> each(StreamObserver<R> responses, Function<Q, R> handler) {
     return Answering.begin((ServerCallStreamObserver<R>) responses, handler);
+  }
+
+  /** Answers with each of some messages, and takes the next only once the client can have it. */
+  public static <R> void stream(StreamObserver<R> observer, Iterator<R> messages) {
+    ServerCallStreamObserver<R> responses = (ServerCallStreamObserver<R>) observer;
+    AtomicBoolean ended = new AtomicBoolean();
+    responses.setOnCancelHandler(() -> ended.set(true));
+    responses.setOnReadyHandler(
+        () -> {
+          try {
+            while (!ended.get() && responses.isReady()) {
+              if (messages.hasNext()) {
+                responses.onNext(messages.next());
+              } else {
+                ended.set(true);
+                responses.onCompleted();
+              }
+            }
+          } catch (Throwable e) {
+            ended.set(true);
+            responses.onError(toStatus(e));
+          }
+        });
   }
 
   /** Returns the exception with which to fail a call. */

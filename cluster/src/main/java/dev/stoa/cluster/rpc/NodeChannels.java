@@ -16,15 +16,18 @@ import dev.stoa.proto.rpc.ErrorTrailers;
 import dev.stoa.proto.rpc.Wire;
 import io.grpc.Context;
 import io.grpc.ManagedChannel;
+import io.grpc.StatusRuntimeException;
 import io.grpc.netty.NettyChannelBuilder;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -89,8 +92,7 @@ public final class NodeChannels implements AutoCloseable {
       NodeRecord node, Function<ManagedChannel, ListenableFuture<T>> method) {
     ManagedChannel channel = find(node);
     if (channel == null) {
-      return CompletableFuture.failedFuture(
-          Failure.of(ErrorCode.UNAVAILABLE, "Node %s has left the cluster.", node.getAddress()));
+      return CompletableFuture.failedFuture(gone(node));
     }
     CompletableFuture<T> result = new CompletableFuture<>();
     Context caller = Context.current();
@@ -104,18 +106,40 @@ public final class NodeChannels implements AutoCloseable {
 
           @Override
           public void onFailure(Throwable error) {
-            ErrorDetail detail = ErrorTrailers.fromStatus(error, node.getAddress());
-            if (detail.getCode() == ErrorCode.CANCELLED
-                && !caller.isCancelled()
-                && !ErrorTrailers.isFromServer(error)) {
-              // It is the node that is stopping.
-              detail = detail.toBuilder().setCode(ErrorCode.UNAVAILABLE).build();
-            }
-            result.completeExceptionally(new Failure(detail, error));
+            result.completeExceptionally(failure(node, caller, error));
           }
         },
         MoreExecutors.directExecutor());
     return result;
+  }
+
+  /** Reads a stream to its end on this thread. The call ends if the reader throws. */
+  <T> void read(NodeRecord node, Function<ManagedChannel, Iterator<T>> method, Consumer<T> reader) {
+    ManagedChannel channel = find(node);
+    if (channel == null) {
+      throw gone(node);
+    }
+    Context caller = Context.current();
+    try (Context.CancellableContext call = caller.withCancellation()) {
+      call.run(() -> method.apply(channel).forEachRemaining(reader));
+    } catch (StatusRuntimeException e) {
+      throw failure(node, caller, e);
+    }
+  }
+
+  private static Failure gone(NodeRecord node) {
+    return Failure.of(ErrorCode.UNAVAILABLE, "Node %s has left the cluster.", node.getAddress());
+  }
+
+  private static Failure failure(NodeRecord node, Context caller, Throwable error) {
+    ErrorDetail detail = ErrorTrailers.fromStatus(error, node.getAddress());
+    if (detail.getCode() == ErrorCode.CANCELLED
+        && !caller.isCancelled()
+        && !ErrorTrailers.isFromServer(error)) {
+      // It is the node that is stopping.
+      detail = detail.toBuilder().setCode(ErrorCode.UNAVAILABLE).build();
+    }
+    return new Failure(detail, error);
   }
 
   @Override

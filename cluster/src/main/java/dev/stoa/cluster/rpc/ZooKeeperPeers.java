@@ -8,10 +8,13 @@ import dev.stoa.cluster.zookeeper.Znodes;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.RowBatch;
 import dev.stoa.proto.api.TransactionId;
+import dev.stoa.proto.control.FetchRequest;
 import dev.stoa.proto.control.FinishRequest;
 import dev.stoa.proto.control.FinishResponse;
 import dev.stoa.proto.control.InquireResponse;
+import dev.stoa.proto.control.NodeExchangeGrpc;
 import dev.stoa.proto.control.NodePeerGrpc;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.OwnerRecord;
@@ -24,6 +27,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.zookeeper.Watcher;
 
@@ -31,7 +35,7 @@ import org.apache.zookeeper.Watcher;
  * Finds tablets' owners in ZooKeeper, and remembers each until a call to it fails. Calls to a node
  * end with its registration, also if it has only fallen silent.
  */
-public final class ZooKeeperPeers implements Peers, AutoCloseable {
+public final class ZooKeeperPeers implements Peers, ParcelSource, AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
   private static final int MAX_ROUTES = 100_000;
 
@@ -64,6 +68,13 @@ public final class ZooKeeperPeers implements Peers, AutoCloseable {
   @Override
   public CompletableFuture<InquireResponse> inquire(long tableId, TransactionId transaction) {
     return call(tableId, transaction.getPrimaryTabletId(), peer -> peer.inquire(transaction));
+  }
+
+  @Override
+  public void fetch(NodeRecord node, FetchRequest request, Consumer<RowBatch> reader) {
+    meet(node);
+    channels.read(
+        node, channel -> NodeExchangeGrpc.newBlockingStub(channel).fetch(request), reader);
   }
 
   private <T> CompletableFuture<T> call(

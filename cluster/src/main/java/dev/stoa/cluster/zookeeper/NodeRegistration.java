@@ -89,6 +89,11 @@ public final class NodeRegistration implements AutoCloseable {
     return ceiling.incarnation();
   }
 
+  /** Returns how others know the node at present. */
+  public NodeRecord record() {
+    return NodeRecord.newBuilder().setIncarnation(incarnation()).setAddress(address).build();
+  }
+
   /** Returns once no later owner of the node's tablets can commit at or below a snapshot. */
   public void cover(long snapshot) {
     ceiling.cover(snapshot);
@@ -191,8 +196,7 @@ public final class NodeRegistration implements AutoCloseable {
   /** Takes the lease first: the node gets tablets only if the registration then succeeds. */
   private void register(ZooKeeper client) throws KeeperException, InterruptedException {
     extendLease(client, System.nanoTime());
-    NodeRecord node =
-        NodeRecord.newBuilder().setIncarnation(incarnation()).setAddress(address).build();
+    NodeRecord node = record();
     showDraining(client);
     client.multi(
         List.of(

@@ -10,6 +10,7 @@ import dev.stoa.core.kernel.Kernels;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
+import dev.stoa.core.vector.DictionaryVector;
 import dev.stoa.core.vector.PackedVector;
 import dev.stoa.core.vector.Vector;
 import java.util.ArrayList;
@@ -86,7 +87,8 @@ public final class PartialAggregation {
     long combinations = 1;
     for (Expression key : keyExpressions) {
       if (!(key instanceof Expression.ColumnValue column)
-          || !(CodeSlots.codesOf(page.column(column.columnId())) instanceof PackedVector codes)) {
+          || !(DictionaryVector.codesOf(page.column(column.columnId()))
+              instanceof PackedVector codes)) {
         return null;
       }
       combinations *= codes.maxCode() + 1L;

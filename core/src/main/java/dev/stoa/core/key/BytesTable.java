@@ -7,12 +7,22 @@ import java.util.Arrays;
 
 /** Numbers distinct byte strings from 0, in order of first appearance. One thread may add. */
 public final class BytesTable {
+  /** A table of this many strings no longer fits the processor's nearer caches. */
+  private static final int LARGE = 1 << 14;
+
+  private static final int WARMED_ROWS = 128;
+
   /** Open addressing; a slot holds the low half of the hash above the number plus one. */
   private long[] slots = new long[16];
 
   private int[] offsets = new int[16];
   private byte[] data = new byte[64];
   private int size;
+  private int nullNumber = -1;
+
+  /** Never read, but without it the compiler would leave out the loads of {@link #warm}. */
+  @SuppressWarnings("unused")
+  private int warmth;
 
   public int size() {
     return size;
@@ -35,7 +45,10 @@ public final class BytesTable {
 
   /** Returns the number of the string in a range of an array, adding it if it is new. */
   public int add(byte[] source, int start, int end) {
-    int hash = (int) KeyHash.of(source, start, end);
+    return add((int) KeyHash.of(source, start, end), source, start, end);
+  }
+
+  private int add(int hash, byte[] source, int start, int end) {
     int slot = probe(hash, source, start, end);
     if (slots[slot] == 0) {
       append(source, start, end - start);
@@ -57,6 +70,73 @@ public final class BytesTable {
   /** Returns the strings so far, by number. */
   public PlainBytesVector strings() {
     return new PlainBytesVector(data, offsets, size, null);
+  }
+
+  /** Returns the number that {@link #number} gave to NULL, whose string is empty; or -1. */
+  int nullNumber() {
+    return nullNumber;
+  }
+
+  /**
+   * Writes the number of each row. A new string is added if {@code adds}, and otherwise gets -1.
+   */
+  void number(BytesVector strings, boolean adds, int[] numbers) {
+    byte[] source = strings.data();
+    int rows = strings.size();
+    for (int row = 0; row < rows; row++) {
+      numbers[row] = (int) KeyHash.of(source, strings.start(row), strings.end(row));
+    }
+    for (int from = 0; from < rows; from += WARMED_ROWS) {
+      int to = Math.min(rows, from + WARMED_ROWS);
+      if (size >= LARGE) {
+        warm(numbers, from, to);
+      }
+      for (int row = from; row < to; row++) {
+        int start = strings.start(row);
+        int end = strings.end(row);
+        if (strings.isNull(row)) {
+          numbers[row] = adds ? addNull() : nullNumber;
+        } else if (adds) {
+          numbers[row] = add(numbers[row], source, start, end);
+        } else {
+          numbers[row] = (int) slots[probe(numbers[row], source, start, end)] - 1;
+        }
+      }
+    }
+  }
+
+  /**
+   * Touches what the probes for some hashes will most likely read. A probe waits for three cache
+   * misses, one after another; these loops have no branch to mispredict, so theirs overlap.
+   */
+  private void warm(int[] hashes, int from, int to) {
+    int mask = slots.length - 1;
+    int[] found = new int[to - from];
+    for (int i = 0; i < found.length; i++) {
+      found[i] = (int) slots[hashes[from + i] & mask];
+    }
+    for (int i = 0; i < found.length; i++) {
+      int hash = hashes[from + i];
+      long first = slots[hash & mask];
+      long second = slots[(hash + 1) & mask];
+      int firstMatches = (int) (((first >>> Integer.SIZE ^ hash & 0xFFFFFFFFL) - 1) >> 63);
+      int secondMatches = (int) (((second >>> Integer.SIZE ^ hash & 0xFFFFFFFFL) - 1) >> 63);
+      found[i] =
+          offsets[(found[i] & firstMatches) | ((int) second & secondMatches & ~firstMatches)];
+    }
+    int sum = 0;
+    for (int end : found) {
+      sum += data[Math.max(0, end - 1)];
+    }
+    warmth = sum;
+  }
+
+  private int addNull() {
+    if (nullNumber < 0) {
+      nullNumber = size;
+      append(data, 0, 0);
+    }
+    return nullNumber;
   }
 
   private int probe(int hash, byte[] source, int start, int end) {

@@ -29,6 +29,18 @@ public record Batch(List<Vector> columns, int rows) {
     return new Batch(taken, count);
   }
 
+  /** As {@link #take}, but strings that are codes stay codes of the same dictionary. */
+  public Batch select(int[] positions, int count) {
+    List<Vector> selected = new ArrayList<>(columns.size());
+    for (Vector column : columns) {
+      selected.add(
+          column instanceof DictionaryVector strings
+              ? new DictionaryVector(strings.codes().take(positions, count), strings.dictionary())
+              : column.take(positions, count));
+    }
+    return new Batch(selected, count);
+  }
+
   /** Returns the rows from {@code from} up to but not including {@code to}. */
   public Batch slice(int from, int to) {
     return from == 0 && to == rows ? this : take(IntStream.range(from, to).toArray(), to - from);

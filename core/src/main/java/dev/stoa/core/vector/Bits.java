@@ -63,6 +63,17 @@ public final class Bits {
     return (word << 6) + Long.numberOfTrailingZeros(bits[word]);
   }
 
+  /** Returns the rows of a set, ascending. */
+  public static int[] rows(long[] bits) {
+    int[] rows = new int[count(bits)];
+    for (int word = 0, next = 0; word < bits.length; word++) {
+      for (long rest = bits[word]; rest != 0; rest &= rest - 1) {
+        rows[next++] = (word << 6) + Long.numberOfTrailingZeros(rest);
+      }
+    }
+    return rows;
+  }
+
   /** Removes all but the first {@code count} rows. */
   public static void keepFirst(long[] bits, long count) {
     long room = count;

@@ -12,6 +12,11 @@ public final class DictionaryVector extends BytesVector {
     this.dictionary = dictionary;
   }
 
+  /** Returns a dictionary vector's codes, and any other vector itself. */
+  public static Vector codesOf(Vector vector) {
+    return vector instanceof DictionaryVector strings ? strings.codes : vector;
+  }
+
   public IntegerVector codes() {
     return codes;
   }

@@ -28,6 +28,9 @@ public abstract sealed class IntegerVector extends Vector permits LongVector, Pa
   /** Writes the values at the first {@code count} of {@code rows} to the start of {@code out}. */
   public abstract void gather(int[] rows, int count, long[] out);
 
+  /** Writes how far each value lies above {@code base}, which the caller knows to fit an int. */
+  public abstract void offsetsFrom(long base, int[] out);
+
   /** Returns the same values at full width. */
   public abstract LongVector unpacked();
 

@@ -49,6 +49,13 @@ public final class LongVector extends IntegerVector {
   }
 
   @Override
+  public void offsetsFrom(long base, int[] out) {
+    for (int row = 0; row < size(); row++) {
+      out[row] = (int) (values[row] - base);
+    }
+  }
+
+  @Override
   public LongVector unpacked() {
     return this;
   }

@@ -168,6 +168,30 @@ public final class PackedVector extends IntegerVector {
   }
 
   @Override
+  public void offsetsFrom(long base, int[] out) {
+    int first = (int) (min() - base);
+    int stride = (int) step;
+    int rows = size();
+    switch (width) {
+      case 1 -> {
+        for (int row = 0; row < rows; row++) {
+          out[row] = first + stride * codes[row];
+        }
+      }
+      case 2 -> {
+        for (int row = 0; row < rows; row++) {
+          out[row] = first + stride * LittleEndian.getShort(codes, row << 1);
+        }
+      }
+      default -> {
+        for (int row = 0; row < rows; row++) {
+          out[row] = first + stride * LittleEndian.getInt(codes, row << 2);
+        }
+      }
+    }
+  }
+
+  @Override
   public LongVector unpacked() {
     long[] values = new long[size()];
     for (int row = 0; row < values.length; row++) {

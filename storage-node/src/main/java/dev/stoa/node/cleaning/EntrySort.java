@@ -1,8 +1,8 @@
 package dev.stoa.node.cleaning;
 
 import dev.stoa.core.scan.PageGroup;
-import dev.stoa.node.cleaning.SpillFile.Cursor;
-import dev.stoa.node.cleaning.SpillFile.Head;
+import dev.stoa.node.cleaning.EntryFile.Cursor;
+import dev.stoa.node.cleaning.EntryFile.Head;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -39,12 +39,12 @@ final class EntrySort implements AutoCloseable {
   private final List<Entry> buffer = new ArrayList<>();
   private long bufferBytes;
   private long added;
-  private SpillFile file;
+  private EntryFile file;
   private List<Run> runs = new ArrayList<>();
 
   EntrySort(Workspace work) throws IOException {
     this.work = work;
-    this.file = new SpillFile();
+    this.file = new EntryFile();
   }
 
   /** Takes entries in queue order. */
@@ -59,7 +59,7 @@ final class EntrySort implements AutoCloseable {
   void finish(Output output) throws IOException {
     spill();
     int fanIn =
-        (int) Math.max(2, Math.min(MAX_FAN_IN, work.allowedBytes() / 2 / SpillFile.BUFFER_BYTES));
+        (int) Math.max(2, Math.min(MAX_FAN_IN, work.allowedBytes() / 2 / EntryFile.BUFFER_BYTES));
     while (runs.size() > fanIn) {
       mergePass(fanIn);
     }
@@ -88,8 +88,8 @@ final class EntrySort implements AutoCloseable {
 
   private void mergePass(int fanIn) throws IOException {
     List<Run> inputs = runs;
-    try (SpillFile source = file) {
-      file = new SpillFile();
+    try (EntryFile source = file) {
+      file = new EntryFile();
       runs = new ArrayList<>();
       for (int first = 0; first < inputs.size(); first += fanIn) {
         long start = file.length();
@@ -99,7 +99,7 @@ final class EntrySort implements AutoCloseable {
     }
   }
 
-  private void merge(SpillFile source, List<Run> inputs, Output output) throws IOException {
+  private void merge(EntryFile source, List<Run> inputs, Output output) throws IOException {
     PriorityQueue<Cursor> cursors = new PriorityQueue<>(Comparator.comparing(Cursor::head));
     for (Run run : inputs) {
       Cursor cursor = source.read(run.start(), run.end());

@@ -11,8 +11,8 @@ import dev.stoa.node.appendix.Changes;
 import dev.stoa.node.appendix.LogRecord;
 import dev.stoa.node.appendix.OidRange;
 import dev.stoa.node.appendix.RecordReader;
-import dev.stoa.node.cleaning.SpillFile.Cursor;
-import dev.stoa.node.cleaning.SpillFile.Head;
+import dev.stoa.node.cleaning.EntryFile.Cursor;
+import dev.stoa.node.cleaning.EntryFile.Head;
 import dev.stoa.proto.api.ErrorCode;
 import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.io.IOException;
@@ -49,20 +49,20 @@ final class SortedChanges implements Changes, AutoCloseable {
     }
   }
 
-  private final SpillFile file;
+  private final EntryFile file;
 
   /** By column, and then by first oid. */
   private final Map<Integer, NavigableMap<Long, Segment>> segments = new HashMap<>();
 
   private final List<OidRange> insertedRanges = new ArrayList<>();
 
-  private SortedChanges(SpillFile file) {
+  private SortedChanges(EntryFile file) {
     this.file = file;
   }
 
   static SortedChanges of(Workspace work, List<AppendixFile> files) {
     try {
-      SortedChanges sorted = new SortedChanges(new SpillFile());
+      SortedChanges sorted = new SortedChanges(new EntryFile());
       try (EntrySort sort = new EntrySort(work)) {
         for (AppendixFile file : files) {
           read(work, file, sort);
@@ -149,7 +149,7 @@ final class SortedChanges implements Changes, AutoCloseable {
     Segment segment = column.isEmpty() ? null : column.lastEntry().getValue();
     long start = file.length();
     file.append(head, cell);
-    if (segment == null || file.length() - segment.start > SpillFile.BUFFER_BYTES) {
+    if (segment == null || file.length() - segment.start > EntryFile.BUFFER_BYTES) {
       segment = new Segment(start);
       column.put(head.oid(), segment);
     }

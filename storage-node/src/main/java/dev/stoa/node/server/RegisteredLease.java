@@ -4,6 +4,7 @@ import dev.stoa.cluster.zookeeper.NodeRegistration;
 import dev.stoa.core.error.Failure;
 import dev.stoa.node.tablet.Lease;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.control.NodeRecord;
 import org.jspecify.annotations.Nullable;
 
 /** The lease of a node's registration. A node has none while it is starting or stopping. */
@@ -31,6 +32,10 @@ final class RegisteredLease implements Lease {
   @Override
   public void cover(long snapshot) {
     current().cover(snapshot);
+  }
+
+  NodeRecord node() {
+    return current().record();
   }
 
   void setDraining(long incarnation, boolean draining) {

@@ -19,6 +19,7 @@ import dev.stoa.node.cleaning.Cleaner;
 import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.evolution.Attempts;
 import dev.stoa.node.evolution.Evolver;
+import dev.stoa.node.exchange.Exchange;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.load.LoadStager;
 import dev.stoa.node.load.TabletLoads;
@@ -159,9 +160,9 @@ public final class StorageNodeServer implements AutoCloseable {
     Tablets tablets = new Tablets(context, lease);
     LoadMemory loadMemory = new LoadMemory(config.loadMemoryBytes());
     Scanner scanner = resources.add(new Scanner(config.scanThreads(), config.queryMemoryBytes()));
-    TwoPhaseCommit commits =
-        new TwoPhaseCommit(
-            tablets, clock, resources.add(new ZooKeeperPeers(zooKeeper, background)), background);
+    ZooKeeperPeers peers = resources.add(new ZooKeeperPeers(zooKeeper, background));
+    TwoPhaseCommit commits = new TwoPhaseCommit(tablets, clock, peers, background);
+    Exchange exchange = resources.add(new Exchange(loadMemory, lease::node, peers));
     Workshop workshop = new Workshop(store, loadMemory);
     Attempts attempts = resources.add(new Attempts());
     Evolver evolver =
@@ -197,6 +198,7 @@ public final class StorageNodeServer implements AutoCloseable {
                 new DataService(
                     tablets, scanner, writer, commits, store, loadMemory, direct.port()),
                 new PeerService(commits),
+                new ExchangeService(exchange),
                 new ControlService(
                     tablets,
                     context,

@@ -283,7 +283,7 @@ class CleanedLayoutTest {
     assertThat(tablet.rows().equals(expected)).isTrue();
     try (Stream<Path> files = Files.list(Path.of(System.getProperty("java.io.tmpdir")))) {
       assertThat(files)
-          .noneMatch(file -> file.getFileName().toString().startsWith("stoa-cleaning-"));
+          .noneMatch(file -> file.getFileName().toString().endsWith(".spill"));
     }
   }
 

@@ -1,25 +1,18 @@
 package dev.stoa.node.cleaning;
 
+import dev.stoa.node.load.SpillFile;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
+import java.io.OutputStream;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A local temporary file of appendix entries. On Unix it loses its name as it is opened, so even a
- * killed process leaves nothing behind. One thread.
- */
-final class SpillFile implements AutoCloseable {
+/** A {@link SpillFile} of appendix entries. One thread. */
+final class EntryFile implements AutoCloseable {
   static final int BUFFER_BYTES = 64 << 10;
   private static final int HEAD_BYTES = 2 * Integer.BYTES + 2 * Long.BYTES;
 
@@ -41,26 +34,13 @@ final class SpillFile implements AutoCloseable {
     }
   }
 
-  private final FileChannel channel;
+  private final SpillFile file;
   private final DataOutputStream out;
   private long length;
 
-  SpillFile() throws IOException {
-    Path path = Files.createTempFile("stoa-cleaning-", ".run");
-    try {
-      this.channel =
-          FileChannel.open(
-              path,
-              StandardOpenOption.READ,
-              StandardOpenOption.WRITE,
-              StandardOpenOption.DELETE_ON_CLOSE);
-    } catch (IOException e) {
-      Files.deleteIfExists(path);
-      throw e;
-    }
-    this.out =
-        new DataOutputStream(
-            new BufferedOutputStream(Channels.newOutputStream(channel), BUFFER_BYTES));
+  EntryFile() throws IOException {
+    this.file = new SpillFile();
+    this.out = new DataOutputStream(new BufferedOutputStream(new End(), BUFFER_BYTES));
   }
 
   long length() {
@@ -84,7 +64,7 @@ final class SpillFile implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    channel.close();
+    file.close();
   }
 
   /** Holds no cell, so that a merge of many runs takes little memory however large cells are. */
@@ -98,7 +78,7 @@ final class SpillFile implements AutoCloseable {
       this.in =
           new DataInputStream(
               new BufferedInputStream(
-                  new Tail(start), (int) Math.min(BUFFER_BYTES, end - start + 1)));
+                  new Range(start, end), (int) Math.min(BUFFER_BYTES, end - start + 1)));
       this.remaining = end - start;
     }
 
@@ -126,12 +106,25 @@ final class SpillFile implements AutoCloseable {
     }
   }
 
-  /** The file from an offset on, read without moving the channel's position. */
-  private final class Tail extends InputStream {
+  private final class End extends OutputStream {
+    @Override
+    public void write(int value) throws IOException {
+      write(new byte[] {(byte) value}, 0, 1);
+    }
+
+    @Override
+    public void write(byte[] source, int start, int count) throws IOException {
+      file.append(source, start, count);
+    }
+  }
+
+  private final class Range extends InputStream {
+    private final long end;
     private long offset;
 
-    Tail(long offset) {
+    Range(long offset, long end) {
       this.offset = offset;
+      this.end = end;
     }
 
     @Override
@@ -142,10 +135,13 @@ final class SpillFile implements AutoCloseable {
 
     @Override
     public int read(byte[] target, int start, int count) throws IOException {
-      int read =
-          channel.read(ByteBuffer.wrap(target, start, Math.min(count, BUFFER_BYTES)), offset);
-      offset += Math.max(0, read);
-      return read;
+      if (offset == end) {
+        return -1;
+      }
+      int taken = (int) Math.min(count, end - offset);
+      file.read(offset, target, start, taken);
+      offset += taken;
+      return taken;
     }
   }
 }
