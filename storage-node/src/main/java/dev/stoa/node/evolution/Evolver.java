@@ -5,6 +5,7 @@ import dev.stoa.core.stripe.PageCache;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.cleaning.Workspace;
+import dev.stoa.node.exchange.Exchange;
 import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.control.EvolveStep;
 import dev.stoa.proto.control.TaskRequest;
@@ -28,6 +29,7 @@ public final class Evolver implements AutoCloseable {
   private final Tablets tablets;
   private final Workshop workshop;
   private final PageCache cache;
+  private final Exchange exchange;
   private final Attempts attempts;
   private final Consumer<EvolveStep> afterStep;
   private final Semaphore turns = new Semaphore(Math.max(MIN_TURNS, CORES), true);
@@ -47,11 +49,13 @@ public final class Evolver implements AutoCloseable {
       Tablets tablets,
       Workshop workshop,
       PageCache cache,
+      Exchange exchange,
       Attempts attempts,
       Consumer<EvolveStep> afterStep) {
     this.tablets = tablets;
     this.workshop = workshop;
     this.cache = cache;
+    this.exchange = exchange;
     this.attempts = attempts;
     this.afterStep = afterStep;
   }
@@ -91,7 +95,7 @@ public final class Evolver implements AutoCloseable {
             });
     Function<Workspace, TaskResponse> work =
         workspace -> {
-          RunningStep running = new RunningStep(step, attempt, workspace, cache, helpers);
+          RunningStep running = new RunningStep(step, attempt, workspace, cache, exchange, helpers);
           run(running);
           return TaskResponse.newBuilder()
               .setEvolve(running.result())

@@ -4,7 +4,10 @@ import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.stripe.PageCache;
+import dev.stoa.core.type.DataType;
 import dev.stoa.node.cleaning.Workspace;
+import dev.stoa.node.exchange.Exchange;
+import dev.stoa.node.exchange.Outbox;
 import dev.stoa.proto.control.EvolveStep;
 import dev.stoa.proto.control.OutputTablet;
 import dev.stoa.proto.control.StepResult;
@@ -31,16 +34,23 @@ final class RunningStep {
   private final Attempt attempt;
   private final Workspace work;
   private final PageCache cache;
+  private final Exchange exchange;
   private final Executor helpers;
   private final StepResult.Builder result = StepResult.newBuilder();
 
   /** Takes what runs work on an idle core, and refuses it if there is none. */
   RunningStep(
-      EvolveStep message, Attempt attempt, Workspace work, PageCache cache, Executor helpers) {
+      EvolveStep message,
+      Attempt attempt,
+      Workspace work,
+      PageCache cache,
+      Exchange exchange,
+      Executor helpers) {
     this.message = message;
     this.attempt = attempt;
     this.work = work;
     this.cache = cache;
+    this.exchange = exchange;
     this.helpers = helpers;
   }
 
@@ -60,6 +70,15 @@ final class RunningStep {
   /** Returns the node's cache, for pages that later steps or rounds will read again. */
   PageCache cache() {
     return cache;
+  }
+
+  Exchange exchange() {
+    return exchange;
+  }
+
+  /** Opens an outbox that lasts until the attempt ends, or opens another under the same key. */
+  Outbox outbox(Object key, List<DataType> types) {
+    return attempt.remembered(Kept.class, key, Kept::new).replace(exchange.open(types));
   }
 
   /** Returns the answer so far. It is for the step's own thread. */
@@ -153,6 +172,23 @@ final class RunningStep {
       throw first;
     }
     return IntStream.range(0, items.size()).mapToObj(results::get).toList();
+  }
+
+  private static final class Kept implements AutoCloseable {
+    private @Nullable Outbox outbox;
+
+    synchronized Outbox replace(Outbox next) {
+      close();
+      outbox = next;
+      return next;
+    }
+
+    @Override
+    public synchronized void close() {
+      if (outbox != null) {
+        outbox.close();
+      }
+    }
   }
 
   private static final class Seen {

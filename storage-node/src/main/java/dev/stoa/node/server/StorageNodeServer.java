@@ -167,7 +167,8 @@ public final class StorageNodeServer implements AutoCloseable {
     Attempts attempts = resources.add(new Attempts());
     Evolver evolver =
         resources.add(
-            new Evolver(tablets, workshop, cache, attempts, step -> afterEvolveStep.accept(step)));
+            new Evolver(
+                tablets, workshop, cache, exchange, attempts, step -> afterEvolveStep.accept(step)));
     TaskRunner tasks =
         new TaskRunner(
             new Cleaner(
