@@ -28,7 +28,7 @@ public final class HybridClock {
   /** The time of a clock that the cluster shares, and the monotonic time at which it was read. */
   private record Reference(long optime, long nanos) {
     long now() {
-      return optime + ((System.nanoTime() - nanos) / 1_000 << COUNTER_BITS);
+      return optime + (((System.nanoTime() - nanos) / 1_000) << COUNTER_BITS);
     }
   }
 

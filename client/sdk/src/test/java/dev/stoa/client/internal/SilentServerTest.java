@@ -33,7 +33,7 @@ class SilentServerTest {
   private final String silent;
 
   SilentServerTest() throws IOException {
-    socket = new ServerSocket(0, 0, InetAddress.getByName("127.0.0.1"));
+    socket = new ServerSocket(0, 0, InetAddress.getLoopbackAddress());
     silent = "127.0.0.1:" + socket.getLocalPort();
   }
 
