@@ -1,10 +1,11 @@
 package dev.stoa.node.tablet;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.stoa.core.error.Failure;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class BrakeTest {
   @Test
@@ -12,7 +13,9 @@ class BrakeTest {
     Brake brake = new Brake();
     brake.apply(1, Duration.ofHours(1));
     brake.admit(100_000);
-    assertThatThrownBy(() -> brake.admit(1)).isInstanceOfSatisfying(Failure.class, failure -> assertThat(failure.detail().getBusy()).isTrue());
+    assertThatThrownBy(() -> brake.admit(1))
+        .isInstanceOfSatisfying(
+            Failure.class, failure -> assertThat(failure.detail().getBusy()).isTrue());
 
     brake.release();
     brake.admit(1);
