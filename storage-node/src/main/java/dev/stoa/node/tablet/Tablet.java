@@ -287,15 +287,17 @@ public final class Tablet {
 
   /** Holds back writes as soon as no transaction is open, or fails as busy. */
   void finishDraining(Duration patience) {
-    await(
-            patience,
-            tablet -> {
-              synchronized (lock) {
-                drained = draining && tablet.appendix().transactions().open().isEmpty();
-                return drained || !draining ? tablet : null;
-              }
-            })
-        .orElseThrow(() -> Failure.busy("Tablet %d has a write in progress.", state.tabletId()));
+    var unused =
+        await(
+                patience,
+                tablet -> {
+                  synchronized (lock) {
+                    drained = draining && tablet.appendix().transactions().open().isEmpty();
+                    return drained || !draining ? tablet : null;
+                  }
+                })
+            .orElseThrow(
+                () -> Failure.busy("Tablet %d has a write in progress.", state.tabletId()));
   }
 
   /** Returns the requests that successors must remember. Fails unless the tablet is drained. */
