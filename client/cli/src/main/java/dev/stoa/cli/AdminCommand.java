@@ -134,7 +134,8 @@ final class AdminCommand {
             .number("historySeconds", status -> chosen.getHistorySeconds())
             .text("durability", status -> Ascii.toLowerCase(chosen.getDurability().name()))
             .flag("autoClean", status -> chosen.getAutoClean())
-            .number("tablets", TableStatus::getTabletsCount);
+            .number("tablets", TableStatus::getTabletsCount)
+            .number("sharedBytes", TableStatus::getSharedBytes);
     options
         .printer()
         .object(withSizes(report, TableStatus::getTabletsList, TableStatus::getBlocks));

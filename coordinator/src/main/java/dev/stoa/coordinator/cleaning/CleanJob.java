@@ -64,7 +64,10 @@ public final class CleanJob implements JobKind {
       cleanInSteps(
           job,
           tabletId,
-          TaskRequest.Clean.newBuilder().setMode(mode).setKeepDiluted(keepDiluted),
+          TaskRequest.Clean.newBuilder()
+              .setMode(mode)
+              .setKeepDiluted(keepDiluted)
+              .setKeepShared(job.isAutomatic()),
           throttle);
     } catch (RuntimeException e) {
       if (Layouts.find(job.table(), tabletId).isPresent()) {

@@ -4,7 +4,6 @@ import dev.stoa.coordinator.catalog.CatalogState;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.Evolution;
-import dev.stoa.proto.control.EvolveStep;
 import dev.stoa.proto.format.TableEntry;
 import java.util.List;
 
@@ -40,17 +39,6 @@ final class Copy implements Operator {
 
   @Override
   public void run(Round round) {
-    Output copy = round.output(0, SchemaWire.read(table.getSchema()));
-    round.phase(
-        "sharing",
-        round.tablets(0).stream()
-            .map(
-                tablet ->
-                    Step.on(
-                        tablet,
-                        EvolveStep.newBuilder()
-                            .setSharing(EvolveStep.Sharing.getDefaultInstance())
-                            .addOutputs(copy.like(tablet))))
-            .toList());
+    round.share(SchemaWire.read(table.getSchema()));
   }
 }

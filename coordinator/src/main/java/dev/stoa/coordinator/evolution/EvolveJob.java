@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.evolution;
 
+import com.google.common.collect.Sets;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.ServedTablet;
@@ -61,9 +62,7 @@ public final class EvolveJob implements JobKind {
               Locale.ROOT,
               "freezing: '%s', with %,d stored bytes in %d tablets. Only its uncleaned changes are written.",
               input.getName(),
-              input.getTabletsList().stream()
-                  .mapToLong(tablet -> tablet.getTotals().getBytes())
-                  .sum(),
+              Operators.storedBytes(input),
               input.getTabletsCount()));
     }
     return plan.addAllLines(operator.explain())
@@ -203,6 +202,7 @@ public final class EvolveJob implements JobKind {
             TableOptions options =
                 change.state().find(inputs.get(0).getId()).orElseThrow().getOptions();
             outputs.forEach(output -> changed.add(output.install(change, options)));
+            Families.join(change, Sets.union(changed, job.keptSnapshots().keySet()));
             job.report(progress -> summarize(outputs, progress));
           });
     }

@@ -4,15 +4,21 @@ import dev.stoa.coordinator.catalog.CatalogState;
 import dev.stoa.coordinator.catalog.Succession;
 import dev.stoa.coordinator.catalog.TableRules;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.eval.Constants;
+import dev.stoa.core.expression.Expression;
+import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Names;
+import dev.stoa.core.wire.ScanWire;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Evolution;
+import dev.stoa.proto.api.TableExpression;
 import dev.stoa.proto.format.TableEntry;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Finds the operator for a request, and checks what all operators have in common. */
 final class Operators {
@@ -22,6 +28,12 @@ final class Operators {
     Operator operator =
         switch (request.getOperatorCase()) {
           case COPY -> new Copy(request, catalog);
+          case UNION -> new Union(request.getUnion(), catalog);
+          case PARTITION -> new Partition(request.getPartition(), catalog);
+          case ADD_COLUMN -> new AddColumn(request.getAddColumn(), catalog);
+          case DROP_COLUMN -> new DropColumn(request.getDropColumn(), catalog);
+          case RENAME_COLUMN -> new RenameColumn(request.getRenameColumn(), catalog);
+          case ALTER_COLUMN_TYPE -> new AlterColumnType(request.getAlterColumnType(), catalog);
           default ->
               throw Failure.of(
                   ErrorCode.UNSUPPORTED,
@@ -56,6 +68,27 @@ final class Operators {
                 Failure.invalidRequest(
                     "Table '%s' has no column '%s'. DESCRIBE lists its columns.",
                     table.getName(), name));
+  }
+
+  /** Returns an expression, with its constants folded, if the table has all that it reads. */
+  static Expression expression(TableEntry table, TableExpression message) {
+    Expression expression = ScanWire.read(message.getTree());
+    Set<Expression> columns =
+        SchemaWire.read(table.getSchema()).columns().stream()
+            .map(Expressions::column)
+            .collect(Collectors.toSet());
+    if (message.getTableId() != table.getId()
+        || !columns.containsAll(Expressions.columnsOf(expression))) {
+      throw Failure.invalidRequest(
+          "The expression is not one over the columns that table '%s' has now. Run the statement again.",
+          table.getName());
+    }
+    return Constants.fold(expression);
+  }
+
+  /** Returns the size of a table's chunks, which leaves out its uncleaned changes. */
+  static long storedBytes(TableEntry table) {
+    return table.getTabletsList().stream().mapToLong(tablet -> tablet.getTotals().getBytes()).sum();
   }
 
   private static void checkInputs(Operator operator) {

@@ -7,6 +7,7 @@ import dev.stoa.proto.control.EvolveStep;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.StepResult;
 import dev.stoa.proto.control.TaskResponse;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -77,6 +78,33 @@ final class Round {
         .flatMap(result -> result.getOutputsList().stream())
         .forEach(tablet -> output(tablet.getTable()).add(tablet));
     return results;
+  }
+
+  /**
+   * Runs a step on each tablet of the only input, with a tablet of the same hashes in each output.
+   */
+  void eachTablet(String phase, EvolveStep.Builder step, Output... targets) {
+    phase(
+        phase,
+        tablets(0).stream()
+            .map(
+                tablet ->
+                    Step.on(
+                        tablet,
+                        step.clone()
+                            .addAllOutputs(
+                                Arrays.stream(targets)
+                                    .map(output -> output.like(tablet))
+                                    .toList())))
+            .toList());
+  }
+
+  /** Gives the only output the only input's chunks, for the columns that a schema has. */
+  void share(Schema schema) {
+    eachTablet(
+        "sharing",
+        EvolveStep.newBuilder().setSharing(EvolveStep.Sharing.getDefaultInstance()),
+        output(0, schema));
   }
 
   /** Returns the outputs, once the operator has run. */

@@ -3,6 +3,8 @@ package dev.stoa.coordinator.server;
 import com.google.common.collect.ImmutableMultiset;
 import com.google.common.collect.Multiset;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.coordinator.catalog.CatalogState;
+import dev.stoa.coordinator.evolution.Families;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.stripe.Stripes;
 import dev.stoa.proto.api.ClusterStatus;
@@ -13,8 +15,10 @@ import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.TabletSize;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.NodeState;
+import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
@@ -80,6 +84,7 @@ final class StatusReports {
     long rows = status.getTabletsList().stream().mapToLong(TabletSize::getRows).sum();
     return status
         .setBlocks(blocks(latest, files))
+        .setSharedBytes(sharedBytes(latest, term.catalog(), files))
         .setTable(term.describe(table).toBuilder().setRows(rows))
         .build();
   }
@@ -93,14 +98,42 @@ final class StatusReports {
         unshared += tablet.getTotals().getBlocks();
         continue;
       }
-      FileId id = tablet.getManifest().getFile();
-      files
-          .readMetadata(FileKind.MANIFEST, id, Manifest.parser())
-          .getStripesList()
+      stripes(tablet, files)
           .forEach(stripe -> Stripes.chunks(stripe).forEach(chunk -> shared.add(chunk.getBlock())));
-      files.forget(FileKind.MANIFEST, id);
     }
     return unshared + shared.size();
+  }
+
+  private static long sharedBytes(TableEntry table, CatalogState catalog, HdfsFileStore files) {
+    List<TableEntry> relatives = Families.relatives(table, catalog);
+    if (relatives.isEmpty()) {
+      return 0;
+    }
+    List<List<Stripe>> own =
+        table.getTabletsList().stream().map(tablet -> stripes(tablet, files)).toList();
+    Set<ChunkPointer> unshared = new HashSet<>();
+    own.stream().flatMap(List::stream).map(Stripes::chunks).forEach(unshared::addAll);
+    relatives.stream()
+        .flatMap(relative -> relative.getTabletsList().stream())
+        .takeWhile(tablet -> !unshared.isEmpty())
+        .forEach(
+            tablet ->
+                stripes(tablet, files)
+                    .forEach(stripe -> Stripes.chunks(stripe).forEach(unshared::remove)));
+    return own.stream()
+        .mapToLong(stripes -> Stripes.bytes(stripes, chunk -> !unshared.contains(chunk)))
+        .sum();
+  }
+
+  private static List<Stripe> stripes(TabletEntry tablet, HdfsFileStore files) {
+    if (!tablet.getManifest().hasFile()) {
+      return List.of();
+    }
+    FileId id = tablet.getManifest().getFile();
+    List<Stripe> stripes =
+        files.readMetadata(FileKind.MANIFEST, id, Manifest.parser()).getStripesList();
+    files.forget(FileKind.MANIFEST, id);
+    return stripes;
   }
 
   /** Returns the address of each tablet's owner, which is empty if it has none. */

@@ -1,24 +1,47 @@
 package dev.stoa.core.file;
 
 import com.google.protobuf.Message;
+import dev.stoa.proto.api.ColumnDefinition;
+import dev.stoa.proto.format.Backup;
 import dev.stoa.proto.format.CatalogCommit;
+import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.TableEntry;
+import java.util.List;
 
 /** The feature bits of a file's header: what its reader must understand, or else refuse it. */
 final class Features {
   /** A catalog in which tablets have been born or retired since their tables began. */
   private static final long SUCCESSION = 1;
 
-  static final long KNOWN = SUCCESSION;
+  /** A manifest with a constant, or a table with a default. An older reader would take NULL. */
+  private static final long DEFAULTS = 2;
+
+  static final long KNOWN = SUCCESSION | DEFAULTS;
 
   private Features() {}
 
   /** Returns the bits that a file with this metadata needs. */
   static long of(Message metadata) {
-    boolean succession =
-        metadata instanceof CatalogCommit commit
-            && commit.getTablesList().stream()
-                .flatMap(table -> table.getTabletsList().stream())
-                .anyMatch(tablet -> tablet.getBorn() != 0);
-    return succession ? SUCCESSION : 0;
+    if (metadata instanceof Manifest manifest) {
+      return manifest.getStripesList().stream().anyMatch(stripe -> stripe.getConstantsCount() > 0)
+          ? DEFAULTS
+          : 0;
+    }
+    if (metadata instanceof CatalogCommit commit) {
+      boolean succession =
+          commit.getTablesList().stream()
+              .flatMap(table -> table.getTabletsList().stream())
+              .anyMatch(tablet -> tablet.getBorn() != 0);
+      return (succession ? SUCCESSION : 0) | of(commit.getTablesList());
+    }
+    return metadata instanceof Backup backup ? of(backup.getTablesList()) : 0;
+  }
+
+  private static long of(List<TableEntry> tables) {
+    return tables.stream()
+            .flatMap(table -> table.getSchema().getColumnsList().stream())
+            .anyMatch(ColumnDefinition::hasDefaultValue)
+        ? DEFAULTS
+        : 0;
   }
 }

@@ -14,7 +14,6 @@ import dev.stoa.core.wire.BatchWire;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
 import java.util.List;
-import java.util.Objects;
 import java.util.StringJoiner;
 
 /** The failures that refuse a key, given in ordered form, because it is taken or missing. */
@@ -46,13 +45,21 @@ public final class KeyFailures {
     return failure(ErrorCode.ROW_NOT_FOUND, schema, key, false, "is not in table '" + table + "'.");
   }
 
+  /** Returns a DUPLICATE_KEY that says something else of the key that another names. */
+  public static Failure reworded(Schema schema, Failure duplicate, String problem) {
+    Batch key =
+        BatchWire.read(
+            duplicate.detail().getKey(), schema.keyColumns().stream().map(Column::type).toList());
+    return failure(ErrorCode.DUPLICATE_KEY, schema, new Keys(key).orderedForm(0), false, problem);
+  }
+
   /** Returns a key as messages show it, such as {@code (id = 7)}. */
   public static String describe(Schema schema, byte[] key) {
     List<Column> columns = schema.keyColumns();
     Batch row = decode(schema, key);
     StringJoiner cells = new StringJoiner(", ", "(", ")");
     for (int i = 0; i < columns.size(); i++) {
-      cells.add(columns.get(i).name() + " = " + show(columns.get(i).type(), row.column(i)));
+      cells.add(columns.get(i).name() + " = " + show(columns.get(i).type(), row.column(i), 0));
     }
     return cells.toString();
   }
@@ -75,8 +82,13 @@ public final class KeyFailures {
         null);
   }
 
-  private static String show(DataType type, Vector value) {
-    String text = ValueText.format(type, Objects.requireNonNull(Values.get(type, value, 0)));
+  /** Returns a value as messages show it. */
+  public static String show(DataType type, Vector values, int row) {
+    Object value = Values.get(type, values, row);
+    if (value == null) {
+      return "NULL";
+    }
+    String text = ValueText.format(type, value);
     if (text.codePointCount(0, text.length()) > MAX_SHOWN_CHARACTERS) {
       text = text.substring(0, text.offsetByCodePoints(0, MAX_SHOWN_CHARACTERS)) + "...";
     }

@@ -3,10 +3,13 @@ package dev.stoa.core.stripe;
 import dev.stoa.core.block.Chunk;
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.file.FileStore;
+import dev.stoa.core.scan.Summary;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.Vector;
+import dev.stoa.core.vector.VectorBuilder;
 import dev.stoa.proto.format.ChunkPointer;
+import dev.stoa.proto.format.ColumnConstant;
 import dev.stoa.proto.format.Statistics;
 import dev.stoa.proto.format.Stripe;
 import java.util.Arrays;
@@ -17,7 +20,8 @@ import org.roaringbitmap.PeekableIntIterator;
 import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
 
 /**
- * Reads one stripe. A column for which the stripe has no chunk reads as NULL.
+ * Reads one stripe. A column for which the stripe has no chunk reads as its constant, or else as
+ * NULL.
  *
  * <p>Thread-safe and cheap to make. A reader holds, outside the cache, one run of pages read ahead
  * and one dictionary for each column that it has read. Give each thread its own, and drop it when
@@ -100,14 +104,29 @@ public final class StripeReader {
   /** Returns the statistics of a whole chunk, which cover dead rows too. Reads nothing. */
   public Statistics statistics(int columnId) {
     int index = indexOf(columnId);
-    return index < 0 ? allNull(rows()) : stripe.getColumns(index).getStatistics();
+    return index < 0 ? withoutChunk(columnId, rows()) : stripe.getColumns(index).getStatistics();
+  }
+
+  /** Returns the statistics of all its chunks, for pruning. */
+  public Summary summary() {
+    return new Summary() {
+      @Override
+      public int rows() {
+        return StripeReader.this.rows();
+      }
+
+      @Override
+      public Statistics statistics(int columnId) {
+        return StripeReader.this.statistics(columnId);
+      }
+    };
   }
 
   /** Returns the statistics of a page, reading the chunk's directory if need be. */
   public Statistics statistics(int columnId, int page) {
     int index = indexOf(columnId);
     return index < 0
-        ? allNull(pageRows(page))
+        ? withoutChunk(columnId, pageRows(page))
         : chunk(index).directory().page(page).getStatistics();
   }
 
@@ -118,7 +137,7 @@ public final class StripeReader {
   public Vector page(int columnId, DataType type, int page, @Nullable BitSet wanted) {
     int index = indexOf(columnId);
     if (index < 0) {
-      return PageDecoder.allNull(type, pageRows(page));
+      return withoutChunk(columnId, type, pageRows(page));
     }
     Vector vector = chunk(index).page(type, page, wanted);
     if (vector.size() != pageRows(page)) {
@@ -131,6 +150,16 @@ public final class StripeReader {
   /** Returns a page, and reads no other. */
   public Vector page(int columnId, DataType type, int page) {
     return page(columnId, type, page, null);
+  }
+
+  /** Appends the value at a position to a builder of the column's type. */
+  public void read(int columnId, int position, VectorBuilder out) {
+    if (indexOf(columnId) < 0) {
+      out.append(withoutChunk(columnId, out.type(), 1), 0);
+    } else {
+      int page = pageOf(position);
+      out.append(page(columnId, out.type(), page), position - firstRow(page));
+    }
   }
 
   /** Returns one of the stripe's chunks as it is stored, to be written into another block. */
@@ -171,7 +200,17 @@ public final class StripeReader {
     return -1;
   }
 
-  private static Statistics allNull(int rows) {
-    return Statistics.newBuilder().setNulls(rows).build();
+  private Statistics withoutChunk(int columnId, int rows) {
+    ColumnConstant constant = ConstantColumns.find(stripe, columnId);
+    return constant == null
+        ? Statistics.newBuilder().setNulls(rows).build()
+        : constant.getStatistics();
+  }
+
+  private Vector withoutChunk(int columnId, DataType type, int rows) {
+    ColumnConstant constant = ConstantColumns.find(stripe, columnId);
+    return constant == null
+        ? PageDecoder.allNull(type, rows)
+        : ConstantColumns.page(constant, type, rows);
   }
 }

@@ -4,16 +4,17 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.ColumnChunk;
+import dev.stoa.proto.format.ColumnConstant;
 import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.Stripe;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +50,11 @@ public final class Stripes {
   /** Returns the positions that were not ceded to other tablets: the live and the deleted. */
   public static int ownRows(Stripe stripe) {
     return rows(stripe) - stripe.getCededRows();
+  }
+
+  /** Returns a stripe in which just these positions, one at least, are live. */
+  public static Stripe only(Stripe stripe, RoaringBitmap positions) {
+    return stripe.toBuilder().setLiveRows(serialize(positions)).build();
   }
 
   /** Returns a stripe in which some more positions are dead. */
@@ -91,7 +97,7 @@ public final class Stripes {
 
   /**
    * Returns whether a stripe is worth rewriting without the rows that it has ceded. One that is
-   * meant to stay shared is so only when the copy would be small.
+   * meant to stay shared is so only when the copy would be small, and is copied only on request.
    */
   public static boolean isDiluted(Stripe stripe) {
     return stripe.getCededRows() > 0
@@ -131,7 +137,8 @@ public final class Stripes {
                 .distinct()
                 .count())
         .setBytes(bytes(stripes, chunk -> true))
-        .setDilutedStripes(stripes.stream().filter(Stripes::isDiluted).count())
+        .setDilutedStripes(
+            stripes.stream().filter(stripe -> isDiluted(stripe) && !isShared(stripe)).count())
         .build();
   }
 
@@ -139,16 +146,17 @@ public final class Stripes {
    * Adds up some of the chunks, each once. Of a stripe that has ceded rows, only its share counts.
    */
   public static long bytes(List<Stripe> stripes, Predicate<ChunkPointer> counted) {
-    Set<ChunkPointer> seen = new HashSet<>();
-    long bytes = 0;
+    Map<ChunkPointer, Long> shares = new HashMap<>();
     for (Stripe stripe : stripes) {
-      long whole = 0;
+      long rows = rows(stripe);
       for (ChunkPointer chunk : chunks(stripe)) {
-        whole += counted.test(chunk) && seen.add(chunk) ? chunk.getLength() : 0;
+        if (counted.test(chunk)) {
+          long share = chunk.getLength() * (rows - stripe.getCededRows()) / rows;
+          shares.merge(chunk, share, (one, other) -> Math.min(one + other, chunk.getLength()));
+        }
       }
-      bytes += stripe.getCededRows() == 0 ? whole : whole * ownRows(stripe) / rows(stripe);
     }
-    return bytes;
+    return shares.values().stream().mapToLong(Long::longValue).sum();
   }
 
   /** Returns a stripe whose columns have other ids. One that is given the id zero is left out. */
@@ -165,7 +173,28 @@ public final class Stripes {
                 .filter(column -> column.getColumnId() != 0)
                 .sorted(Comparator.comparingInt(ColumnChunk::getColumnId))
                 .toList())
+        .clearConstants()
+        .addAllConstants(
+            stripe.getConstantsList().stream()
+                .map(
+                    constant ->
+                        constant.toBuilder()
+                            .setColumnId(newId.applyAsInt(constant.getColumnId()))
+                            .build())
+                .filter(constant -> constant.getColumnId() != 0)
+                .sorted(Comparator.comparingInt(ColumnConstant::getColumnId))
+                .toList())
         .build();
+  }
+
+  /** Returns a stripe that has the columns of another too. No column may be in both. */
+  public static Stripe beside(Stripe stripe, Stripe other) {
+    return renumbered(
+        stripe.toBuilder()
+            .addAllColumns(other.getColumnsList())
+            .addAllConstants(other.getConstantsList())
+            .build(),
+        id -> id);
   }
 
   /**
@@ -174,9 +203,11 @@ public final class Stripes {
    * columns.
    */
   public static Stripe content(Stripe stripe, Collection<Integer> columnIds) {
+    Stripe columns = renumbered(stripe, id -> columnIds.contains(id) ? id : 0);
     return Stripe.newBuilder()
         .addAllPageRows(stripe.getPageRowsList())
-        .addAllColumns(renumbered(stripe, id -> columnIds.contains(id) ? id : 0).getColumnsList())
+        .addAllColumns(columns.getColumnsList())
+        .addAllConstants(columns.getConstantsList())
         .build();
   }
 

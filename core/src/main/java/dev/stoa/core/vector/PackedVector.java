@@ -44,6 +44,11 @@ public final class PackedVector extends IntegerVector {
     return pack(codes, 0, size, nulls, min, step, maxCode);
   }
 
+  /** Returns one value in each of some rows. */
+  public static PackedVector constant(long value, int size) {
+    return new PackedVector(new byte[Bits.words(size) * 64], size, null, value, 1, 0);
+  }
+
   private static PackedVector pack(
       long[] source,
       long bias,

@@ -87,7 +87,15 @@ public final class ChunkPatcher {
     }
     writeChunks();
     return Optional.of(
-        stripe.stripe().toBuilder().clearColumns().addAllColumns(columns.values()).build());
+        stripe.stripe().toBuilder()
+            .clearColumns()
+            .addAllColumns(columns.values())
+            .clearConstants()
+            .addAllConstants(
+                stripe.stripe().getConstantsList().stream()
+                    .filter(constant -> !columns.containsKey(constant.getColumnId()))
+                    .toList())
+            .build());
   }
 
   /** Looks for a cell, since {@code mayChange} may be true of changes to a neighbouring stripe. */

@@ -103,7 +103,10 @@ public final class Cleaner {
     List<Stripe> joined = new Joining(work, budget).join(folded, inputs.firstLaterOid());
     List<Stripe> stripes =
         new Repacking(work, budget, blockLengths::get)
-            .repack(task.getKeepDiluted() ? joined : withoutCededRows(work, budget, joined));
+            .repack(
+                task.getKeepDiluted()
+                    ? joined
+                    : withoutCededRows(work, budget, joined, task.getKeepShared()));
     return inputs.files().isEmpty() && stripes.equals(inputs.manifest().getStripesList())
         ? response(work, inputs).build()
         : writeManifest(work, inputs, Manifest.Cause.CLEANING, stripes);
@@ -111,10 +114,11 @@ public final class Cleaner {
 
   /** Rewrites diluted stripes, of whose pages a scan can use only a part. */
   private static List<Stripe> withoutCededRows(
-      Workspace work, UpkeepBudget budget, List<Stripe> stripes) {
+      Workspace work, UpkeepBudget budget, List<Stripe> stripes, boolean keepShared) {
     List<Stripe> result = new ArrayList<>();
     for (Stripe stripe : stripes) {
       if (Stripes.isDiluted(stripe)
+          && !(keepShared && Stripes.isShared(stripe))
           && budget.trySpend(Stripes.totals(List.of(stripe)).getBytes())) {
         RowCopier copier =
             new RowCopier(work, new AppendixView(List.of(), AppendixView.ALL_COMMITTED));

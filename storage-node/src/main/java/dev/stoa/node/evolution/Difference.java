@@ -51,8 +51,6 @@ record Difference(List<Stripe> added, List<Stripe> removed) {
 
   private static Optional<Stripe> onlyIn(Stripe stripe, Stripe other) {
     RoaringBitmap rows = RoaringBitmap.andNot(Stripes.live(stripe), Stripes.live(other));
-    return rows.isEmpty()
-        ? Optional.empty()
-        : Optional.of(stripe.toBuilder().setLiveRows(Stripes.serialize(rows)).build());
+    return rows.isEmpty() ? Optional.empty() : Optional.of(Stripes.only(stripe, rows));
   }
 }

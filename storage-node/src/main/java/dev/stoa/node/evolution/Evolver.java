@@ -125,6 +125,10 @@ public final class Evolver implements AutoCloseable {
       case SHARING ->
           step.write(
               0, step.sources().stream().flatMap(source -> source.stripes().stream()).toList());
+      case UNITING -> new Uniting(step).run();
+      case PARTITIONING -> new Partitioning(step).run();
+      case COMPUTING ->
+          step.write(0, new Computing(step, step.message().getComputing()).addTo(step.source(0)));
       default -> throw Workshop.unknownTask();
     }
   }

@@ -137,6 +137,17 @@ final class RunningStep {
     }
   }
 
+  /** Writes all the outputs at once, each from the stripes at its position. */
+  void writeAll(List<List<Stripe>> stripes) {
+    var unused =
+        inParallel(
+            IntStream.range(0, stripes.size()).boxed().toList(),
+            output -> {
+              write(output, stripes.get(output));
+              return output;
+            });
+  }
+
   /**
    * Maps items on this thread and on any idle cores, which share the step's memory. All have
    * stopped when it returns or fails.

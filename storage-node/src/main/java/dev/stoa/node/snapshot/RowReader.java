@@ -92,8 +92,7 @@ public final class RowReader {
     } else if (stripe == null) {
       out.appendNull();
     } else {
-      int page = stripe.pageOf(position);
-      out.append(stripe.page(column.id(), column.type(), page), position - stripe.firstRow(page));
+      stripe.read(column.id(), position, out);
     }
   }
 

@@ -143,7 +143,7 @@ public final class Freezing {
       }
       superseded.addElements(superseded.size(), changed);
       if (!updated.isEmpty()) {
-        copier.addLiveRows(surviving.toBuilder().setLiveRows(Stripes.serialize(updated)).build());
+        copier.addLiveRows(Stripes.only(surviving, updated));
       }
       return Stripes.without(stored.get(index), positions);
     }

@@ -1,8 +1,10 @@
 package dev.stoa.node.write;
 
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.stripe.ConstantColumns;
 import dev.stoa.core.stripe.Keys;
 import dev.stoa.core.type.Column;
+import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.RowCheck;
@@ -12,6 +14,7 @@ import dev.stoa.node.tablet.HashRange;
 import dev.stoa.node.tablet.TabletState;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Mutation;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -100,16 +103,33 @@ final class CheckedMutation {
     return new Cells(columns, rows, column -> !table.keyColumnIds().contains(column.id()));
   }
 
-  /** Returns what an insert sets; fails if that leaves out a column that cannot be NULL. */
+  /**
+   * Returns what an insert sets, with the defaults of the columns that it leaves out. Fails if one
+   * of those has none and cannot be NULL.
+   */
   Cells inserted() {
     Set<Column> given = Set.copyOf(columns);
+    List<Column> set = new ArrayList<>(columns);
+    List<Vector> values = new ArrayList<>(rows.columns());
     for (Column column : table.columns()) {
-      if (!column.nullable() && !given.contains(column)) {
+      if (given.contains(column)) {
+        continue;
+      }
+      if (column.defaultValue() != null) {
+        set.add(column);
+        values.add(ConstantColumns.repeat(column.defaults(1), rows()));
+      } else if (!column.nullable()) {
         throw Failure.invalidValue(
             "A new row needs a value for column '%s', which cannot be NULL.", column.name());
       }
     }
-    return new Cells(columns, rows, column -> true);
+    Batch whole = new Batch(values, rows());
+    if (set.size() > columns.size() && whole.valueBytes() > Limits.WRITE_BATCH_BYTES) {
+      throw Failure.limitExceeded(
+          "With the defaults of the columns that it leaves out, a write of %d rows is over the limit of %d MiB. Write fewer rows at once.",
+          rows(), Limits.WRITE_BATCH_BYTES >> 20);
+    }
+    return new Cells(set, whole, column -> true);
   }
 
   private void checkShape(TabletState tablet, boolean hasReadSnapshot) {
