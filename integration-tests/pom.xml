@@ -12,6 +12,13 @@
   <artifactId>stoa-integration-tests</artifactId>
   <description>Tests of whole clusters, and the dependency rules</description>
 
+  <properties>
+    <!-- Clusters spend their short lives in cold code, where the optimising compiler only costs. -->
+    <test.jvmFlags>-XX:TieredStopAtLevel=1</test.jvmFlags>
+    <!-- One JVM works while another waits for a session to end or a process to start. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stoa</groupId>
