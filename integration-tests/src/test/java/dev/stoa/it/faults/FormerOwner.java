@@ -105,11 +105,12 @@ final class FormerOwner implements AutoCloseable {
   @CanIgnoreReturnValue
   private boolean put(Table table, long key) {
     return actor.write(
-        PROBES, id -> new Plan(List.of(key), Effect.PUT, () -> table.update(Tables.cells(key, id))));
+        PROBES,
+        id -> new Plan(List.of(key), Effect.PUT, () -> table.update(Tables.cells(key, id))));
   }
 
   private void read(Runnable onceSent) {
-    List<Column> columns = routes.schema().columns().subList(0, Tables.COLUMNS.size());
+    List<Column> columns = routes.schema().columns();
     GetRequest request =
         GetRequest.newBuilder()
             .setTabletId(tabletId)

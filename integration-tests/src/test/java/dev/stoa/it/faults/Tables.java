@@ -18,23 +18,22 @@ final class Tables {
   static final String EVENTS = "events";
 
   /**
-   * Left to {@link FormerOwner}. No other client's write shows a deposed node that it has lost these
-   * tablets, so only its lease can keep it from answering.
+   * Left to {@link FormerOwner}. No other client's write shows a deposed node that it has lost
+   * these tablets, so only its lease can keep it from answering.
    */
   static final String PROBES = "probes";
 
-  static final Map<String, String> DEFINITIONS = Map.of(PROBES,
-          "CREATE TABLE IF NOT EXISTS probes (id BIGINT PRIMARY KEY, n BIGINT, trail VARCHAR, pad VARCHAR)"
+  static final Map<String, String> DEFINITIONS =
+      Map.of(
+          PROBES,
+          "CREATE TABLE IF NOT EXISTS probes (id BIGINT PRIMARY KEY, n BIGINT, trail VARCHAR)"
               + " WITH (tablets = 3)",
-
           ITEMS,
-          "CREATE TABLE IF NOT EXISTS items (id BIGINT PRIMARY KEY, n BIGINT, trail VARCHAR, pad VARCHAR)"
+          "CREATE TABLE IF NOT EXISTS items (id BIGINT PRIMARY KEY, n BIGINT, trail VARCHAR)"
               + " WITH (tablets = 3, history = '20s')",
           EVENTS,
-          "CREATE TABLE IF NOT EXISTS events (id BIGINT, n BIGINT, trail VARCHAR, pad VARCHAR)"
+          "CREATE TABLE IF NOT EXISTS events (id BIGINT, n BIGINT, trail VARCHAR)"
               + " WITH (tablets = 2, history = '0s', durability = 'hflush')");
-
-  static final List<String> COLUMNS = List.of("id", "n", "trail");
 
   /** Items that are only ever incremented, so that no put hides a lost increment. */
   static final Keys COUNTERS = new Keys(0, 60);
@@ -43,12 +42,10 @@ final class Tables {
   static final Keys CONTENDED = new Keys(100, 124);
 
   /** Enough for each tablet of the probes to have several. */
-static final Keys PROBED = new Keys(200, 264);
+  static final Keys PROBED = new Keys(200, 264);
 
-  /** Items so wide in all that a node cannot finish a scan whose reader is waiting. */
+  /** Items that only give scans some length. */
   static final Keys BALLAST = new Keys(1_000, 2_500);
-
-  private static final int PAD_BYTES = 8 << 10;
 
   /** Each write has this many keys that no other uses. */
   private static final int FRESH_KEYS = 10_000;
@@ -85,12 +82,6 @@ static final Keys PROBED = new Keys(200, 264);
   /** Returns the cells with which a write puts a row. */
   static Map<String, Object> cells(long key, long write) {
     return Map.of("id", key, "n", 1L, "trail", Long.toString(write));
-  }
-
-  /** As {@link #cells}, for all columns in order. */
-  static Object[] values(long key, long write) {
-    boolean wide = key >= BALLAST.first() && key < BALLAST.end();
-    return new Object[] {key, 1L, Long.toString(write), wide ? key + "x".repeat(PAD_BYTES) : null};
   }
 
   static History.Row parse(Row row) {

@@ -1,6 +1,5 @@
 package dev.stoa.it.faults;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import static dev.stoa.client.Expr.column;
 import static dev.stoa.it.faults.Tables.CONTENDED;
 import static dev.stoa.it.faults.Tables.COUNTERS;
@@ -9,6 +8,7 @@ import static dev.stoa.it.faults.Tables.ITEMS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoa.client.BulkLoad;
+import dev.stoa.client.Expr;
 import dev.stoa.client.Result;
 import dev.stoa.client.Row;
 import dev.stoa.client.Scan;
@@ -24,8 +24,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -37,6 +39,12 @@ final class Workloads {
    * @param restMillis the mean pause after a step, which leaves the servers some processor time
    */
   record Workload(String name, int restMillis, Consumer<Actor> step) {}
+
+  /** Makes a scan's rows so wide that the nodes cannot finish while its reader waits. */
+  private static final Expr PADDING = Expr.literal("x".repeat(6 << 10)).as("padding");
+
+  /** A table with more is not split again, since each tablet keeps a pipeline to the DataNodes. */
+  private static final int MAX_TABLETS_TO_SPLIT = 8;
 
   private final Cues cues;
 
@@ -65,6 +73,7 @@ final class Workloads {
         new Workload("progressive cleaning", 5_000, cleaning(CleaningMode.PROGRESSIVE)),
         new Workload("eager cleaning", 5_000, cleaning(CleaningMode.EAGER)),
         new Workload("offline cleaning", 8_000, cleaning(CleaningMode.OFFLINE)),
+        new Workload("split", 10_000, inTrouble(Workloads::split)),
         new Workload(
             "collection", 3_000, inTrouble(actor -> actor.job(actor.client()::collectGarbage))));
   }
@@ -82,12 +91,12 @@ final class Workloads {
     List<Long> keys = Stream.of(ranges).flatMap(range -> range.all().stream()).toList();
     AtomicBoolean loaded = new AtomicBoolean();
     return actor.attempt(() -> loaded.set(actor.table(table).get(keys.get(0)).isPresent()))
-        && (loaded.get() || actor.write(table, id -> loading(actor.table(table), keys, id, () -> {})));
+        && (loaded.get()
+            || actor.write(table, id -> loading(actor.table(table), keys, id, () -> {})));
   }
 
-  /** Passes on the rows of a scan, without the ballast. */
   static Consumer<Consumer<History.Row>> rowsOf(Scan scan) {
-    return rows -> drain(scan.select(Tables.COLUMNS.toArray(String[]::new)).execute(), rows);
+    return rows -> drain(scan.execute(), rows);
   }
 
   private static void putOrDelete(Actor actor) {
@@ -186,7 +195,7 @@ final class Workloads {
         Effect.PUT,
         () -> {
           try (BulkLoad load = table.beginLoad()) {
-            keys.forEach(key -> load.addRow(Tables.values(key, id)));
+            keys.forEach(key -> load.addRow(key, 1L, Long.toString(id)));
             beforeCommit.run();
             assertThat(load.commit()).isEqualTo(keys.size());
           }
@@ -217,10 +226,10 @@ final class Workloads {
 
   /** Reads one row before an episode, and the rest after it. */
   private void scanSlowly(Actor actor) {
-    Scan scan = actor.table(ITEMS).scan();
+    Scan scan =
+        actor.table(ITEMS).scan().select(column("id"), column("n"), column("trail"), PADDING);
     BooleanSupplier passed = cues.afterNextEpisode();
     actor.read(ITEMS, null, rows -> drain(scan.execute(), rows.andThen(row -> cues.await(passed))));
-    
   }
 
   /** Reads one snapshot over and over, before, during and after an episode. */
@@ -253,6 +262,24 @@ final class Workloads {
           String table = anyTable(actor);
           actor.job(() -> actor.client().clean(table, mode));
         });
+  }
+
+  private static void split(Actor actor) {
+    ToIntFunction<String> tablets =
+        table -> actor.client().connection().table(table).routes().size();
+    for (String table : List.of(anyTable(actor), ITEMS, EVENTS)) {
+      int before = tablets.applyAsInt(table);
+      if (before <= MAX_TABLETS_TO_SPLIT) {
+        actor.job(
+            () -> {
+              actor.client().split(table);
+              assertThat(tablets.applyAsInt(table))
+                  .as("tablets of %s", table)
+                  .isGreaterThan(before);
+            });
+        return;
+      }
+    }
   }
 
   /** Starts a step so that the next faults strike just before it or while it runs. */
