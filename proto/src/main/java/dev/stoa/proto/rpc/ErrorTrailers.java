@@ -47,16 +47,28 @@ public final class ErrorTrailers {
           case CANCELLED -> ErrorCode.CANCELLED;
           case RESOURCE_EXHAUSTED -> ErrorCode.LIMIT_EXCEEDED;
           case UNIMPLEMENTED -> ErrorCode.UNSUPPORTED;
-          default -> ErrorCode.INTERNAL;
+          default -> isBrokenConnection(status) ? ErrorCode.UNAVAILABLE : ErrorCode.INTERNAL;
         };
     Throwable cause = status.getCause();
-    String reason = cause == null ? status.getDescription() : cause.getMessage();
+    String reason =
+        cause == null || cause.getMessage() == null ? status.getDescription() : cause.getMessage();
     return ErrorDetail.newBuilder()
         .setCode(code)
         .setMessage(
             "The call to %s failed: %s"
                 .formatted(address, reason == null ? status.getCode() : reason))
         .build();
+  }
+
+  /**
+   * A connection that ends at an awkward moment shows as UNKNOWN or INTERNAL, with a checked
+   * exception of the transport's or with a reset stream. Unchecked causes are faults in Stoa.
+   */
+  private static boolean isBrokenConnection(Status status) {
+    Throwable cause = status.getCause();
+    return cause == null
+        ? status.getCode() == Status.Code.INTERNAL
+        : !(cause instanceof RuntimeException || cause instanceof Error);
   }
 
   private static Status status(ErrorCode code) {
