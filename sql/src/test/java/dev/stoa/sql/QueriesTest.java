@@ -82,16 +82,9 @@ class QueriesTest {
             """
             Sort
                 order by: upper(s)
-              Evaluate
+              Scan t (pushed into the nodes)
+                  filter: s LIKE 'a%' AND length(s) > 1 AND p IS NOT NULL
                   columns: upper(s), id * 2
-                Compute
-                    filter: (length(s) > 1)
-                    columns: id, s
-                  Evaluate
-                      columns: id, s, length(s) > 1
-                    Scan t (pushed into the nodes)
-                        filter: s LIKE 'a%' AND p IS NOT NULL
-                        columns: id, s
             """);
     assertThat(
             database.explain(

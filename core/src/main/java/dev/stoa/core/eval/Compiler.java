@@ -94,6 +94,7 @@ public final class Compiler {
       case YEAR -> datePart(call, ChronoField.YEAR);
       case MONTH -> datePart(call, ChronoField.MONTH_OF_YEAR);
       case DAY -> datePart(call, ChronoField.DAY_OF_MONTH);
+      default -> new RowFunction(call, call.operands().stream().map(this::compile).toList());
     };
   }
 

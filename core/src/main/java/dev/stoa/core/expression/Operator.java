@@ -45,7 +45,49 @@ public enum Operator {
   /** Of a DATE or TIMESTAMP, as a BIGINT from 1. */
   MONTH("MONTH"),
   /** Of a DATE or TIMESTAMP, as a BIGINT from 1. */
-  DAY("DAY");
+  DAY("DAY"),
+  // Functions, which are computed a row at a time. Text counts in code points, from 1.
+  LOWER("LOWER"),
+  UPPER("UPPER"),
+  LENGTH("LENGTH"),
+  /** A text, a start and optionally a length. If negative, they count backwards. */
+  SUBSTRING("SUBSTRING"),
+  /** Of the first text within the second, or 0. */
+  POSITION("POSITION"),
+  /** A text, and optionally the characters to take off both ends instead of blanks. */
+  TRIM("TRIM"),
+  LTRIM("LTRIM"),
+  RTRIM("RTRIM"),
+  /** A text, a part, and what to put in its places. */
+  REPLACE("REPLACE"),
+  /** One or more texts. */
+  CONCAT("||"),
+  /** As LIKE, for a pattern that varies. */
+  MATCHES("LIKE"),
+  /** Of a DOUBLE. */
+  ABS("ABS"),
+  /** A number and a literal INT, the decimal places to keep. A half goes away from zero. */
+  ROUND("ROUND"),
+  FLOOR("FLOOR"),
+  CEIL("CEIL"),
+  SQRT("SQRT"),
+  LN("LN"),
+  LOG10("LOG10"),
+  EXP("EXP"),
+  POWER("POWER"),
+  /** The ISO week of the year. */
+  WEEK("WEEK"),
+  /** The day of the year. */
+  DOY("DOY"),
+  /** The day of the week, from 0 for Sunday. */
+  DOW("DOW"),
+  HOUR("HOUR"),
+  MINUTE("MINUTE"),
+  SECOND("SECOND"),
+  /** The name of a unit, and a TIMESTAMP. */
+  DATE_TRUNC("DATE_TRUNC"),
+  /** From the first DATE to the second. */
+  DAYS_BETWEEN("DAYS_BETWEEN");
 
   private final String symbol;
 

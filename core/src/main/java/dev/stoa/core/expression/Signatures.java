@@ -129,6 +129,7 @@ public final class Signatures {
         yield new Call(operator, operands, DataType.BIGINT);
       }
       case CAST -> throw Failure.invalidRequest("CAST needs a target type.");
+      default -> FunctionSignatures.resolve(operator, operands);
     };
   }
 
@@ -182,7 +183,7 @@ public final class Signatures {
     }
   }
 
-  private static void require(boolean condition, Operator operator, List<Expression> operands) {
+  static void require(boolean condition, Operator operator, List<Expression> operands) {
     if (!condition) {
       throw mismatch(operator, operands.stream().map(Expression::type).toList());
     }

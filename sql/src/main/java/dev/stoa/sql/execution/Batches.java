@@ -1,5 +1,8 @@
 package dev.stoa.sql.execution;
 
+import dev.stoa.core.expression.Expression;
+import dev.stoa.core.scan.LocalScan;
+import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchBuilder;
@@ -13,7 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What several steps do to batches. */
-final class Batches {
+public final class Batches {
   private static final int MAX_ROWS = 8192;
   private static final long MAX_BYTES = 8 << 20;
 
@@ -74,5 +77,13 @@ final class Batches {
             : source.take(Arrays.copyOfRange(positions, done - count, done), count);
       }
     };
+  }
+
+  /** Returns an expression's value for each row. It numbers the columns from 1. */
+  public static Vector evaluate(Expression expression, Batch rows) {
+    return concatenate(
+            List.of(expression.type()),
+            LocalScan.run(ScanSpec.select(null, List.of(expression)), List.of(rows)))
+        .column(0);
   }
 }

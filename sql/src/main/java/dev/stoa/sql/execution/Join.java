@@ -1,5 +1,6 @@
 package dev.stoa.sql.execution;
 
+import dev.stoa.core.expression.Expression;
 import dev.stoa.core.type.DataType;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param condition what a pair must satisfy besides the keys: one BOOLEAN, over the joined row
  */
-public record Join(Kind kind, Step left, Step right, List<Key> keys, @Nullable Formulas condition)
+public record Join(Kind kind, Step left, Step right, List<Key> keys, @Nullable Expression condition)
     implements Step {
   /** Which sides keep their rows that match nothing. */
   public enum Kind {
@@ -53,7 +54,7 @@ public record Join(Kind kind, Step left, Step right, List<Key> keys, @Nullable F
               + inputLabels.get(leftWidth + key.right()));
     }
     if (condition != null) {
-      details.add("condition: " + condition.naming(inputLabels).of(condition.results()));
+      details.add("condition: " + Description.naming(inputLabels).of(condition));
     }
     String method = keys.isEmpty() ? "Nested loop join" : "Hash join";
     return new Description(

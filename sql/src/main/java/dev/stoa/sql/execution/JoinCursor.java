@@ -1,5 +1,6 @@
 package dev.stoa.sql.execution;
 
+import dev.stoa.core.expression.Expression;
 import dev.stoa.core.key.BytesTable;
 import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.type.DataType;
@@ -212,9 +213,9 @@ final class JoinCursor implements Cursor {
       private Batch accept(int count) {
         Batch pairs =
             probe.beside(rows.take(probePositions, count), buildRows.take(buildPositions, count));
-        Formulas condition = join.condition();
+        Expression condition = join.condition();
         IntegerVector verdicts =
-            condition == null ? null : (IntegerVector) condition.evaluate(pairs).column(0);
+            condition == null ? null : (IntegerVector) Batches.evaluate(condition, pairs);
         int[] kept = new int[count];
         int keptCount = 0;
         for (int pair = 0; pair < count; pair++) {

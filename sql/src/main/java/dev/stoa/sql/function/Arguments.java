@@ -8,11 +8,10 @@ import dev.stoa.core.expression.Signatures;
 import dev.stoa.core.type.DataType;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** The arguments of one call, with the conversions that SQL makes without being asked. */
-record Arguments(String function, List<Expression> all, RowFunction.Binder binder) {
+record Arguments(String function, List<Expression> all) {
   int count() {
     return all.size();
   }
@@ -47,12 +46,6 @@ record Arguments(String function, List<Expression> all, RowFunction.Binder binde
 
   Expression temporal(int position) {
     return type(position).isTemporal() ? get(position) : as(position, DataType.TIMESTAMP);
-  }
-
-  /** Returns an expression for a row function of these operands. */
-  Expression rowwise(
-      DataType type, List<Expression> operands, Function<List<Object>, Object> body) {
-    return binder.bind(new RowFunction(function, type, body), operands);
   }
 
   Failure mismatch() {

@@ -37,8 +37,7 @@ public final class Functions {
   }
 
   /** Builds the expression for a call, or fails with a message for users. */
-  public static Expression call(
-      String name, List<Expression> arguments, RowFunction.Binder binder) {
+  public static Expression call(String name, List<Expression> arguments) {
     String key = Ascii.toUpperCase(name);
     Definition definition = ALL.definitions.get(key);
     if (definition == null) {
@@ -48,7 +47,7 @@ public final class Functions {
         || arguments.size() > definition.maxArguments()) {
       throw Failure.invalidRequest("%s cannot take %d arguments.", key, arguments.size());
     }
-    return definition.build().apply(new Arguments(key, arguments, binder));
+    return definition.build().apply(new Arguments(key, arguments));
   }
 
   public static Failure unsupported(String name) {

@@ -2,21 +2,11 @@ package dev.stoa.sql.function;
 
 import static dev.stoa.core.expression.Expressions.call;
 
-import com.google.common.base.Ascii;
-import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.expression.Operator;
-import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
-import java.time.DayOfWeek;
-import java.time.LocalDate;
-import java.time.LocalDateTime;
-import java.time.temporal.ChronoField;
-import java.time.temporal.ChronoUnit;
-import java.time.temporal.IsoFields;
 import java.util.List;
-import java.util.function.ToLongFunction;
 
 /** The functions of dates and timestamps. {@code EXTRACT(part FROM x)} calls the one named part. */
 final class TimeFunctions {
@@ -41,20 +31,20 @@ final class TimeFunctions {
                     call(Operator.MONTH, a.temporal(0)),
                     new Literal(DataType.INT, 2)),
                 new Literal(DataType.INT, 3)));
-    definePart(functions, "WEEK", time -> time.get(IsoFields.WEEK_OF_WEEK_BASED_YEAR));
-    definePart(functions, "DOY", LocalDateTime::getDayOfYear);
-    definePart(functions, "DOW", time -> time.get(ChronoField.DAY_OF_WEEK) % 7);
-    definePart(functions, "HOUR", LocalDateTime::getHour);
-    definePart(functions, "MINUTE", LocalDateTime::getMinute);
-    definePart(functions, "SECOND", LocalDateTime::getSecond);
+    for (Operator operator :
+        List.of(
+            Operator.WEEK,
+            Operator.DOY,
+            Operator.DOW,
+            Operator.HOUR,
+            Operator.MINUTE,
+            Operator.SECOND)) {
+      functions.define(operator.name(), 1, a -> call(operator, a.allAs(DataType.TIMESTAMP)));
+    }
     functions.define(
         "DATE_TRUNC",
         2,
-        a ->
-            a.rowwise(
-                DataType.TIMESTAMP,
-                List.of(a.as(0, DataType.VARCHAR), a.as(1, DataType.TIMESTAMP)),
-                v -> truncate((String) v.get(0), (LocalDateTime) v.get(1))));
+        a -> call(Operator.DATE_TRUNC, a.as(0, DataType.VARCHAR), a.as(1, DataType.TIMESTAMP)));
   }
 
   /** A date plus or minus days, or the days between two dates. */
@@ -65,45 +55,13 @@ final class TimeFunctions {
           Operator.ADD_DAYS, arguments.as(1, DataType.DATE), arguments.as(0, DataType.BIGINT));
     }
     if (!adds && arguments.type(1).isTemporal()) {
-      return arguments.rowwise(
-          DataType.BIGINT,
-          arguments.allAs(DataType.DATE),
-          v -> ChronoUnit.DAYS.between((LocalDate) v.get(1), (LocalDate) v.get(0)));
+      return call(
+          Operator.DAYS_BETWEEN, arguments.as(1, DataType.DATE), arguments.as(0, DataType.DATE));
     }
     Expression days = arguments.as(1, DataType.BIGINT);
     return call(
         Operator.ADD_DAYS,
         arguments.as(0, DataType.DATE),
         adds ? days : call(Operator.NEGATE, days));
-  }
-
-  private static void definePart(
-      Functions functions, String name, ToLongFunction<LocalDateTime> part) {
-    functions.define(
-        name,
-        1,
-        a ->
-            a.rowwise(
-                DataType.BIGINT,
-                a.allAs(DataType.TIMESTAMP),
-                v -> part.applyAsLong((LocalDateTime) v.get(0))));
-  }
-
-  private static LocalDateTime truncate(String unit, LocalDateTime time) {
-    LocalDateTime day = time.truncatedTo(ChronoUnit.DAYS);
-    return switch (Ascii.toLowerCase(unit)) {
-      case "year" -> day.withDayOfYear(1);
-      case "quarter" -> day.with(IsoFields.DAY_OF_QUARTER, 1);
-      case "month" -> day.withDayOfMonth(1);
-      case "week" -> day.with(DayOfWeek.MONDAY);
-      case "day" -> day;
-      case "hour" -> time.truncatedTo(ChronoUnit.HOURS);
-      case "minute" -> time.truncatedTo(ChronoUnit.MINUTES);
-      case "second" -> time.truncatedTo(ChronoUnit.SECONDS);
-      default ->
-          throw Failure.invalidValue(
-              "DATE_TRUNC takes year, quarter, month, week, day, hour, minute or second, not %s.",
-              ValueText.quote(unit));
-    };
   }
 }

@@ -1,7 +1,6 @@
 /**
  * SQL's scalar operators and functions, listed in {@link Functions}. Each is defined once, as a way
  * to build a core expression from its arguments, and that definition gives Calcite its type too.
- * What core cannot express is a {@link RowFunction}, which runs above the scans.
  */
 @NullMarked
 package dev.stoa.sql.function;

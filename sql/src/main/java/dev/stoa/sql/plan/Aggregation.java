@@ -10,12 +10,10 @@ import dev.stoa.core.expression.Operator;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.DataType;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.sql.execution.Evaluate;
-import dev.stoa.sql.execution.Formulas;
+import dev.stoa.sql.execution.AtMostOne;
 import dev.stoa.sql.execution.Join;
 import dev.stoa.sql.execution.Step;
 import dev.stoa.sql.function.Functions;
-import dev.stoa.sql.function.RowFunction;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -38,18 +36,6 @@ import org.jspecify.annotations.Nullable;
  * too, in a scan of their own; several such scans are joined on the grouping keys.
  */
 final class Aggregation {
-  /** Fails a scalar subquery that has more than one row. */
-  private static final RowFunction AT_MOST_ONE =
-      new RowFunction(
-          "AT_MOST_ONE",
-          DataType.BOOLEAN,
-          count -> {
-            if ((Long) count.get(0) > 1) {
-              throw Failure.invalidValue(
-                  "A subquery that is used as a value gave more than one row.");
-            }
-            return true;
-          });
 
   private static final Aggregate COUNT_ROWS = new Aggregate(Aggregate.Kind.COUNT, null);
 
@@ -108,9 +94,9 @@ final class Aggregation {
     }
     Step step = joinBranches(wanted);
     if (singleRow) {
-      Formulas.Call check =
-          new Formulas.Call(AT_MOST_ONE, List.of(Objects.requireNonNull(results.get(rowCount))));
-      step = new Evaluate(step, new Formulas(List.of(check), step.columns()));
+      step =
+          new AtMostOne(
+              step, ((ColumnValue) Objects.requireNonNull(results.get(rowCount))).columnId() - 1);
     }
     for (int key = 0; key < keys.size(); key++) {
       columns.put(key, new ColumnValue(key + 1, keys.get(key).type()));

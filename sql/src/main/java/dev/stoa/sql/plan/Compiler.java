@@ -12,8 +12,6 @@ import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Constant;
-import dev.stoa.sql.execution.Evaluate;
-import dev.stoa.sql.execution.Formulas;
 import dev.stoa.sql.execution.Lookup;
 import dev.stoa.sql.execution.Scan;
 import dev.stoa.sql.execution.SetFilter;
@@ -105,24 +103,15 @@ final class Compiler {
         "Stoa does not support this kind of correlated subquery. Write it as a join.");
   }
 
-  Formulas translate(List<RexNode> nodes, Map<Integer, Expression> columns, int width) {
-    return new Translator(query.parameters(), columns, width).translate(nodes);
+  List<Expression> translate(List<RexNode> nodes, Map<Integer, Expression> columns) {
+    return new Translator(query.parameters(), columns).translate(nodes);
   }
 
   /** Returns a node's rows with these expressions as their columns, from position 0. */
   Relation compute(RelNode input, List<RexNode> expressions) {
-    return compute(compile(input, RelOptUtil.InputFinder.bits(expressions, null)), expressions);
-  }
-
-  private Relation compute(Relation input, List<RexNode> expressions) {
-    Formulas direct = translate(expressions, input.columns(), 0);
-    if (direct.calls().isEmpty()) {
-      return input.withColumns(zip(ImmutableBitSet.range(expressions.size()), direct.results()));
-    }
-    ImmutableBitSet read = RelOptUtil.InputFinder.bits(expressions, null);
-    Outputs outputs = new Outputs(input, read);
-    Formulas formulas = translate(expressions, outputs.read(read, 0), outputs.expressions().size());
-    return Relation.of(new Evaluate(outputs.select(), formulas));
+    Relation rows = compile(input, RelOptUtil.InputFinder.bits(expressions, null));
+    return rows.withColumns(
+        zip(ImmutableBitSet.range(expressions.size()), translate(expressions, rows.columns())));
   }
 
   private Relation scan(List<String> path, ImmutableBitSet needed) {
@@ -156,27 +145,14 @@ final class Compiler {
     Relation rows =
         compile(
             filter.getInput(), needed.union(RelOptUtil.InputFinder.bits(filter.getCondition())));
-    List<RexNode> local = new ArrayList<>();
-    List<Expression> direct = new ArrayList<>();
-    for (RexNode conjunct : RelOptUtil.conjunctions(filter.getCondition())) {
-      Formulas formulas = translate(List.of(conjunct), rows.columns(), 0);
-      if (formulas.calls().isEmpty()) {
-        direct.add(Expressions.cast(formulas.results().get(0), DataType.BOOLEAN));
-      } else {
-        local.add(conjunct);
-      }
-    }
-    if (!direct.isEmpty()) {
-      rows =
-          rows.where(direct.size() == 1 ? direct.get(0) : Expressions.call(Operator.AND, direct));
-    }
-    if (local.isEmpty()) {
-      return rows;
-    }
-    List<RexNode> expressions = references(filter, needed);
-    expressions.add(Joining.and(local));
-    Relation computed = compute(rows, expressions);
-    return renumber(computed.where(computed.column(needed.cardinality())), needed);
+    List<Expression> conjuncts =
+        translate(RelOptUtil.conjunctions(filter.getCondition()), rows.columns()).stream()
+            .map(conjunct -> Expressions.cast(conjunct, DataType.BOOLEAN))
+            .toList();
+    return conjuncts.isEmpty()
+        ? rows
+        : rows.where(
+            conjuncts.size() == 1 ? conjuncts.get(0) : Expressions.call(Operator.AND, conjuncts));
   }
 
   /** Which rows a limit keeps may differ from run to run, so equal limits become one step. */

@@ -3,7 +3,6 @@ package dev.stoa.sql.plan;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.sql.execution.Formulas;
 import dev.stoa.sql.execution.Join;
 import dev.stoa.sql.function.Functions;
 import java.util.ArrayList;
@@ -29,7 +28,7 @@ final class Joining {
 
   private Joining() {}
 
-  static RexNode and(List<RexNode> conditions) {
+  private static RexNode and(List<RexNode> conditions) {
     return RexUtil.composeConjunction(REX, conditions);
   }
 
@@ -66,11 +65,8 @@ final class Joining {
     Map<Integer, Expression> columns = new HashMap<>();
     left.addColumns(columns, 0, 0);
     right.addColumns(columns, leftWidth, leftOutputs);
-    Formulas condition =
-        others.isEmpty()
-            ? null
-            : compiler.translate(
-                List.of(and(others)), columns, leftOutputs + right.outputs.expressions().size());
+    Expression condition =
+        others.isEmpty() ? null : compiler.translate(List.of(and(others)), columns).get(0);
     return new Relation(
         new Join(kind(join), left.outputs.select(), right.outputs.select(), keys, condition),
         null,

@@ -31,9 +31,7 @@ final class Routine extends OpaqueOperator {
         IntStream.range(0, binding.getOperandCount())
             .mapToObj(position -> standIn(binding, position))
             .toList();
-    Expression result =
-        Functions.call(
-            getName(), arguments, (function, unused) -> new ColumnValue(1, function.type()));
+    Expression result = Functions.call(getName(), arguments);
     return Types.toCalcite(result.type(), true);
   }
 

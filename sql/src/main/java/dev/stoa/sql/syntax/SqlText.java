@@ -24,6 +24,7 @@ public final class SqlText {
     AND,
     NOT,
     COMPARISON,
+    CONCATENATION,
     SUM,
     PRODUCT,
     PRIMARY
@@ -101,7 +102,8 @@ public final class SqlText {
           SUBTRACT,
           MULTIPLY,
           DIVIDE,
-          REMAINDER ->
+          REMAINDER,
+          CONCAT ->
           IntStream.range(0, operands.size())
               .mapToObj(position -> operand(call, position))
               .collect(Collectors.joining(" " + call.operator().symbol() + " "));
@@ -111,7 +113,7 @@ public final class SqlText {
               : "NOT " + operand(call, 0);
       case IS_NULL -> operand(call, 0) + " IS NULL";
       case IN -> operand(call, 0) + " IN (" + of(rest) + ")";
-      case LIKE ->
+      case LIKE, MATCHES ->
           operand(call, 0)
               + " LIKE "
               + of(rest.get(0))
@@ -119,8 +121,7 @@ public final class SqlText {
       case NEGATE -> "-(" + of(operands) + ")";
       case CASE -> choice(operands);
       case CAST -> "CAST(" + of(operands) + " AS " + call.type() + ")";
-      case ADD_MONTHS, ADD_DAYS, ADD_MICROS, YEAR, MONTH, DAY ->
-          Ascii.toLowerCase(call.operator().name()) + "(" + of(operands) + ")";
+      default -> Ascii.toLowerCase(call.operator().name()) + "(" + of(operands) + ")";
     };
   }
 
@@ -152,12 +153,21 @@ public final class SqlText {
       case OR -> Binding.OR;
       case AND -> Binding.AND;
       case NOT -> Binding.NOT;
-      case EQUAL, NOT_EQUAL, LESS, LESS_OR_EQUAL, GREATER, GREATER_OR_EQUAL, IS_NULL, IN, LIKE ->
+      case EQUAL,
+          NOT_EQUAL,
+          LESS,
+          LESS_OR_EQUAL,
+          GREATER,
+          GREATER_OR_EQUAL,
+          IS_NULL,
+          IN,
+          LIKE,
+          MATCHES ->
           Binding.COMPARISON;
       case ADD, SUBTRACT -> Binding.SUM;
       case MULTIPLY, DIVIDE, REMAINDER -> Binding.PRODUCT;
-      case NEGATE, CASE, CAST, ADD_MONTHS, ADD_DAYS, ADD_MICROS, YEAR, MONTH, DAY ->
-          Binding.PRIMARY;
+      case CONCAT -> Binding.CONCATENATION;
+      default -> Binding.PRIMARY;
     };
   }
 }

@@ -18,7 +18,7 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.VectorBuilder;
-import dev.stoa.sql.execution.Formulas;
+import dev.stoa.sql.execution.Batches;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -112,8 +112,7 @@ record Assignment(Column column) {
           return Optional.empty();
         }
       }
-      return Optional.of(
-          new Formulas(List.of(), List.of(converted)).evaluate(input.get(0)).column(0));
+      return Optional.of(Batches.evaluate(converted, input.get(0)));
     } catch (Failure failure) {
       return Optional.empty();
     }
