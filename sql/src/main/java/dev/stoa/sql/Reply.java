@@ -7,6 +7,7 @@ import dev.stoa.core.wire.BatchWire;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ExecuteResponse;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.rpc.ErrorTrailers;
 import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.statement.Result;
@@ -27,13 +28,16 @@ final class Reply {
 
   private final ServerCallStreamObserver<ExecuteResponse> call;
   private final Execution execution;
+  private final boolean withProgress;
 
   /** Has a permit when readiness or cancellation may have changed. */
   private final Semaphore changes = new Semaphore(0);
 
   /** Must be called within the service method, where alone gRPC takes handlers. */
-  Reply(ServerCallStreamObserver<ExecuteResponse> call, Execution execution) {
+  Reply(ServerCallStreamObserver<ExecuteResponse> call, Execution execution, boolean withProgress) {
     this.call = call;
+    this.withProgress = withProgress;
+    execution.reportProgressTo(this::sendProgress);
     this.execution = execution;
     call.setOnReadyHandler(changes::release);
     call.setOnCancelHandler(this::cancel);
@@ -47,7 +51,11 @@ final class Reply {
 
   void send(Result result) {
     if (result instanceof Result.Changed changed) {
-      call.onNext(ExecuteResponse.newBuilder().setChanged(changed.rows()).build());
+      ExecuteResponse.Builder last = ExecuteResponse.newBuilder().setChanged(changed.rows());
+      if (withProgress && changed.job() != null) {
+        last.setJob(changed.job());
+      }
+      call.onNext(last.build());
       return;
     }
     Result.Rows rows = (Result.Rows) result;
@@ -72,6 +80,13 @@ final class Reply {
     }
     if (response.getColumnsCount() > 0) {
       call.onNext(response.build());
+    }
+  }
+
+  /** A client that is behind misses some. */
+  private void sendProgress(Job job) {
+    if (withProgress && call.isReady()) {
+      call.onNext(ExecuteResponse.newBuilder().setJob(job).build());
     }
   }
 

@@ -1,9 +1,11 @@
 package dev.stoa.sql;
 
+import dev.stoa.client.internal.SchemaChange;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.sql.catalog.Catalog;
+import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.execution.MemoryPool;
 import dev.stoa.sql.plan.PlanCache;
@@ -54,8 +56,9 @@ final class SqlEngine {
       execution.checkNotCancelled();
       Tokens tokens = new Tokens(sql, bytes -> execution.reserve(bytes, "its own text"));
       reader.accept(
-          Statements.parse(tokens)
-              .run(new Statement.Context(catalog, plans, writer, execution, request)));
+          run(
+              Statements.parse(tokens),
+              new Statement.Context(catalog, plans, writer, execution, request)));
     } catch (StackOverflowError e) {
       throw Failure.limitExceeded(
           "The statement chains too many operators. Use IN lists, or split it up.");
@@ -64,6 +67,23 @@ final class SqlEngine {
           e,
           ErrorCode.LIMIT_EXCEEDED,
           "The statement ran out of memory. Ask for less, or give the coordinator a larger heap.");
+    }
+  }
+
+  /** Plans and runs a statement again if a table's columns change before it has had any effect. */
+  private static Result run(Statement statement, Statement.Context context) {
+    Runnable startOver = context.execution().checkpoint();
+    for (int tries = 1; ; tries++) {
+      try {
+        Result result = statement.run(context);
+        return result instanceof Result.Rows rows ? rows.begun() : result;
+      } catch (Failure failure) {
+        if (!SchemaChange.caused(failure) || tries == SchemaChange.MAX_TRIES) {
+          throw failure;
+        }
+      }
+      startOver.run();
+      context.execution().readAt(Table.NOW);
     }
   }
 

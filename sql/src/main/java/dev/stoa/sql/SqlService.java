@@ -80,7 +80,9 @@ public final class SqlService extends SqlGrpc.SqlImplBase implements AutoCloseab
   @Override
   public void execute(ExecuteRequest request, StreamObserver<ExecuteResponse> observer) {
     Execution execution = engine.newExecution();
-    Reply reply = new Reply((ServerCallStreamObserver<ExecuteResponse>) observer, execution);
+    Reply reply =
+        new Reply(
+            (ServerCallStreamObserver<ExecuteResponse>) observer, execution, request.getProgress());
     open.add(reply);
     try {
       pool.execute(() -> run(request, execution, reply));

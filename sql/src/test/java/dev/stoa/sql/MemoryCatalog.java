@@ -4,7 +4,11 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Evolution;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.StartJobRequest;
+import dev.stoa.proto.api.Suggestion;
 import dev.stoa.proto.api.TableOptions;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.catalog.History;
@@ -19,6 +23,8 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** Tables in memory. */
 final class MemoryCatalog implements Catalog {
@@ -27,6 +33,10 @@ final class MemoryCatalog implements Catalog {
   /** The snapshot that each read asked for. */
   final List<Long> snapshots = new CopyOnWriteArrayList<>();
 
+  /** The jobs that were asked for, of which only a restore has an effect. */
+  final List<StartJobRequest> jobs = new CopyOnWriteArrayList<>();
+
+  final List<Suggestion> suggestions = new CopyOnWriteArrayList<>();
   final AtomicInteger openScans = new AtomicInteger();
   final AtomicInteger loads = new AtomicInteger();
   final AtomicInteger conflicts = new AtomicInteger();
@@ -95,5 +105,29 @@ final class MemoryCatalog implements Catalog {
   @Override
   public long snapshot(Collection<Table> read) {
     return tick();
+  }
+
+  @Override
+  public void rename(String name, String newName, RequestId request) {
+    MemoryTable table = (MemoryTable) table(name);
+    tables.remove(Names.fold(name));
+    tables.put(Names.fold(newName), table);
+  }
+
+  @Override
+  public List<String> explain(Evolution evolution) {
+    return List.of(evolution.getOperatorCase().name());
+  }
+
+  @Override
+  public Job runJob(
+      Supplier<StartJobRequest.Builder> planner, RequestId request, Consumer<Job> progress) {
+    StartJobRequest job = planner.get().build();
+    jobs.add(job);
+    progress.accept(Job.newBuilder().setState(Job.State.RUNNING).build());
+    if (job.hasRestore()) {
+      ((MemoryTable) table(job.getRestore().getTable())).restore(job.getRestore().getSnapshot());
+    }
+    return Job.newBuilder().setState(Job.State.DONE).addAllSuggestions(suggestions).build();
   }
 }

@@ -77,7 +77,7 @@ final class MemoryTable implements Table {
 
   synchronized void append(List<List<Object>> added) {
     long optime = catalog.tick();
-    Map<Long, Row> rows = new LinkedHashMap<>(at(NOW).rows());
+    Map<Long, Row> rows = new LinkedHashMap<>(versionAt(NOW).rows());
     added.forEach(values -> rows.put(nextOid++, new Row(values, optime)));
     publish(
         Commit.newBuilder().setOptime(optime).setKind(Commit.Kind.LOAD).setInserted(added.size()),
@@ -134,7 +134,7 @@ final class MemoryTable implements Table {
 
   @Override
   public RunningScan scan(ScanSpec spec, long snapshot) {
-    Version version = at(snapshot);
+    Version version = versionAt(snapshot);
     ScanSpec sent = ScanWire.read(ScanWire.write(spec)).map(this::byPosition);
     Deque<Batch> result = new ArrayDeque<>(LocalScan.run(sent, version.batches().get()));
     catalog.snapshots.add(snapshot);
@@ -167,7 +167,7 @@ final class MemoryTable implements Table {
   public Optional<Batch> get(Batch key, List<Column> columns, long snapshot) {
     catalog.snapshots.add(snapshot);
     List<Object> wanted = Values.row(typesOf(schema.keyColumns()), key, 0);
-    return at(snapshot).rows().values().stream()
+    return versionAt(snapshot).rows().values().stream()
         .filter(row -> pick(row.values(), schema.keyColumns()).equals(wanted))
         .findAny()
         .map(
@@ -233,13 +233,17 @@ final class MemoryTable implements Table {
   }
 
   @Override
-  public synchronized void restore(long snapshot, RequestId request, Runnable checkWanted) {
-    publish(
-        Commit.newBuilder().setOptime(catalog.tick()).setKind(Commit.Kind.RESTORE),
-        at(snapshot).rows());
+  public Table at(long snapshot) {
+    return this;
   }
 
-  private synchronized Version at(long snapshot) {
+  synchronized void restore(long snapshot) {
+    publish(
+        Commit.newBuilder().setOptime(catalog.tick()).setKind(Commit.Kind.RESTORE),
+        versionAt(snapshot).rows());
+  }
+
+  private synchronized Version versionAt(long snapshot) {
     return (snapshot == NOW ? versions.lastEntry() : versions.floorEntry(snapshot)).getValue();
   }
 
@@ -298,7 +302,7 @@ final class MemoryTable implements Table {
   private final class Draft {
     final Commit.Builder commit =
         Commit.newBuilder().setOptime(catalog.tick()).setKind(Commit.Kind.WRITE);
-    final Map<Long, Row> rows = new LinkedHashMap<>(at(NOW).rows());
+    final Map<Long, Row> rows = new LinkedHashMap<>(versionAt(NOW).rows());
     private final Map<List<Object>, Long> oidsByKey = new HashMap<>();
     private final long readSnapshot;
 

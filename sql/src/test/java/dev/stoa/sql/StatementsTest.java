@@ -27,15 +27,15 @@ class StatementsTest {
     assertThat(database.lines("SHOW TABLES")).containsExactly("a", "Things");
     assertThat(database.lines("DESCRIBE THINGS"))
         .containsExactly(
-            "Id|INT|false|2",
-            "a \"b\" c|VARCHAR|false|NULL",
-            "price|DECIMAL(12,2)|true|NULL",
-            "x|DOUBLE|true|NULL",
-            "from|VARBINARY|true|NULL",
-            "at|TIMESTAMP|true|NULL",
-            "date|DATE|false|1",
-            "ok|BOOLEAN|true|NULL",
-            "n|BIGINT|true|NULL");
+            "Id|INT|false|2|NULL",
+            "a \"b\" c|VARCHAR|false|NULL|NULL",
+            "price|DECIMAL(12,2)|true|NULL|NULL",
+            "x|DOUBLE|true|NULL|NULL",
+            "from|VARBINARY|true|NULL|NULL",
+            "at|TIMESTAMP|true|NULL|NULL",
+            "date|DATE|false|1|NULL",
+            "ok|BOOLEAN|true|NULL|NULL",
+            "n|BIGINT|true|NULL|NULL");
 
     Schema schema = database.catalog.table("things").schema();
     String again = database.lines("SHOW CREATE TABLE things").get(0);
@@ -139,10 +139,10 @@ class StatementsTest {
       ALTER TABLE t SET (durability = 'none')   | INVALID_REQUEST: Line 1, column 33: Expected 'hsync' or 'hflush'
       ALTER TABLE t SET (colour = 1)            | UNSUPPORTED: Line 1, column 20: Stoa does not support the table option 'colour'
       SHOW HISTORY FOR t LIMIT 0                | LIMIT_EXCEEDED: Line 1, column 26: SHOW HISTORY lists 1 to 10000 commits
-      ALTER TABLE t ADD COLUMN c INT            | UNSUPPORTED: Line 1, column 15: Stoa does not support ALTER TABLE ... ADD.
+      ALTER TABLE t DROP PRIMARY KEY            | UNSUPPORTED: Line 1, column 15: Stoa does not support DROP PRIMARY KEY
       BEGIN                                     | UNSUPPORTED: Line 1, column 1: Stoa does not support BEGIN; each statement
       CREATE TABLE n (a UUID)                   | UNSUPPORTED: Line 1, column 19: Stoa does not support the type UUID
-      CREATE TABLE n (a INT DEFAULT 1)          | UNSUPPORTED: Line 1, column 23: Stoa does not support DEFAULT on a column.
+      CREATE TABLE n (a INT UNIQUE)             | UNSUPPORTED: Line 1, column 23: Stoa does not support UNIQUE on a column.
       CREATE TABLE n (a INT) WITH (history = 1) | INVALID_REQUEST: Line 1, column 40: Expected a duration
       CREATE TABLE n (a INT) WITH (tablets = 0) | INVALID_REQUEST: Line 1, column 30: A new table has 1 to 256 tablets, not 0.
       CREATE TABLE n (a INT, A INT)             | INVALID_REQUEST: Line 1, column 14: Two columns are named 'A'.

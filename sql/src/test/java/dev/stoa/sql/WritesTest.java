@@ -143,7 +143,7 @@ class WritesTest {
           INSERT INTO t (id, n, ID) VALUES (4, 1, 4)      | INVALID_REQUEST: Line 1, column 23: Column 'ID' is named twice.
           INSERT INTO t (id, n) VALUES (4, n)             | INVALID_REQUEST: Line 1, column 34: Column 'n' not found
           INSERT INTO t (id, n) VALUES (4, )              | INVALID_REQUEST: Line 1, column 34: Expected an expression
-          INSERT INTO t (id, n) VALUES (4, DEFAULT)       | UNSUPPORTED
+          INSERT INTO t (id, n) VALUES (DEFAULT, 4)       | INVALID_VALUE
           INSERT INTO t (id, n) VALUES (4, 1) ON CONFLICT | UNSUPPORTED: Line 1, column 37: Stoa does not support ON CONFLICT; use UPSERT.
           DELETE FROM missing                             | TABLE_NOT_FOUND: Line 1, column 13: There is no table 'missing'.
           UPDATE t SET nope = 1                           | INVALID_REQUEST: Line 1, column 14: Table 't' has no column 'nope'.

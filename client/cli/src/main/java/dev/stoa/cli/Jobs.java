@@ -3,18 +3,18 @@ package dev.stoa.cli;
 import com.google.common.base.Ascii;
 import dev.stoa.cli.output.Printable;
 import dev.stoa.cli.output.Report;
+import dev.stoa.client.internal.Admin;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Optimes;
-import dev.stoa.core.error.Failure;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Values;
-import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.StartJobRequest;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 
 /** Runs the leader's jobs for a command, and describes them. */
 final class Jobs {
@@ -25,7 +25,7 @@ final class Jobs {
   /** Starts a job, waits for it, and prints how it ended. Fails unless it is done. */
   static void run(ClientOptions options, StartJobRequest.Builder request) throws IOException {
     Job job = await(options, request);
-    requireDone(job);
+    Admin.requireDone(job);
     options.printer().object(report(List.of(job)));
   }
 
@@ -40,15 +40,6 @@ final class Jobs {
               running -> draw(terminal, progress(running)));
     } finally {
       draw(terminal, "");
-    }
-  }
-
-  static void requireDone(Job job) {
-    if (job.getState() == Job.State.FAILED) {
-      throw new Failure(job.getError(), null);
-    }
-    if (job.getState() != Job.State.DONE) {
-      throw Failure.of(ErrorCode.CANCELLED, "Job %s was cancelled.", id(job));
     }
   }
 
@@ -68,7 +59,32 @@ final class Jobs {
         .text("detail", job -> job.hasError() ? job.getError().getMessage() : job.getDetail())
         .number("bytesReused", Job::getBytesReused)
         .text("backup", job -> job.getBackup() == 0 ? "" : id(job.getBackup()))
+        .text(
+            "phases",
+            job ->
+                job.getPhasesList().stream()
+                    .map(
+                        phase ->
+                            phase.getName() + " " + phase.getStepsDone() + "/" + phase.getSteps())
+                    .collect(Collectors.joining(", ")))
+        .number("outputRows", job -> total(job.getOutputsList()))
+        .number("unmatchedRows", job -> total(job.getUnmatchedList()))
         .build();
+  }
+
+  /** Returns the figures of an evolution that a statement's result adds to its count. */
+  static Report figures(Job evolution) {
+    return Report.of(List.of(evolution))
+        .text("job", job -> id(job))
+        .number("outputRows", job -> total(job.getOutputsList()))
+        .number("unmatchedRows", job -> total(job.getUnmatchedList()))
+        .number("bytesReused", Job::getBytesReused)
+        .number("bytesWritten", Job::getBytesWritten)
+        .build();
+  }
+
+  private static long total(List<Job.TableRows> tables) {
+    return tables.stream().mapToLong(Job.TableRows::getRows).sum();
   }
 
   /** Reads an id as {@link #report} prints it. */
@@ -85,7 +101,7 @@ final class Jobs {
   }
 
   static String id(long id) {
-    return String.format(Locale.ROOT, "%016x", id);
+    return Admin.label(id);
   }
 
   /** Returns the empty string for zero. */
@@ -95,7 +111,7 @@ final class Jobs {
         : ValueText.format(DataType.TIMESTAMP, Values.timestamp(Optimes.micros(optime)));
   }
 
-  private static String progress(Job job) {
+  static String progress(Job job) {
     return String.format(
         Locale.ROOT,
         "Job %s: %d of %d steps. %s",
@@ -105,7 +121,7 @@ final class Jobs {
         Printable.cell(job.getDetail()));
   }
 
-  private static void draw(Terminal terminal, String line) {
+  static void draw(Terminal terminal, String line) {
     if (terminal.showsProgress()) {
       terminal
           .err()

@@ -2,6 +2,7 @@ package dev.stoa.cli;
 
 import dev.stoa.cli.output.Format;
 import dev.stoa.cli.output.Report;
+import dev.stoa.client.internal.Admin;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.proto.api.BackupSummary;
 import dev.stoa.proto.api.Job;
@@ -73,7 +74,7 @@ final class RecoveryCommands {
                     .text("problem", Problem::getDescription)
                     .build());
       }
-      Jobs.requireDone(job);
+      Admin.requireDone(job);
       options
           .terminal()
           .err()

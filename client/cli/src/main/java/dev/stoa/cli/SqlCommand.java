@@ -8,6 +8,7 @@ import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.SqlResult;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Job;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -49,6 +50,7 @@ final class SqlCommand implements Callable<Integer> {
   @Nullable Path file;
 
   private boolean connected;
+  private boolean stopping;
 
   @Override
   public Integer call() throws IOException {
@@ -70,7 +72,7 @@ final class SqlCommand implements Callable<Integer> {
       throw Failure.causedBy(
           e, ErrorCode.INVALID_REQUEST, "The statements are not UTF-8. Save them as UTF-8.");
     }
-    return ExitCode.OK;
+    return stopping ? ExitCode.SOFTWARE : ExitCode.OK;
   }
 
   private void checkArguments() {
@@ -90,7 +92,9 @@ final class SqlCommand implements Callable<Integer> {
   private void runScript(Connection connection, Reader script, Optional<String> source)
       throws IOException {
     StatementReader reader = new StatementReader(script, NO_PROMPT);
-    for (var statement = reader.next(); statement != null; statement = reader.next()) {
+    for (var statement = reader.next();
+        statement != null;
+        statement = stopping ? null : reader.next()) {
       try {
         execute(connection, statement.text());
       } catch (Failure e) {
@@ -116,7 +120,9 @@ final class SqlCommand implements Callable<Integer> {
         new StatementReader(
             utf8(terminal.in()),
             continuing -> err.append(continuing ? "  ... " : "stoa> ").flush());
-    for (var statement = reader.next(); statement != null; statement = reader.next()) {
+    for (var statement = reader.next();
+        statement != null;
+        statement = stopping ? null : reader.next()) {
       try {
         execute(connection, statement.text());
       } catch (Failure e) {
@@ -128,13 +134,37 @@ final class SqlCommand implements Callable<Integer> {
 
   private void execute(Connection connection, String statement) throws IOException {
     connect(connection);
+    StatementProgress progress = new StatementProgress(options.terminal());
+    try (progress) {
+      try {
+        execute(connection, statement, progress);
+      } catch (Failure e) {
+        progress.clear();
+        if (!progress.isStopping()) {
+          throw e;
+        }
+        StoaCommand.report(e, options.terminal()); // The process ends once the progress is closed.
+      }
+    }
+    stopping = progress.isStopping();
+  }
+
+  private void execute(Connection connection, String statement, StatementProgress progress)
+      throws IOException {
     ResultPrinter printer = options.printer();
     long start = System.nanoTime();
-    try (SqlResult result = connection.sql(statement)) {
+    try (SqlResult result = connection.sql(statement, progress::update)) {
+      progress.clear();
       if (result.changed().isPresent()) {
         Duration elapsed = Duration.ofNanos(System.nanoTime() - start);
         long changed = result.changed().getAsLong();
-        printer.changed(changed, elapsed);
+        result.job().ifPresent(progress::finish);
+        Optional<Job> evolution = result.job().filter(job -> job.getKind() == Job.Kind.EVOLVE);
+        if (evolution.isPresent()) {
+          printer.changed(changed, elapsed, Jobs.figures(evolution.get()));
+        } else {
+          printer.changed(changed, elapsed);
+        }
         footer(changed == 0 ? "done" : Amounts.rows(changed) + " changed", elapsed);
       } else {
         ResultPrinter.Summary summary = printer.query(result.names(), result, start);

@@ -64,7 +64,7 @@ public final class Aggregate {
     return name;
   }
 
-  dev.stoa.core.expression.Aggregate bind(Table table) {
+  dev.stoa.core.expression.Aggregate bind(Layout table) {
     return new dev.stoa.core.expression.Aggregate(
         kind, argument == null ? null : argument.bind(table));
   }

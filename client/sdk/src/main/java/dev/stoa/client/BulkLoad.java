@@ -29,6 +29,10 @@ public final class BulkLoad implements AutoCloseable {
 
   private final Load load;
   private final Schema schema;
+
+  /** The columns that the caller knew, if the table has others now. */
+  private final @Nullable Schema earlier;
+
   private final Object lock = new Object();
 
   @GuardedBy("lock")
@@ -40,17 +44,26 @@ public final class BulkLoad implements AutoCloseable {
   private volatile boolean ended;
 
   BulkLoad(Load load) {
+    this(load, load.schema());
+  }
+
+  BulkLoad(Load load, Schema known) {
+    this.earlier = known.equals(load.schema()) ? null : known;
     this.load = load;
     this.schema = load.schema();
     this.buffer = schema.types().stream().map(VectorBuilder::new).toList();
   }
 
-  /** Adds one row, with a value for each of the table's columns, in their order. */
+  /**
+   * Adds one row, with a value for each of the table's columns, in their order. If there are as
+   * many values as the table had columns when it was opened, they are for those, and any that it
+   * has gained since get their defaults.
+   */
   public void addRow(@Nullable Object... values) {
     try {
       synchronized (lock) {
         requireOpen();
-        if (append(values) >= BUFFER_BYTES) {
+        if (append(earlier == null ? values : rearrange(earlier, values)) >= BUFFER_BYTES) {
           flush();
         }
       }
@@ -60,8 +73,8 @@ public final class BulkLoad implements AutoCloseable {
   }
 
   /**
-   * Adds a batch, whose columns match the table's by name; a column that it lacks is NULL. The rows
-   * are copied, so the caller may reuse or close the batch afterwards.
+   * Adds a batch, whose columns match the table's by name; a column that it lacks gets its default,
+   * or else NULL. The rows are copied, so the caller may reuse or close the batch afterwards.
    */
   public void addBatch(VectorSchemaRoot batch) {
     try {
@@ -102,6 +115,27 @@ public final class BulkLoad implements AutoCloseable {
   public void close() {
     ended = true;
     load.close();
+  }
+
+  private @Nullable Object[] rearrange(Schema known, @Nullable Object[] values) {
+    if (values.length != known.columns().size()) {
+      return values;
+    }
+    @Nullable Object[] arranged =
+        schema.columns().stream().map(column -> column.defaultValue()).toArray();
+    boolean[] given = new boolean[arranged.length];
+    for (int value = 0; value < values.length; value++) {
+      dev.stoa.core.type.Column column = known.columns().get(value);
+      int position = schema.successorOf(column).map(now -> schema.positionOf(now.id())).orElse(-1);
+      if (position < 0 || given[position]) {
+        throw Failure.invalidRequest(
+            "The table has lost its column '%s' since it was opened. Open it again.",
+            column.name());
+      }
+      arranged[position] = values[value];
+      given[position] = true;
+    }
+    return arranged;
   }
 
   /** Returns the bytes that are now buffered. */

@@ -15,10 +15,12 @@ import dev.stoa.core.vector.VectorBuilder;
 import dev.stoa.proto.api.Mutation;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.jspecify.annotations.Nullable;
 
@@ -50,48 +52,70 @@ final class ChangeList {
     if (row.isEmpty()) {
       throw Failure.invalidRequest("A row needs a value for at least one column.");
     }
-    List<Column> named = new ArrayList<>(row.size());
-    for (String name : row.keySet()) {
-      named.add(table.stored(name));
-    }
-    Iterator<?> values = row.values().iterator();
-    continueWith(how, named);
-    for (int column = 0; column < named.size(); column++) {
-      append(column, values.next());
-    }
-    rows++;
-    return this;
+    return table.withLayout(
+        0,
+        layout -> {
+          List<Column> named = new ArrayList<>(row.size());
+          for (String name : row.keySet()) {
+            named.add(layout.stored(name));
+          }
+          return addRow(how, named, row.values());
+        });
   }
 
   @CanIgnoreReturnValue
   ChangeList addDelete(Object[] key) {
-    table.checkKey(Arrays.asList(key));
-    continueWith(Mutation.Kind.DELETE, table.keyColumns());
-    for (int column = 0; column < key.length; column++) {
-      append(column, key[column]);
-    }
-    rows++;
-    return this;
+    List<Object> values = Arrays.asList(key);
+    return table.withLayout(
+        0,
+        layout -> {
+          layout.checkKey(values, table.opened());
+          return addRow(Mutation.Kind.DELETE, layout.keyColumns(), values);
+        });
   }
 
   /** Adds a copy of Arrow rows, whose columns match the table's by name. */
   void add(Mutation.Kind how, VectorSchemaRoot root) {
+    table.withLayout(0, layout -> copy(layout, how, root)).forEach(this::add);
+  }
+
+  private List<Change> copy(Layout layout, Mutation.Kind how, VectorSchemaRoot root) {
     List<Column> named =
         root.getFieldVectors().stream()
-            .map(vector -> table.stored(Objects.requireNonNullElse(vector.getName(), "")))
+            .map(vector -> layout.stored(Objects.requireNonNullElse(vector.getName(), "")))
             .toList();
     ArrowImport source = new ArrowImport(new Schema(named, List.of()), root);
+    List<Change> slices = new ArrayList<>();
+    long bytes = bytes();
     for (int from = 0, to; from < root.getRowCount(); from = to) {
       to = from + Math.min(source.sliceRows(), root.getRowCount() - from);
       Change change = new Change(how, named, source.read(from, to), false);
       try {
-        change.check(table.handle());
+        change.check(layout.handle());
       } catch (BadRowException e) {
         throw e.asFailure("Row " + (from + e.violation().row()) + " of the batch, column");
       }
-      add(change);
-      checkSize();
+      slices.add(change);
+      bytes += change.rows().valueBytes();
+      checkSize(bytes);
     }
+    return slices;
+  }
+
+  /** Adds the whole row or none of it, so that it can be tried again for other columns. */
+  private ChangeList addRow(Mutation.Kind how, List<Column> named, Collection<?> row) {
+    continueWith(how, named);
+    Iterator<?> values = row.iterator();
+    try {
+      for (int column = 0; column < named.size(); column++) {
+        append(column, values.next());
+      }
+    } catch (Failure failure) {
+      continueWith(Mutation.Kind.KIND_UNSPECIFIED, List.of());
+      throw failure;
+    }
+    rows++;
+    return this;
   }
 
   void add(Change change) {
@@ -112,7 +136,11 @@ final class ChangeList {
   }
 
   void checkSize() {
-    if (bytes() > Limits.WRITE_BATCH_BYTES) {
+    checkSize(bytes());
+  }
+
+  private static void checkSize(long bytes) {
+    if (bytes > Limits.WRITE_BATCH_BYTES) {
       throw Failure.limitExceeded(
           "The batch is over the limit of 64 MiB, so nothing was changed. Commit fewer rows at a time, or use a bulk load or SQL.");
     }
@@ -154,7 +182,8 @@ final class ChangeList {
       sealedBytes = bytes();
       List<Vector> vectors = new ArrayList<>(cells.size());
       for (VectorBuilder column : cells) {
-        vectors.add(column.build());
+        Vector all = column.build(); // It may end with a value of a row that failed.
+        vectors.add(all.size() == rows ? all : all.take(IntStream.range(0, rows).toArray(), rows));
       }
       sealed.add(new Change(kind, columns, new Batch(vectors, rows), false));
       rows = 0;

@@ -14,16 +14,17 @@ final class Errors {
   private Errors() {}
 
   static <R extends @Nullable Object> R call(Supplier<R> action) {
-    return call(List.of(), action);
+    return call(List::of, action);
   }
 
-  static <R extends @Nullable Object> R call(List<DataType> keyTypes, Supplier<R> action) {
+  static <R extends @Nullable Object> R call(
+      Supplier<List<DataType>> keyTypes, Supplier<R> action) {
     try {
       return action.get();
     } catch (Failure failure) {
-      throw translate(failure, keyTypes);
+      throw translate(failure, keyTypes.get());
     } catch (BadRowException e) {
-      throw translate(e.asFailure("Column"), keyTypes);
+      throw translate(e.asFailure("Column"), List.of());
     }
   }
 

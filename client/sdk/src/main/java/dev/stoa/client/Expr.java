@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class Expr {
   /** Makes the typed expression from a table and the operands, which are already bound. */
   private interface Binder {
-    Expression bind(Table table, List<Expression> operands);
+    Expression bind(Layout table, List<Expression> operands);
   }
 
   private final Binder binder;
@@ -208,7 +208,7 @@ public final class Expr {
     return name;
   }
 
-  Expression bind(Table table) {
+  Expression bind(Layout table) {
     List<Expression> bound = new ArrayList<>(operands.size());
     for (Expr operand : operands) {
       bound.add(operand.bind(table));

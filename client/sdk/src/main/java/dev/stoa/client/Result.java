@@ -6,8 +6,10 @@ import dev.stoa.core.vector.BatchStream;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.jspecify.annotations.Nullable;
@@ -18,25 +20,39 @@ import org.jspecify.annotations.Nullable;
  * unless you read it to the end.
  */
 public final class Result implements Iterable<Row>, AutoCloseable {
-  private final Header header;
+  private final Supplier<Header> header;
   private final BatchStream batches;
   private final OptionalLong changedRows;
+  private final Optional<EvolutionReport> evolution;
   private final AtomicBoolean taken = new AtomicBoolean();
 
-  Result(Header header, BatchStream batches, OptionalLong changedRows) {
+  Result(
+      Supplier<Header> header,
+      BatchStream batches,
+      OptionalLong changedRows,
+      Optional<EvolutionReport> evolution) {
+    this.evolution = evolution;
     this.header = header;
     this.batches = batches;
     this.changedRows = changedRows;
   }
 
-  /** Returns the columns. A statement that is not a query has none. */
+  /**
+   * Returns the columns, for which a scan waits for its first answer. A statement that is not a
+   * query has none.
+   */
   public List<Column> columns() {
-    return header.columns();
+    return header.get().columns();
   }
 
   /** Returns how many rows a statement changed, or nothing for a query. */
   public OptionalLong changedRows() {
     return changedRows;
+  }
+
+  /** Returns what a statement did, if it was an evolution. */
+  public Optional<EvolutionReport> evolution() {
+    return evolution;
   }
 
   /**
@@ -61,7 +77,7 @@ public final class Result implements Iterable<Row>, AutoCloseable {
           batch = next;
           row = 0;
         }
-        return new Row(header, batch, row++);
+        return new Row(header.get(), batch, row++);
       }
     };
   }

@@ -5,6 +5,7 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchStream;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.Supplier;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.types.pojo.Field;
@@ -14,18 +15,18 @@ import org.jspecify.annotations.Nullable;
 
 /** A result as Arrow batches. */
 final class ResultReader extends ArrowReader {
-  private final Header header;
+  private final Supplier<Header> header;
   private final BatchStream batches;
   private long bytesRead;
 
-  private ResultReader(BufferAllocator allocator, Header header, BatchStream batches) {
+  private ResultReader(BufferAllocator allocator, Supplier<Header> header, BatchStream batches) {
     super(allocator);
     this.header = header;
     this.batches = batches;
   }
 
   /** Hides this class, so that a caller that reads only rows loads no class of Arrow's. */
-  static ArrowReader open(BufferAllocator allocator, Header header, BatchStream batches) {
+  static ArrowReader open(BufferAllocator allocator, Supplier<Header> header, BatchStream batches) {
     return new ResultReader(allocator, header, batches);
   }
 
@@ -36,7 +37,7 @@ final class ResultReader extends ArrowReader {
     if (batch == null) {
       return false;
     }
-    ArrowExport.write(header.types(), batch, getVectorSchemaRoot());
+    ArrowExport.write(header.get().types(), batch, getVectorSchemaRoot());
     bytesRead += batch.heapBytes();
     return true;
   }
@@ -53,7 +54,7 @@ final class ResultReader extends ArrowReader {
 
   @Override
   protected Schema readSchema() {
-    return new Schema(header.columns().stream().map(ResultReader::field).toList());
+    return new Schema(header.get().columns().stream().map(ResultReader::field).toList());
   }
 
   private static Field field(Column column) {

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -114,25 +115,30 @@ public final class Scan {
    * every commit acknowledged before this call.
    */
   public Result execute() {
-    return Errors.call(this::start);
+    return Errors.call(
+        () -> {
+          ScanRun run = new ScanRun(() -> table.withLayout(snapshot, this::start));
+          return new Result(run::header, run, OptionalLong.empty(), Optional.empty());
+        });
   }
 
-  private Result start() {
+  private ScanRun.Attempt start(Layout layout) {
     List<Expr> values = output.isAggregated() ? output.groups() : output.selected();
     if (values.isEmpty() && !output.isAggregated()) {
-      values = table.columns().stream().map(column -> Expr.column(column.name())).toList();
+      values =
+          layout.header().columns().stream().map(column -> Expr.column(column.name())).toList();
     }
     ScanSpec unordered =
         new ScanSpec(
-            filter == null ? null : filter.bind(table),
-            values.stream().map(value -> value.bind(table)).toList(),
+            filter == null ? null : filter.bind(layout),
+            values.stream().map(value -> value.bind(layout)).toList(),
             output.isAggregated(),
-            output.aggregates().stream().map(aggregate -> aggregate.bind(table)).toList(),
+            output.aggregates().stream().map(aggregate -> aggregate.bind(layout)).toList(),
             List.of(),
             ScanSpec.NO_LIMIT);
     Header header = header(values, unordered.resultTypes());
     ScanSpec spec = unordered.top(order.stream().map(key -> key.bind(header)).toList(), limit);
-    return new Result(header, table.start(spec, snapshot), OptionalLong.empty());
+    return new ScanRun.Attempt(header, table.start(layout, spec, snapshot));
   }
 
   private Header header(List<Expr> values, List<DataType> types) {

@@ -2,11 +2,10 @@ package dev.stoa.client;
 
 import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.client.internal.Admin;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.SqlResult;
 import dev.stoa.client.internal.TableHandle;
-import dev.stoa.core.error.Failure;
-import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.StartJobRequest;
 import java.util.ArrayList;
@@ -121,6 +120,54 @@ public final class StoaClient implements AutoCloseable {
     return Errors.call(() -> new Table(connection, connection.undropTable(name)));
   }
 
+  /**
+   * Gives a table another name. It keeps its history, and those who have it open go on.
+   *
+   * @throws TableExistsException if the name is taken
+   */
+  public void renameTable(String name, String newName) {
+    Errors.run(() -> connection.renameTable(name, newName, null));
+  }
+
+  /** Starts an evolution, and waits as {@link EvolutionJob#await()} does. */
+  @CanIgnoreReturnValue
+  public EvolutionReport evolve(Evolution evolution) {
+    return startEvolution(evolution).await();
+  }
+
+  /** Checks an evolution and starts it. The job reports its progress, and can be cancelled. */
+  public EvolutionJob startEvolution(Evolution evolution) {
+    Admin admin = connection.admin();
+    return Errors.call(
+        () ->
+            new EvolutionJob(
+                admin,
+                admin.startJob(
+                    StartJobRequest.newBuilder().setEvolve(evolution.message(connection)))));
+  }
+
+  /** Checks an evolution, and returns what it would do as lines for people. Nothing runs. */
+  public List<String> explain(Evolution evolution) {
+    return Errors.call(() -> connection.admin().explain(evolution.message(connection)));
+  }
+
+  /**
+   * Finds the columns of a table that one column determines in every row, and returns the greatest
+   * saving first. It changes nothing. An interrupt cancels it.
+   */
+  public List<Suggestion> suggestDecompositions(String name) {
+    List<String> columns = table(name).columns().stream().map(Column::name).toList();
+    return Errors.call(
+            () ->
+                runJob(
+                    StartJobRequest.newBuilder()
+                        .setSuggest(StartJobRequest.Suggest.newBuilder().setTable(name))))
+        .getSuggestionsList()
+        .stream()
+        .map(found -> new Suggestion(name, columns, found))
+        .toList();
+  }
+
   /** Changes those of a table's options that are present. */
   public void alterTable(String name, TableOptions options) {
     Errors.run(() -> connection.alterTable(name, options.message()));
@@ -159,7 +206,12 @@ public final class StoaClient implements AutoCloseable {
     for (int i = 0; i < result.names().size(); i++) {
       columns.add(new Column(result.names().get(i), result.types().get(i), true));
     }
-    return new Result(new Header(columns), result, result.changed());
+    Header header = new Header(columns);
+    return new Result(
+        () -> header,
+        result,
+        result.changed(),
+        result.job().filter(job -> job.getKind() == Job.Kind.EVOLVE).map(EvolutionReport::new));
   }
 
   /** Closes the connections, which fails every unfinished result, load and write. */
@@ -173,21 +225,12 @@ public final class StoaClient implements AutoCloseable {
         StartJobRequest.Restore.newBuilder()
             .setTable(table.name())
             .setSnapshot(snapshot.optimeFor(table));
-    Job job = connection.admin().startJob(StartJobRequest.newBuilder().setRestore(restore));
-    try {
-      job = connection.admin().awaitJob(job.getId(), running -> {});
-    } catch (Failure failure) {
-      throw Failure.causedBy(
-          failure,
-          ErrorCode.OUTCOME_UNKNOWN,
-          "The restore has begun, but its end was not heard of (%s). See `stoa admin jobs`.",
-          failure.getMessage());
-    }
-    if (job.getState() != Job.State.DONE) {
-      throw job.hasError()
-          ? new Failure(job.getError(), null)
-          : Failure.of(ErrorCode.CANCELLED, "The restore was cancelled, and changed nothing.");
-    }
+    runJob(StartJobRequest.newBuilder().setRestore(restore));
+  }
+
+  @CanIgnoreReturnValue
+  private Job runJob(StartJobRequest.Builder request) {
+    return connection.admin().awaitDone(connection.admin().startJob(request), running -> {});
   }
 
   private Table create(TableDefinition definition, boolean ifNotExists) {

@@ -1,21 +1,24 @@
 package dev.stoa.client;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.client.internal.BadRowException;
 import dev.stoa.client.internal.Change;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.FoundRow;
+import dev.stoa.client.internal.SchemaChange;
 import dev.stoa.client.internal.TableHandle;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.scan.ScanSpec;
-import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.core.vector.BatchStream;
+import dev.stoa.proto.api.ErrorCode;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * One table. It remembers where the table's rows are served, so keep it for repeated use. Once the
@@ -24,39 +27,43 @@ import java.util.Optional;
  * <p>A write takes a row as its values by the names of their columns, the key's among them. It is
  * durable and visible on return. If it throws, it changed nothing, unless the exception is an
  * {@link OutcomeUnknownException}.
+ *
+ * <p>It follows the table through a change of its name or columns: work that meets another schema
+ * goes on under that, by the names of its columns, or fails if a name is gone or a value no longer
+ * fits.
  */
 public final class Table {
   private final Connection connection;
-  private final TableHandle handle;
-  private final Header header;
-  private final List<dev.stoa.core.type.Column> keyColumns;
-  private final List<DataType> keyTypes;
+
+  /** Gives their meaning to values that come without names. */
+  private final Layout opened;
+
+  private volatile Layout latest;
 
   Table(Connection connection, TableHandle handle) {
     this.connection = connection;
-    this.handle = handle;
-    this.header =
-        new Header(
-            handle.schema().columns().stream()
-                .map(column -> new Column(column.name(), column.type(), column.nullable()))
-                .toList());
-    this.keyColumns = handle.schema().keyColumns();
-    this.keyTypes = keyColumns.stream().map(column -> column.type()).toList();
+    this.opened = new Layout(handle);
+    this.latest = opened;
   }
 
-  /** Returns the name, in the case in which it was given. */
+  /** Returns the name as last heard, in the case in which it was given. */
   public String name() {
-    return handle.name();
+    return handle().name();
   }
 
-  /** Returns the columns in their order. */
+  /** Returns the columns in their order, as last heard. */
   public List<Column> columns() {
-    return header.columns();
+    return layout().header().columns();
   }
 
   /** Returns the names of the key's columns in key order; none if the table has no key. */
   public List<String> primaryKey() {
-    return keyColumns.stream().map(column -> column.name()).toList();
+    return layout().keyNames();
+  }
+
+  /** Asks the cluster for the name, columns and key. Reads and writes find out by themselves. */
+  public void refresh() {
+    Errors.run(() -> connection.refresh(handle()));
   }
 
   /** Returns a scan of every row and column, to be narrowed and then executed. */
@@ -83,7 +90,7 @@ public final class Table {
   }
 
   /**
-   * Adds a row. Columns that it does not name are NULL.
+   * Adds a row. Columns that it does not name get their default, or else NULL.
    *
    * @throws DuplicateKeyException if its key exists
    */
@@ -126,16 +133,20 @@ public final class Table {
 
   /** Begins to add rows in bulk. */
   public BulkLoad beginLoad() {
-    return Errors.call(() -> new BulkLoad(connection.beginLoad(handle)));
+    return Errors.call(
+        () ->
+            withLayout(
+                0, layout -> new BulkLoad(connection.beginLoad(layout.handle()), opened.schema())));
   }
 
   /**
-   * Returns the table as it was at a snapshot.
+   * Returns the table as it was at a snapshot, with the columns that it had then.
    *
    * @throws SnapshotExpiredException here or from a read, if its history does not reach back so far
    * @throws InvalidRequestException if it is in the future
    */
   public TableSnapshot at(Snapshot snapshot) {
+    TableHandle handle = handle();
     Errors.run(() -> snapshot.checkKept(connection, handle));
     Errors.run(() -> snapshot.checkReached(connection, handle));
     return new TableSnapshot(this, snapshot.optimeFor(handle));
@@ -143,6 +154,7 @@ public final class Table {
 
   /** Returns the latest commits that are still in its history, newest first: up to 10,000. */
   public List<Commit> history(int limit) {
+    TableHandle handle = handle();
     return Errors.call(() -> connection.commits(handle, limit)).stream()
         .map(commit -> new Commit(commit, handle.id()))
         .toList();
@@ -150,8 +162,8 @@ public final class Table {
 
   /** Asks the cluster for the options, of which every one is present. */
   public TableOptions options() {
-    Errors.run(() -> connection.refresh(handle));
-    return new TableOptions(handle.options());
+    refresh();
+    return new TableOptions(handle().options());
   }
 
   @Override
@@ -160,73 +172,126 @@ public final class Table {
   }
 
   TableHandle handle() {
-    return handle;
+    return layout().handle();
   }
 
-  dev.stoa.core.type.Column stored(String name) {
-    return handle.schema().columns().get(header.positionOf(name));
+  Layout opened() {
+    return opened;
   }
 
-  List<dev.stoa.core.type.Column> keyColumns() {
-    return keyColumns;
+  /**
+   * Does some work with the columns of a snapshot, or with zero the present ones; and again if it
+   * has failed, without effect, on columns that were out of date.
+   */
+  @CanIgnoreReturnValue
+  <R> R withLayout(long snapshot, Function<Layout, R> work) {
+    for (int tries = 1; ; tries++) {
+      Layout used = layout(snapshot);
+      try {
+        return work.apply(used);
+      } catch (RuntimeException e) {
+        boolean outdated = SchemaChange.caused(e) || (isInvalid(e) && isReplaced(used, snapshot));
+        if (!outdated || tries == SchemaChange.MAX_TRIES) {
+          throw e;
+        }
+      }
+    }
   }
 
-  BatchStream start(ScanSpec spec, long snapshot) {
-    return connection.scan(handle, spec, snapshot);
+  BatchStream start(Layout layout, ScanSpec spec, long snapshot) {
+    return connection.scan(layout.handle(), spec, snapshot);
   }
 
   @CanIgnoreReturnValue
   long write(List<Change> changes, long readSnapshot) {
-    return Errors.call(keyTypes, () -> connection.write(handle, changes, readSnapshot, null))
+    return Errors.call(
+            () -> layout().keyTypes(),
+            () ->
+                withLayout(
+                    0,
+                    layout ->
+                        connection.write(
+                            layout.handle(), layout.adopt(changes, opened), readSnapshot, null)))
         .getChanged();
   }
 
   List<Optional<Row>> lookUp(List<? extends List<?>> keys, long snapshot) {
-    return Errors.call(() -> lookUp(keys, header, handle.schema().columns(), snapshot));
+    return Errors.call(
+        () ->
+            withLayout(
+                snapshot,
+                layout ->
+                    lookUp(layout, keys, layout.header(), layout.schema().columns(), snapshot)));
   }
 
   List<Optional<Row>> lookUp(
       List<? extends List<?>> keys, List<String> columnNames, long snapshot) {
-    Header selected =
-        new Header(columnNames.stream().map(header::positionOf).map(columns()::get).toList());
     return Errors.call(
-        () -> lookUp(keys, selected, columnNames.stream().map(this::stored).toList(), snapshot));
+        () ->
+            withLayout(
+                snapshot,
+                layout -> {
+                  List<dev.stoa.core.type.Column> columns =
+                      columnNames.stream().map(layout::stored).toList();
+                  return lookUp(
+                      layout,
+                      keys,
+                      new Header(columns.stream().map(Column::new).toList()),
+                      columns,
+                      snapshot);
+                }));
   }
 
   private List<Optional<Row>> lookUp(
+      Layout layout,
       List<? extends List<?>> keys,
       Header selected,
       List<dev.stoa.core.type.Column> columns,
       long snapshot) {
-    requireKey();
-    BatchBuilder batch = new BatchBuilder(keyTypes);
+    layout.requireKey();
+    Layout meant = snapshot == 0 || layout == latest ? opened : layout;
+    BatchBuilder batch = new BatchBuilder(layout.keyTypes());
     for (List<?> key : keys) {
-      checkKey(key);
+      layout.checkKey(key, meant);
       batch.appendRow(key);
     }
     List<Optional<Row>> rows = new ArrayList<>(keys.size());
-    for (Optional<FoundRow> found : connection.get(handle, batch.build(), columns, snapshot)) {
+    for (Optional<FoundRow> found :
+        connection.get(layout.handle(), batch.build(), columns, snapshot)) {
       rows.add(found.map(at -> new Row(selected, at.batch(), at.row())));
     }
     return Collections.unmodifiableList(rows);
   }
 
-  void checkKey(List<?> key) {
-    requireKey();
-    boolean whole = key.size() == keyColumns.size();
-    for (Object value : key) {
-      whole &= value != null;
+  private Layout layout() {
+    Layout known = latest;
+    TableHandle present = connection.at(known.handle(), 0);
+    if (present != known.handle()) {
+      known = new Layout(present);
+      latest = known;
     }
-    if (!whole) {
-      throw Failure.invalidRequest(
-          "A key of '%s' is one value, not NULL, for each of %s.", name(), primaryKey());
+    return known;
+  }
+
+  private Layout layout(long snapshot) {
+    Layout present = layout();
+    TableHandle then = snapshot == 0 ? present.handle() : connection.at(present.handle(), snapshot);
+    return then == present.handle() ? present : new Layout(then);
+  }
+
+  /** Asks the cluster. If it cannot say, the failure that raised the question stands. */
+  private boolean isReplaced(Layout used, long snapshot) {
+    try {
+      connection.refresh(handle());
+      return !layout(snapshot).schema().equals(used.schema());
+    } catch (Failure unanswered) {
+      return false;
     }
   }
 
-  private void requireKey() {
-    if (keyColumns.isEmpty()) {
-      throw Failure.invalidRequest(
-          "Table '%s' has no primary key by which to find a row. Use a scan or SQL.", name());
-    }
+  private static boolean isInvalid(RuntimeException e) {
+    return e instanceof Failure failure
+        ? failure.code() == ErrorCode.INVALID_REQUEST || failure.code() == ErrorCode.INVALID_VALUE
+        : e instanceof BadRowException || e instanceof InvalidRequestException;
   }
 }

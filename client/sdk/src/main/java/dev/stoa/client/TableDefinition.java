@@ -42,6 +42,11 @@ public final class TableDefinition {
     return with(new Column(columnName, type.dataType(), true));
   }
 
+  /** Adds a column, which may have a default. */
+  public TableDefinition column(Column column) {
+    return with(Objects.requireNonNull(column, "column"));
+  }
+
   /** Adds a column that refuses NULL. */
   public TableDefinition notNullColumn(String columnName, ColumnType type) {
     return with(new Column(columnName, type.dataType(), false));
@@ -85,7 +90,9 @@ public final class TableDefinition {
 
   Schema schema() {
     Schema.Builder schema = Schema.builder();
-    columns.forEach(c -> schema.column(c.name(), c.type().dataType(), c.isNullable()));
+    columns.stream()
+        .map(Column::stored)
+        .forEach(c -> schema.column(c.name(), c.type(), c.nullable(), c.defaultValue()));
     return schema.build(key);
   }
 }

@@ -58,10 +58,17 @@ final class WriteQueue {
 
   CompletableFuture<Void> add(ChangeList list, long readSnapshot) {
     list.checkSize();
+    List<Change> given = list.build();
+    List<Change> changes =
+        table.withLayout(
+            0,
+            layout -> {
+              List<Change> present = layout.adopt(given, table.opened());
+              present.forEach(change -> change.check(layout.handle()));
+              return present;
+            });
     Entry entry =
-        new Entry(
-            list.build(), readSnapshot, list.bytes() + ENTRY_BYTES, new CompletableFuture<>());
-    entry.changes().forEach(change -> change.check(table.handle()));
+        new Entry(changes, readSnapshot, list.bytes() + ENTRY_BYTES, new CompletableFuture<>());
     synchronized (lock) {
       while (!closed && addedBytes - finishedBytes >= WAITING_BYTES && !isSender()) {
         try {

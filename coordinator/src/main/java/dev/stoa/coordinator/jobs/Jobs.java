@@ -78,10 +78,9 @@ public final class Jobs implements AutoCloseable {
     }
     JobKind kind = kind(request);
     synchronized (startLock) {
-      for (JobEntry entry : catalog.state().jobs()) {
-        if (entry.getRequest().getRequestId() == request.getRequestId()) {
-          return find(entry.getJob().getId());
-        }
+      Optional<Job> earlier = startedBy(request.getRequestId());
+      if (earlier.isPresent()) {
+        return earlier.get();
       }
       JobEntry.Builder entry = JobEntry.newBuilder().setRequest(request);
       catalog.change(
@@ -99,6 +98,14 @@ public final class Jobs implements AutoCloseable {
       launch(entry.build(), kind::run);
       return entry.getJob();
     }
+  }
+
+  /** Returns the job that a request started, while it is remembered. */
+  public Optional<Job> startedBy(long requestId) {
+    return catalog.state().jobs().stream()
+        .filter(entry -> entry.getRequest().getRequestId() == requestId)
+        .findAny()
+        .map(entry -> find(entry.getJob().getId()));
   }
 
   /** Starts a job of the leader's own. The caller bounds their number. */

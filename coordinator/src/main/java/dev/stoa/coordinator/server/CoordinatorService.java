@@ -149,7 +149,12 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   @Override
   public void getJob(GetJobRequest request, StreamObserver<Job> observer) {
     Duration patience = Duration.ofMillis(Integer.toUnsignedLong(request.getWaitMillis()));
-    answer(observer, term -> term.jobs().await(request.getId(), patience));
+    answer(
+        observer,
+        term ->
+            request.getRequestId() == 0
+                ? term.jobs().await(request.getId(), patience)
+                : term.jobs().startedBy(request.getRequestId()).orElse(Job.getDefaultInstance()));
   }
 
   @Override

@@ -57,6 +57,12 @@ public record Schema(List<Column> columns, List<Integer> keyColumnIds) {
     return columns.stream().filter(column -> Names.fold(column.name()).equals(folded)).findFirst();
   }
 
+  /** Returns what a column of an earlier schema has become: it keeps its id, or else its name. */
+  public Optional<Column> successorOf(Column earlier) {
+    int position = positionOf(earlier.id());
+    return position < 0 ? find(earlier.name()) : Optional.of(columns.get(position));
+  }
+
   /** Returns the position of the column with this id, or -1. */
   public int positionOf(int columnId) {
     for (int position = 0; position < columns.size(); position++) {

@@ -3,11 +3,16 @@ package dev.stoa.sql.catalog;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Schema;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Evolution;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableOptions;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +36,22 @@ public interface Catalog {
   void drop(String name, boolean ifExists, @Nullable RequestId request);
 
   void undrop(String name, @Nullable RequestId request);
+
+  void rename(String name, String newName, @Nullable RequestId request);
+
+  /** Returns what an evolution would do. */
+  List<String> explain(Evolution evolution);
+
+  /**
+   * Returns a job once it is done, or fails as it did.
+   *
+   * @param planner is not asked if an earlier attempt of the request has started the job
+   * @param progress if it fails, the outcome is unknown and the job goes on
+   */
+  Job runJob(
+      Supplier<StartJobRequest.Builder> planner,
+      @Nullable RequestId request,
+      Consumer<Job> progress);
 
   /** Changes the options that are present. */
   void alter(String name, TableOptions options, @Nullable RequestId request);

@@ -1,12 +1,18 @@
 package dev.stoa.sql.catalog;
 
+import dev.stoa.client.internal.Admin;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.TableHandle;
 import dev.stoa.core.type.Schema;
+import dev.stoa.proto.api.Evolution;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableOptions;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -58,8 +64,35 @@ public final class ClusterCatalog implements Catalog {
 
   @Override
   public long snapshot(Collection<Table> tables) {
-    return connection
-        .get()
-        .snapshot(tables.stream().map(table -> ((ClusterTable) table).handle()).toList());
+    Connection client = connection.get();
+    List<TableHandle> handles =
+        tables.stream().map(table -> ((ClusterTable) table).handle()).toList();
+    long snapshot = client.snapshot(handles);
+    handles.forEach(
+        handle -> client.requireSchema(handle, snapshot)); // Before any scan gives a row.
+    return snapshot;
+  }
+
+  @Override
+  public void rename(String name, String newName, @Nullable RequestId request) {
+    connection.get().renameTable(name, newName, request);
+  }
+
+  @Override
+  public List<String> explain(Evolution evolution) {
+    return connection.get().admin().explain(evolution);
+  }
+
+  @Override
+  public Job runJob(
+      Supplier<StartJobRequest.Builder> planner,
+      @Nullable RequestId request,
+      Consumer<Job> progress) {
+    Admin admin = connection.get().admin();
+    long id = Connection.requestId(request);
+    Optional<Job> earlier =
+        request == null || request.getAttempt() == 0 ? Optional.empty() : admin.findJob(id);
+    return admin.awaitDone(
+        earlier.orElseGet(() -> admin.startJob(planner.get().setRequestId(id))), progress);
   }
 }

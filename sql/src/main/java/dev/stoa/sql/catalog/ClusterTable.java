@@ -13,11 +13,8 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.RowCheck;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.api.Commit;
-import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.proto.api.RequestId;
-import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.api.WriteResponse;
 import java.util.List;
@@ -60,6 +57,11 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
   @Override
   public long oldestSnapshot() {
     return handle.oldestSnapshot();
+  }
+
+  @Override
+  public Table at(long snapshot) {
+    return new ClusterTable(client, client.at(handle, snapshot));
   }
 
   @Override
@@ -133,42 +135,6 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
   @Override
   public OptionalLong settle(RequestId request) {
     return client.settle(handle, request).stream().mapToLong(WriteResponse::getChanged).findFirst();
-  }
-
-  @Override
-  public void restore(long snapshot, @Nullable RequestId request, Runnable checkWanted) {
-    long id =
-        client
-            .admin()
-            .startJob(
-                StartJobRequest.newBuilder()
-                    .setRequestId(Connection.requestId(request))
-                    .setRestore(
-                        StartJobRequest.Restore.newBuilder()
-                            .setTable(name())
-                            .setSnapshot(snapshot)))
-            .getId();
-    Job job;
-    try {
-      job = client.admin().awaitJob(id, running -> checkWanted.run());
-    } catch (Failure failure) {
-      if (failure.code() != ErrorCode.CANCELLED) {
-        throw Failure.causedBy(
-            failure,
-            ErrorCode.OUTCOME_UNKNOWN,
-            "The restore of '%s' has begun, but its end is unknown: %s See 'stoa admin jobs'.",
-            name(),
-            failure.getMessage());
-      }
-      job = client.admin().cancelJob(id);
-    }
-    if (job.getState() == Job.State.FAILED) {
-      throw new Failure(job.getError(), null);
-    }
-    if (job.getState() != Job.State.DONE) {
-      throw Failure.of(
-          ErrorCode.CANCELLED, "The restore of '%s' was cancelled, and changed nothing.", name());
-    }
   }
 
   /** A row's place in a batch means nothing to the author of a statement. */

@@ -38,6 +38,9 @@ public interface Table {
 
   long oldestSnapshot();
 
+  /** Returns the table with the columns that it had at a snapshot. */
+  Table at(long snapshot);
+
   /** Returns the latest commits, newest first. */
   List<Commit> commits(int limit);
 
@@ -57,12 +60,6 @@ public interface Table {
 
   /** Bars a request's earlier attempts, and returns how many rows one changed, if one applied. */
   OptionalLong settle(RequestId request);
-
-  /**
-   * Makes the table's rows those of a snapshot. Runs {@code checkWanted} now and then, and gives up
-   * if that fails.
-   */
-  void restore(long snapshot, @Nullable RequestId request, Runnable checkWanted);
 
   /**
    * A scan's final, merged result.

@@ -5,12 +5,14 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchStream;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Job;
 import dev.stoa.sql.catalog.Table;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
@@ -23,6 +25,7 @@ public final class Execution implements AutoCloseable {
   private final IdentityHashMap<Step, Supplier<String>> reports = new IdentityHashMap<>();
   private final IdentityHashMap<Step, Supplier<List<Batch>>> shared = new IdentityHashMap<>();
   private volatile boolean cancelled;
+  private Consumer<Job> progress = job -> {};
   private long snapshot = Table.NOW;
   private long heldBytes;
 
@@ -99,6 +102,17 @@ public final class Execution implements AutoCloseable {
 
   Optional<String> report(Step step) {
     return Optional.ofNullable(reports.get(step)).map(Supplier::get);
+  }
+
+  /** Names who hears of the statement's job. It comes before the statement runs. */
+  public void reportProgressTo(Consumer<Job> listener) {
+    progress = listener;
+  }
+
+  /** Passes on the state of the statement's job, unless the statement is cancelled. */
+  public void follow(Job job) {
+    checkNotCancelled();
+    progress.accept(job);
   }
 
   public void checkNotCancelled() {

@@ -21,7 +21,6 @@ import dev.stoa.sql.execution.Step;
 import dev.stoa.sql.execution.UnionAll;
 import dev.stoa.sql.syntax.QueryText;
 import java.math.BigDecimal;
-import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -115,9 +114,9 @@ final class Compiler {
   }
 
   private Relation scan(List<String> path, ImmutableBitSet needed) {
-    Table table = tables.get(path.get(path.size() - 1));
-    Optional<LocalDateTime> time = path.size() == 1 ? Optional.empty() : query.timeOf(path.get(0));
-    long asOf = time.map(past -> tables.snapshotAt(table, past)).orElse(Table.NOW);
+    Table present = tables.get(path.get(path.size() - 1));
+    long asOf = tables.snapshotIn(query, path.size() == 1 ? "" : path.get(0), present);
+    Table table = asOf == Table.NOW ? present : present.at(asOf);
     List<Expression> columns =
         needed.asList().stream()
             .map(position -> PlannerSchema.column(table.schema(), position))

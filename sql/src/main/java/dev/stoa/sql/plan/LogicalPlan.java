@@ -1,6 +1,7 @@
 package dev.stoa.sql.plan;
 
 import dev.stoa.core.type.Schema;
+import dev.stoa.sql.syntax.QueryText;
 import java.util.List;
 import org.apache.calcite.rel.RelNode;
 
@@ -9,16 +10,16 @@ import org.apache.calcite.rel.RelNode;
  * ask it for metadata, which Calcite computes into shared state.
  */
 record LogicalPlan(RelNode root, List<String> columnNames, List<TableVersion> tables) {
-  /** A table as the plan knows it. */
-  record TableVersion(String name, long id, Schema schema) {}
+  /** A table as the plan knows it, within one of the query's schemas. */
+  record TableVersion(String within, String name, long id, Schema schema) {}
 
   /** Returns whether each name still means the same table with the same columns. */
-  boolean suits(Tables current) {
+  boolean suits(QueryText query, Tables current) {
     return tables.stream()
         .allMatch(
             known ->
                 current
-                    .find(known.name())
+                    .find(query, known.within(), known.name())
                     .filter(
                         table -> table.id() == known.id() && table.schema().equals(known.schema()))
                     .isPresent());

@@ -45,6 +45,12 @@ public final class PlanCache {
         .compile(logical.root(), IntStream.range(0, names.size()).boxed().toList(), names);
   }
 
+  /** Plans a query of one column with as much as possible in the nodes. */
+  public QueryPlan planInNodes(QueryText query, Tables tables) {
+    return new Compiler(tables, query, true)
+        .compile(logicalPlan(query, tables).root(), List.of(0), List.of());
+  }
+
   /** Plans only the query's columns at these positions, and leaves them without names. */
   public QueryPlan plan(QueryText query, Tables tables, List<Integer> columns) {
     return new Compiler(tables, query, pushdown)
@@ -53,7 +59,7 @@ public final class PlanCache {
 
   private LogicalPlan logicalPlan(QueryText query, Tables tables) {
     LogicalPlan logical = plans.getIfPresent(query.template());
-    if (logical == null || !logical.suits(tables)) {
+    if (logical == null || !logical.suits(query, tables)) {
       query.reserveForPlanning();
       planned.increment();
       logical = Planner.plan(query, tables);

@@ -109,7 +109,7 @@ final class Planner {
   static LogicalPlan plan(QueryText query, Tables tables) {
     try {
       SqlNode parsed = SqlParser.create(query.template().sql(), PARSER).parseStmtList().get(0);
-      return plan(parsed, query, new PlannerSchema(tables));
+      return plan(parsed, query, new PlannerSchema(tables, query));
     } catch (SqlParseException e) {
       Throwables.getCausalChain(e).stream()
           .filter(VirtualMachineError.class::isInstance)
@@ -125,7 +125,7 @@ final class Planner {
     SqlNode resolved =
         Objects.requireNonNull(parsed.accept(new CallResolver(query.parameters(), names)));
     CalciteCatalogReader catalog =
-        new CalciteCatalogReader(schema.root(query), List.of(), Types.FACTORY, CATALOG);
+        new CalciteCatalogReader(schema.root(), List.of(), Types.FACTORY, CATALOG);
     SqlValidator validator =
         SqlValidatorUtil.newValidator(
             SqlStdOperatorTable.instance(), catalog, Types.FACTORY, VALIDATOR);
@@ -150,9 +150,7 @@ final class Planner {
         root.validatedRowType.getFieldNames().stream()
             .map(name -> names.asDeclared(name, schema.usedTables()))
             .toList(),
-        schema.usedTables().stream()
-            .map(table -> new LogicalPlan.TableVersion(table.name(), table.id(), table.schema()))
-            .toList());
+        schema.versions());
   }
 
   private static boolean aggregates(SqlSelect select) {

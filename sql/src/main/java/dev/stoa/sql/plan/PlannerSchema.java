@@ -30,17 +30,22 @@ final class PlannerSchema extends AbstractSchema {
   private static final List<Expression> ADDRESS = List.of(Expressions.TABLET, Expressions.OID);
 
   private final Tables tables;
-  private final Map<Long, Table> used;
-  private final boolean addressed;
+  private final QueryText query;
+  private final Map<LogicalPlan.TableVersion, Table> used;
 
-  PlannerSchema(Tables tables) {
-    this(tables, new LinkedHashMap<>(), false);
+  /** The name of this schema in the query; empty for the root. */
+  private final String within;
+
+  PlannerSchema(Tables tables, QueryText query) {
+    this(tables, query, new LinkedHashMap<>(), "");
   }
 
-  private PlannerSchema(Tables tables, Map<Long, Table> used, boolean addressed) {
+  private PlannerSchema(
+      Tables tables, QueryText query, Map<LogicalPlan.TableVersion, Table> used, String within) {
     this.tables = tables;
+    this.query = query;
     this.used = used;
-    this.addressed = addressed;
+    this.within = within;
   }
 
   /** Returns what a column of a table in a plan stands for. */
@@ -52,12 +57,16 @@ final class PlannerSchema extends AbstractSchema {
   }
 
   /** Returns the tables, and the same again within each schema that a query names. */
-  CalciteSchema root(QueryText query) {
+  CalciteSchema root() {
     CalciteSchema root = CalciteSchema.createRootSchema(false, false, "", this);
     for (String name : query.schemas()) {
-      root.add(name, new PlannerSchema(tables, used, name.equals(QueryText.TARGET)));
+      root.add(name, new PlannerSchema(tables, query, used, name));
     }
     return root;
+  }
+
+  List<LogicalPlan.TableVersion> versions() {
+    return List.copyOf(used.keySet());
   }
 
   Collection<Table> usedTables() {
@@ -74,11 +83,12 @@ final class PlannerSchema extends AbstractSchema {
 
       @Override
       public @Nullable Named<org.apache.calcite.schema.Table> getIgnoreCase(String name) {
-        Table table = tables.find(name).orElse(null);
+        Table table = tables.find(query, within, name).orElse(null);
         if (table == null) {
           return null;
         }
-        used.put(table.id(), table);
+        used.put(
+            new LogicalPlan.TableVersion(within, table.name(), table.id(), table.schema()), table);
         return new Named<>(table.name(), new Columns(table.schema()));
       }
 
@@ -102,7 +112,7 @@ final class PlannerSchema extends AbstractSchema {
       for (Column column : schema.columns()) {
         row.add(column.name(), Types.toCalcite(column.type(), column.nullable()));
       }
-      if (addressed) {
+      if (within.equals(QueryText.TARGET)) {
         ADDRESS_NAMES.forEach(name -> row.add(name, Types.toCalcite(DataType.BIGINT, false)));
       }
       return row.build();

@@ -4,7 +4,7 @@ import dev.stoa.core.type.Names;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.catalog.History;
 import dev.stoa.sql.catalog.Table;
-import java.time.LocalDateTime;
+import dev.stoa.sql.syntax.QueryText;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -22,8 +22,22 @@ public final class Tables {
     return byName.computeIfAbsent(Names.fold(name), unused -> catalog.find(name));
   }
 
-  long snapshotAt(Table table, LocalDateTime time) {
-    return History.snapshotAt(catalog, table, time);
+  /** Returns a table with the columns that it has in one of a query's schemas. */
+  Optional<Table> find(QueryText query, String schema, String name) {
+    return find(name)
+        .map(
+            table -> {
+              long asOf = snapshotIn(query, schema, table);
+              return asOf == Table.NOW ? table : table.at(asOf);
+            });
+  }
+
+  /** Returns the past snapshot at which a query's schema shows a table, or {@link Table#NOW}. */
+  long snapshotIn(QueryText query, String schema, Table table) {
+    return query
+        .timeOf(schema)
+        .map(time -> History.snapshotAt(catalog, table, time))
+        .orElse(Table.NOW);
   }
 
   Table get(String name) {

@@ -1,13 +1,12 @@
 package dev.stoa.sql.statement;
 
-import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableOptions;
 import dev.stoa.sql.syntax.Token;
 import dev.stoa.sql.syntax.Tokens;
-import dev.stoa.sql.syntax.TypeSyntax;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -76,33 +75,8 @@ record CreateTable(
     }
 
     private void readColumn() {
-      Token first = tokens.peek();
-      String column = tokens.name("a column's name");
-      DataType type = TypeSyntax.read(tokens);
-      boolean required = false;
-      while (true) {
-        if (acceptPrimaryKey()) {
-          key.add(column);
-        } else if (tokens.accept("NOT", "NULL")) {
-          required = true;
-        } else if (!tokens.accept("NULL")) {
-          break;
-        }
-      }
-      if (Stream.of(
-              "DEFAULT",
-              "UNIQUE",
-              "CHECK",
-              "REFERENCES",
-              "GENERATED",
-              "COLLATE",
-              "AUTO_INCREMENT",
-              "CONSTRAINT")
-          .anyMatch(tokens::sees)) {
-        throw tokens.unsupported(tokens.peek(), tokens.peek().key() + " on a column");
-      }
-      boolean nullable = !required;
-      tokens.at(first, () -> columns.column(column, type, nullable));
+      Column column = ColumnSyntax.read(tokens, name -> acceptPrimaryKey() && key.add(name));
+      columns.column(column.name(), column.type(), column.nullable(), column.defaultValue());
     }
 
     private boolean acceptPrimaryKey() {

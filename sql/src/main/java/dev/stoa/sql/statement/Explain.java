@@ -6,6 +6,7 @@ import dev.stoa.sql.execution.Cursor;
 import dev.stoa.sql.execution.Description;
 import dev.stoa.sql.plan.QueryPlan;
 import dev.stoa.sql.plan.Tables;
+import dev.stoa.sql.syntax.Token;
 import dev.stoa.sql.syntax.Tokens;
 import dev.stoa.sql.write.WritePlan;
 import java.util.ArrayList;
@@ -16,21 +17,25 @@ import java.util.Locale;
 record Explain(Statement statement, boolean analyze) implements Statement {
   static Explain parse(Tokens tokens) {
     boolean analyze = tokens.accept("ANALYZE");
-    if (Query.begins(tokens)) {
-      return new Explain(Query.parse(tokens), analyze);
+    Token first = tokens.peek();
+    Statement statement = first.is("EXPLAIN") ? null : Statements.parseBody(tokens);
+    if (!(statement instanceof Query
+        || statement instanceof Modification
+        || statement instanceof Explainable)) {
+      throw tokens.unsupported(
+          first, "EXPLAIN of anything but a query, a write or a change of tables' structure");
     }
-    return new Explain(
-        Statements.parseModification(tokens)
-            .orElseThrow(
-                () ->
-                    tokens.unsupported(
-                        tokens.peek(),
-                        "EXPLAIN of anything but a query, INSERT, UPSERT, UPDATE or DELETE")),
-        analyze);
+    if (analyze && statement instanceof Explainable) {
+      throw tokens.unsupported(first, "EXPLAIN ANALYZE of this statement; leave out ANALYZE");
+    }
+    return new Explain(statement, analyze);
   }
 
   @Override
   public Result run(Context context) {
+    if (statement instanceof Explainable change) {
+      return Result.Rows.ofLines("plan", change.explain(context));
+    }
     return Result.Rows.ofLines(
         "plan",
         statement instanceof Modification write

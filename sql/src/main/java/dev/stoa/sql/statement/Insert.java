@@ -72,7 +72,9 @@ record Insert(Tokens tokens, Mutation.Kind kind, Token target, List<Token> names
     }
     Set<Column> given = Set.copyOf(columns);
     for (Column column : kind == Mutation.Kind.UPSERT ? schema.keyColumns() : schema.columns()) {
-      if (!column.nullable() && !given.contains(column)) {
+      if (!column.nullable()
+          && (kind == Mutation.Kind.UPSERT || column.defaultValue() == null)
+          && !given.contains(column)) {
         throw Failure.invalidValue(
             "%s needs a value for column '%s', which %s.",
             kind,

@@ -1,5 +1,6 @@
 package dev.stoa.sql.statement;
 
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.sql.catalog.History;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.syntax.PointInTime;
@@ -16,11 +17,16 @@ record RestoreTable(String name, LocalDateTime time) implements Statement {
 
   @Override
   public Result run(Context context) {
-    Table table = context.catalog().table(name);
-    table.restore(
-        History.snapshotAt(context.catalog(), table, time),
-        context.request(),
-        context.execution()::checkNotCancelled);
-    return new Result.Changed(0);
+    return new Result.Changed(
+        0,
+        context.runJob(
+            () -> {
+              Table table = context.catalog().table(name);
+              return StartJobRequest.newBuilder()
+                  .setRestore(
+                      StartJobRequest.Restore.newBuilder()
+                          .setTable(table.name())
+                          .setSnapshot(History.snapshotAt(context.catalog(), table, time)));
+            }));
   }
 }

@@ -18,7 +18,8 @@ record ShowCreateTable(String name) implements Statement {
           SqlText.name(column.name())
               + " "
               + column.type()
-              + (column.nullable() ? "" : " NOT NULL"));
+              + (column.nullable() ? "" : " NOT NULL")
+              + SqlText.defaultOf(column).map(value -> " DEFAULT " + value).orElse(""));
     }
     if (table.schema().hasKey()) {
       elements.add(

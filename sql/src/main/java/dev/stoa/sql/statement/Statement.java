@@ -1,10 +1,13 @@
 package dev.stoa.sql.statement;
 
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.plan.PlanCache;
 import dev.stoa.sql.write.Writer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A parsed statement. Parsing has no effects. */
@@ -21,5 +24,17 @@ public interface Statement {
       PlanCache plans,
       Writer writer,
       Execution execution,
-      @Nullable RequestId request) {}
+      @Nullable RequestId request) {
+    /** Runs the statement's one job. If the statement is cancelled, the job goes on without it. */
+    Job runJob(Supplier<StartJobRequest.Builder> planner) {
+      return catalog.runJob(
+          () -> {
+            StartJobRequest.Builder job = planner.get();
+            execution.checkNotCancelled();
+            return job;
+          },
+          request,
+          execution::follow);
+    }
+  }
 }

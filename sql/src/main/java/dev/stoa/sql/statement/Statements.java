@@ -12,21 +12,7 @@ import java.util.Set;
 public final class Statements {
   /** Words that begin SQL statements which Stoa lacks. */
   private static final Set<String> UNSUPPORTED =
-      Set.of(
-          "MERGE",
-          "COPY",
-          "RENAME",
-          "DECOMPOSE",
-          "UNION",
-          "PARTITION",
-          "SUGGEST",
-          "ANALYZE",
-          "GRANT",
-          "REVOKE",
-          "SET",
-          "USE",
-          "PREPARE",
-          "CALL");
+      Set.of("ANALYZE", "GRANT", "REVOKE", "SET", "USE", "PREPARE", "CALL");
 
   private Statements() {}
 
@@ -36,7 +22,7 @@ public final class Statements {
     return statement;
   }
 
-  private static Statement parseBody(Tokens tokens) {
+  static Statement parseBody(Tokens tokens) {
     if (Query.begins(tokens)) {
       return Query.parse(tokens);
     } else if (tokens.accept("EXPLAIN")) {
@@ -48,7 +34,21 @@ public final class Statements {
     } else if (tokens.accept("UNDROP", "TABLE")) {
       return new UndropTable(tokens.name("a table's name"));
     } else if (tokens.accept("ALTER", "TABLE")) {
-      return AlterTable.parse(tokens);
+      return AlterSyntax.read(tokens);
+    } else if (tokens.accept("COPY", "TABLE")) {
+      return EvolutionSyntax.copy(tokens);
+    } else if (tokens.accept("UNION", "TABLES")) {
+      return EvolutionSyntax.union(tokens);
+    } else if (tokens.accept("PARTITION", "TABLE")) {
+      return EvolutionSyntax.partition(tokens);
+    } else if (tokens.accept("DECOMPOSE", "TABLE")) {
+      return EvolutionSyntax.decompose(tokens);
+    } else if (tokens.accept("MERGE", "TABLES")) {
+      return EvolutionSyntax.merge(tokens);
+    } else if (tokens.accept("RENAME", "TABLE")) {
+      return RenameTable.parse(tokens);
+    } else if (tokens.accept("SUGGEST", "DECOMPOSITION")) {
+      return Suggest.parse(tokens);
     } else if (tokens.accept("RESTORE", "TABLE")) {
       return RestoreTable.parse(tokens);
     } else if (tokens.accept("SHOW", "HISTORY")) {
@@ -64,7 +64,7 @@ public final class Statements {
   }
 
   /** Reads a statement that changes rows, if one is at the cursor. */
-  static Optional<Modification> parseModification(Tokens tokens) {
+  private static Optional<Modification> parseModification(Tokens tokens) {
     if (tokens.accept("INSERT")) {
       return Optional.of(Insert.parse(tokens, Mutation.Kind.INSERT));
     } else if (tokens.accept("UPSERT")) {
@@ -83,6 +83,14 @@ public final class Statements {
     return switch (first.key()) {
       case "BEGIN", "START", "COMMIT", "ROLLBACK" ->
           tokens.unsupported(first, first.key() + "; each statement is a transaction of its own");
+      case "MERGE" ->
+          tokens.peek(1).is("INTO")
+              ? tokens.unsupported(
+                  first, "MERGE INTO; use UPSERT, or MERGE TABLES to join two tables")
+              : expectedNext(tokens, "'TABLES'");
+      case "UNION" -> expectedNext(tokens, "'TABLES'");
+      case "COPY", "RENAME", "DECOMPOSE", "PARTITION" -> expectedNext(tokens, "'TABLE'");
+      case "SUGGEST" -> expectedNext(tokens, "'DECOMPOSITION'");
       case "TRUNCATE" -> tokens.unsupported(first, "TRUNCATE; use DELETE FROM");
       case "CREATE", "DROP", "UNDROP", "ALTER", "RESTORE", "SHOW" ->
           tokens.unsupported(first, (first.key() + " " + tokens.peek(1).key()).strip());
@@ -92,5 +100,10 @@ public final class Statements {
               : tokens.expected(
                   "SELECT, INSERT, UPDATE, DELETE, CREATE TABLE, SHOW or another statement");
     };
+  }
+
+  private static Failure expectedNext(Tokens tokens, String what) {
+    tokens.next();
+    return tokens.expected(what);
   }
 }

@@ -56,14 +56,12 @@ final class Keywords {
     return CLOSING.contains(key);
   }
 
-  /** Returns whether the word at the cursor is a keyword. */
+  /** Returns whether the word at the cursor is a keyword, unless it is after a dot or AS. */
   static boolean isKeyword(Tokens tokens, boolean afterOperand) {
     String key = tokens.peek().key();
     Token before = tokens.peek(-1);
     Token after = tokens.peek(1);
-    if (before.isAnyOf(".", "AS")) {
-      return false;
-    }
+
     return switch (key) {
       case "ASC", "DESC", "END", "ESCAPE", "FOR", "LIMIT", "OFFSET" -> afterOperand;
       case "ANY", "SOME", "EXISTS", "VALUES", "SUBSTRING", "POSITION", "TRIM" -> after.is("(");

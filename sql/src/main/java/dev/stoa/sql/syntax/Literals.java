@@ -1,17 +1,40 @@
 package dev.stoa.sql.syntax;
 
 import com.google.common.primitives.Longs;
+import dev.stoa.core.eval.Constants;
 import dev.stoa.core.expression.Expression.Literal;
+import dev.stoa.core.expression.Expressions;
+import dev.stoa.core.expression.Operator;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Limits;
 import java.math.BigDecimal;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Reads literals, each with the narrowest type that holds it as written. */
-final class Literals {
+public final class Literals {
+  private static final Literal NULL = new Literal(DataType.INT, null);
+  private static final Literal TRUE = new Literal(DataType.BOOLEAN, true);
+  private static final Literal FALSE = new Literal(DataType.BOOLEAN, false);
+
   private Literals() {}
+
+  /** As {@link #read}, but also reads NULL, TRUE, FALSE and a number with a sign. */
+  public static @Nullable Literal readConstant(Tokens tokens) {
+    if (tokens.peek().isAnyOf("-", "+") && tokens.peek(1).kind() == Token.Kind.NUMBER) {
+      boolean negative = tokens.next().is("-");
+      Literal number = Objects.requireNonNull(read(tokens));
+      return negative
+          ? (Literal) Constants.fold(Expressions.call(Operator.NEGATE, number))
+          : number;
+    }
+    if (tokens.accept("NULL")) {
+      return NULL;
+    }
+    return tokens.accept("TRUE") ? TRUE : tokens.accept("FALSE") ? FALSE : read(tokens);
+  }
 
   /** Reads the literal at the cursor, or returns null and stays if there is none. */
   static @Nullable Literal read(Tokens tokens) {

@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Makes a {@link QueryText} in one pass over the tokens. */
 final class QueryReader {
@@ -49,6 +50,7 @@ final class QueryReader {
   private final List<LocalDateTime> pastTimes = new ArrayList<>();
   private Level level = new Level("", false);
   private boolean afterOperand;
+  private @Nullable Token expressionStart;
 
   QueryReader(Tokens tokens) {
     this.tokens = tokens;
@@ -69,10 +71,11 @@ final class QueryReader {
       throw tokens.expected("an expression");
     }
     if (first.is("DEFAULT") && tokens.peek(1).isAnyOf(",", ")")) {
-      throw tokens.unsupported(first, "DEFAULT; write NULL");
+      throw tokens.unsupported(first, "DEFAULT here; write the value");
     }
     add("(", first);
     afterOperand = false;
+    expressionStart = first;
     level.operators = 0;
     while (!endsExpression(afterOperand)) {
       readNext();
@@ -105,6 +108,8 @@ final class QueryReader {
       return;
     }
     Token token = tokens.peek();
+    // The AS before a new column's expression is not that of an alias.
+    boolean onlyName = tokens.peek(-1).isAnyOf(".", "AS") && !token.equals(expressionStart);
     Literal literal = Literals.read(tokens);
     if (literal != null) {
       addLiteral(literal, token);
@@ -114,9 +119,11 @@ final class QueryReader {
       }
     } else if (token.kind() == Token.Kind.SYMBOL) {
       readSymbol(tokens.next());
-    } else if (token.kind() == Token.Kind.WORD && Keywords.isKeyword(tokens, afterOperand)) {
+    } else if (token.kind() == Token.Kind.WORD
+        && !onlyName
+        && Keywords.isKeyword(tokens, afterOperand)) {
       readKeyword(tokens.next());
-    } else if (tokens.peek(-1).isAnyOf(".", "AS") || !readSpecialForm(token)) {
+    } else if (onlyName || !readSpecialForm(token)) {
       addName(tokens.next().text(), token);
     }
   }

@@ -8,7 +8,9 @@ import dev.stoa.core.expression.Expression.ColumnValue;
 import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.expression.Operator;
 import dev.stoa.core.text.ValueText;
+import dev.stoa.core.type.Column;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -42,6 +44,12 @@ public final class SqlText {
     boolean plain =
         PLAIN_NAME.matcher(name).matches() && !Keywords.isReserved(Ascii.toUpperCase(name));
     return plain ? name : quoted(name);
+  }
+
+  /** Returns a column's default as a literal, unless it has none. */
+  public static Optional<String> defaultOf(Column column) {
+    return Optional.ofNullable(column.defaultValue())
+        .map(value -> literal(new Literal(column.type(), value)));
   }
 
   static String quoted(String name) {
@@ -79,7 +87,9 @@ public final class SqlText {
     }
     String text = ValueText.format(literal.type(), value);
     return switch (literal.type().kind()) {
-      case BOOLEAN, INT, BIGINT, DECIMAL, DOUBLE -> text;
+      case BOOLEAN, INT, BIGINT, DECIMAL -> text;
+      case DOUBLE ->
+          Double.isFinite((Double) value) && !value.equals(-0.0) ? text : "'" + text + "'";
       case VARCHAR -> "'" + text.replace("'", "''") + "'";
       case VARBINARY -> "X'" + text.substring(2) + "'";
       case DATE, TIMESTAMP -> literal.type() + " '" + text + "'";

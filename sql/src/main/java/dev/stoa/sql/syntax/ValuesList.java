@@ -1,13 +1,8 @@
 package dev.stoa.sql.syntax;
 
-import dev.stoa.core.eval.Constants;
 import dev.stoa.core.expression.Expression.Literal;
-import dev.stoa.core.expression.Expressions;
-import dev.stoa.core.expression.Operator;
-import dev.stoa.core.type.DataType;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,9 +10,6 @@ import org.jspecify.annotations.Nullable;
  * too long, and because each value converts to its column's type whatever the others are.
  */
 public record ValuesList(List<Row> rows) {
-  private static final Literal NULL = new Literal(DataType.INT, null);
-  private static final Literal TRUE = new Literal(DataType.BOOLEAN, true);
-  private static final Literal FALSE = new Literal(DataType.BOOLEAN, false);
 
   /** The values between one pair of parentheses. */
   public record Row(Token start, List<Cell> cells) {}
@@ -29,6 +21,9 @@ public record ValuesList(List<Row> rows) {
 
   /** A value that is written out. */
   public record Written(Token start, Literal value) implements Cell {}
+
+  /** The word DEFAULT. */
+  public record Default(Token start) implements Cell {}
 
   /** Any other value, as a query for one row and column. */
   public record Computed(Token start, QueryText query) implements Cell {}
@@ -46,6 +41,9 @@ public record ValuesList(List<Row> rows) {
 
   private static Cell readCell(Tokens tokens) {
     Token start = tokens.peek();
+    if (tokens.peek(1).isAnyOf(",", ")") && tokens.accept("DEFAULT")) {
+      return new Default(start);
+    }
     Literal value = readWritten(tokens);
     if (value != null) {
       return new Written(start, value);
@@ -58,21 +56,7 @@ public record ValuesList(List<Row> rows) {
 
   /** Returns null, and stays, unless the whole cell is a literal. */
   private static @Nullable Literal readWritten(Tokens tokens) {
-    Token first = tokens.peek();
-    if (tokens.peek(1).isAnyOf(",", ")")) {
-      if (tokens.accept("NULL")) {
-        return NULL;
-      }
-      return tokens.accept("TRUE") ? TRUE : tokens.accept("FALSE") ? FALSE : Literals.read(tokens);
-    }
-    if (!tokens.peek(2).isAnyOf(",", ")")) {
-      return null;
-    }
-    if (first.is("-") && tokens.peek(1).kind() == Token.Kind.NUMBER) {
-      tokens.next();
-      Literal number = Objects.requireNonNull(Literals.read(tokens));
-      return (Literal) Constants.fold(Expressions.call(Operator.NEGATE, number));
-    }
-    return first.isAnyOf("DATE", "TIMESTAMP") ? Literals.read(tokens) : null;
+    int length = tokens.peek().isAnyOf("-", "DATE", "TIMESTAMP") ? 2 : 1;
+    return tokens.peek(length).isAnyOf(",", ")") ? Literals.readConstant(tokens) : null;
   }
 }

@@ -24,7 +24,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Converts values for a column as CAST does, but fails where CAST would round or cut. */
-record Assignment(Column column) {
+public record Assignment(Column column) {
   /** Fails if no value of a type could be stored. */
   void checkType(DataType from) {
     if (!from.equals(DataType.INT)) { // That is also the type of a bare NULL.
@@ -34,7 +34,7 @@ record Assignment(Column column) {
 
   /** Returns a value in the form of {@link Values}. */
   @CanIgnoreReturnValue
-  @Nullable Object convert(Literal literal) {
+  public @Nullable Object convert(Literal literal) {
     Object value = literal.value();
     if (value == null) {
       checkNullable();

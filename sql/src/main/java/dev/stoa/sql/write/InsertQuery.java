@@ -2,7 +2,6 @@ package dev.stoa.sql.write;
 
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Column;
-import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.core.vector.Vector;
@@ -13,10 +12,8 @@ import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.plan.QueryPlan;
 import dev.stoa.sql.syntax.SqlText;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 
 /** INSERT or UPSERT of a query's rows. An INSERT that outgrows one buffer is a bulk load. */
 public final class InsertQuery implements WritePlan {
@@ -83,7 +80,7 @@ public final class InsertQuery implements WritePlan {
     Buffers rows = new Buffers(attempt.execution());
     Batch first = rows.next();
     if (kind == Mutation.Kind.INSERT && first.valueBytes() > BUFFER_BYTES) {
-      // The NULLs that are added would make a whole buffer huge for a wide table.
+      // The defaults that are added would make a whole buffer huge for a wide table.
       long partBytes = 2 * BUFFER_BYTES * columns.size() / table.schema().columns().size();
       try (Table.Load load = table.beginLoad(attempt.request())) {
         for (Batch batch = first; batch.rows() > 0; batch = rows.next()) {
@@ -101,14 +98,11 @@ public final class InsertQuery implements WritePlan {
   }
 
   private Batch withAllColumns(Batch rows) {
-    Map<DataType, Vector> nulls = new HashMap<>();
+
     List<Vector> all = new ArrayList<>();
     for (Column column : table.schema().columns()) {
       int position = columns.indexOf(column);
-      all.add(
-          position >= 0
-              ? rows.column(position)
-              : nulls.computeIfAbsent(column.type(), type -> Assignment.nulls(type, rows.rows())));
+      all.add(position >= 0 ? rows.column(position) : column.defaults(rows.rows()));
     }
     return new Batch(all, rows.rows());
   }

@@ -89,12 +89,15 @@ public final class InsertValues implements WritePlan {
       for (ValuesList.Row row : values.rows()) {
         List<@Nullable Object> converted = new ArrayList<>(columns.size());
         for (ValuesList.Cell cell : row.cells()) {
+          Column column = columns.get(converted.size());
           Literal value =
               cell instanceof ValuesList.Written written
                   ? written.value()
-                  : compute(computed.next(), execution);
+                  : cell instanceof ValuesList.Default
+                      ? new Literal(column.type(), column.defaultValue())
+                      : compute(computed.next(), execution);
           try {
-            converted.add(new Assignment(columns.get(converted.size())).convert(value));
+            converted.add(new Assignment(column).convert(value));
           } catch (Failure failure) {
             throw tokens.failure(cell.start(), failure.code(), failure.getMessage());
           }

@@ -3,6 +3,7 @@ package dev.stoa.sql.write;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.client.internal.SchemaChange;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.RequestId;
@@ -66,7 +67,7 @@ public final class Writer {
           return plan.apply(
               new WritePlan.Attempt(execution, chooseSnapshot(plan, execution), started, request));
         } catch (Failure failure) {
-          if (failure.code() != ErrorCode.CONFLICT) {
+          if (failure.code() != ErrorCode.CONFLICT || SchemaChange.caused(failure)) {
             throw failure;
           }
           firstConflictNanos = conflicts == 0 ? System.nanoTime() : firstConflictNanos;

@@ -69,14 +69,14 @@ final class RowsBuilder implements FieldSink {
     lines[rows++] = line;
   }
 
-  /** Returns the records that ended well, with NULL in the columns that the file lacks. */
+  /** Returns the records that ended well, with defaults in the columns that the file lacks. */
   Rows build() {
     List<Vector> columns = new ArrayList<>();
     for (VectorBuilder builder : builders) {
-      while (builder.size() < rows) {
-        builder.appendNull();
-      }
-      Vector vector = builder.build();
+      Vector vector =
+          builder.size() == 0
+              ? schema.columns().get(columns.size()).defaults(rows)
+              : builder.build();
       columns.add(
           vector.size() == rows ? vector : vector.take(IntStream.range(0, rows).toArray(), rows));
     }

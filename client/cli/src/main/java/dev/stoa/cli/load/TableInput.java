@@ -31,7 +31,7 @@ final class TableInput {
    * A schema and the means to read rows of it.
    *
    * @param guess set if the types may not hold
-   * @param givenOnly whether rows have only their file's columns, instead of NULL in the others
+   * @param givenOnly whether rows have only their file's columns, instead of defaults in the others
    */
   record Reading(Schema schema, @Nullable Inference guess, boolean givenOnly) {
     Reading(Schema schema, @Nullable Inference guess) {
@@ -222,7 +222,7 @@ final class TableInput {
     for (int position : unmatched.values()) {
       Column column = schema.columns().get(position);
       boolean key = schema.keyColumnIds().contains(column.id());
-      if (reading.givenOnly() ? key : !column.nullable()) {
+      if (reading.givenOnly() ? key : !column.nullable() && column.defaultValue() == null) {
         throw header.malformed(
             "the header lacks column '"
                 + column.name()

@@ -22,7 +22,8 @@ final class Upsert {
 
   /** Returns how many rows there were. */
   static long run(
-      Connection connection, TableHandle table, TableInput input, LoadProgress progress) {
+      Connection connection, TableHandle opened, TableInput input, LoadProgress progress) {
+    TableHandle table = opened;
     if (!table.schema().hasKey()) {
       throw Failure.invalidRequest(
           "Table '%s' has no primary key by which to find a row. Leave out --upsert.",
@@ -43,6 +44,7 @@ final class Upsert {
           throw failure;
         }
       }
+      table = connection.at(table, 0); // The conflict may have been with a change of its columns.
       long pause = FIRST_PAUSE_MILLIS << tries;
       Uninterruptibles.sleepUninterruptibly(
           Duration.ofMillis(ThreadLocalRandom.current().nextLong(pause / 2, pause)));

@@ -19,4 +19,14 @@ public final class Amounts {
         ? String.format(Locale.ROOT, "%.1f ms", millis)
         : String.format(Locale.ROOT, "%.2f s", millis / 1_000);
   }
+
+  /** Returns, for instance, {@code 512 B} or {@code 12.3 MB}. */
+  public static String bytes(long count) {
+    if (count < 1_000) {
+      return count + " B";
+    }
+    int thousands = Math.min((int) Math.log10((double) count) / 3, 4);
+    return String.format(
+        Locale.ROOT, "%.1f %cB", count / Math.pow(1_000, thousands), "kMGT".charAt(thousands - 1));
+  }
 }

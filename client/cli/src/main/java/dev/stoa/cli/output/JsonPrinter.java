@@ -36,6 +36,15 @@ final class JsonPrinter extends ResultPrinter {
   }
 
   @Override
+  public void changed(long rows, Duration elapsed, Report more) throws IOException {
+    json.writeStartObject();
+    json.writeNumberField("changed", rows);
+    milliseconds(elapsed);
+    fields(more, more.rows().get(0));
+    endLine();
+  }
+
+  @Override
   public void object(Report report) throws IOException {
     json.writeStartObject();
     fields(report, report.rows().get(0));

@@ -59,6 +59,9 @@ public abstract sealed class ResultPrinter permits TablePrinter, CsvPrinter, Jso
   /** Prints the outcome of a statement that is no query, if the format has a place for it. */
   public void changed(long rows, Duration elapsed) throws IOException {}
 
+  /** As {@link #changed(long, Duration)}, with a report of one row that says more. */
+  public void changed(long rows, Duration elapsed, Report more) throws IOException {}
+
   /** Prints a report of one row. */
   public void object(Report report) throws IOException {
     plain(report.names(), report.types(), report.rows());

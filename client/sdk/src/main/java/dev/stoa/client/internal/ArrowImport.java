@@ -60,7 +60,7 @@ public final class ArrowImport {
   private final Map<Integer, Source> sourcesByColumnId = new HashMap<>();
   private final int sliceRows;
 
-  /** Fails if the batch's columns do not suit the table's. A missing column is NULL. */
+  /** Fails if the batch's columns do not suit the table's. A missing column gets its default. */
   public ArrowImport(Schema schema, VectorSchemaRoot root) {
     this.schema = schema;
     Map<String, FieldVector> vectors = new LinkedHashMap<>();
@@ -81,7 +81,7 @@ public final class ArrowImport {
       FieldVector vector = vectors.remove(Names.fold(column.name()));
       if (vector != null) {
         sourcesByColumnId.put(column.id(), new Source(vector, copier(column, vector)));
-      } else if (!column.nullable()) {
+      } else if (!column.nullable() && column.defaultValue() == null) {
         throw Failure.invalidRequest("The batch lacks '%s', which cannot be NULL.", column.name());
       }
     }
@@ -104,10 +104,14 @@ public final class ArrowImport {
     List<Vector> columns = new ArrayList<>();
     for (Column column : schema.columns()) {
       Source source = sourcesByColumnId.get(column.id());
+      if (source == null) {
+        columns.add(column.defaults(to - from));
+        continue;
+      }
       VectorBuilder out = new VectorBuilder(column.type(), to - from);
       try {
         for (int row = from; row < to; row++) {
-          if (source == null || source.vector().isNull(row)) {
+          if (source.vector().isNull(row)) {
             out.appendNull();
           } else {
             source.copier().copy(row, out);

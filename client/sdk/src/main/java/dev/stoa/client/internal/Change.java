@@ -3,12 +3,15 @@ package dev.stoa.client.internal;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.RowCheck;
+import dev.stoa.core.vector.Values;
 import dev.stoa.core.vector.Vector;
+import dev.stoa.core.vector.VectorBuilder;
 import dev.stoa.core.wire.BatchWire;
 import dev.stoa.proto.api.Mutation;
 import java.util.ArrayList;
@@ -75,6 +78,67 @@ public final class Change {
         columns,
         BatchWire.read(message.getRows(), columns.stream().map(Column::type).toList()),
         message.getIgnoreMissing());
+  }
+
+  private boolean suits(Schema schema) {
+    for (Column column : columns) {
+      int position = schema.positionOf(column.id());
+      if (position < 0 || !schema.columns().get(position).equals(column)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /**
+   * Returns a change by key as it would have been given for a table's schema: by the names of its
+   * columns. Fails if a name is gone, or a value does not fit its column's new type.
+   */
+  public Change under(TableHandle table) {
+    if (suits(table.schema())) {
+      return this;
+    }
+    List<Column> targets = new ArrayList<>();
+    List<Vector> values = new ArrayList<>();
+    for (Column column : columns) {
+      // A delete's key may have come without names.
+      Optional<Column> found =
+          kind == Mutation.Kind.DELETE
+              ? table.schema().successorOf(column)
+              : table.schema().find(column.name());
+      Column target =
+          found.orElseThrow(
+              () ->
+                  Failure.invalidRequest(
+                      "Table '%s' no longer has a column '%s'. Its columns are %s.",
+                      table.name(),
+                      column.name(),
+                      table.schema().columns().stream().limit(50).map(Column::name).toList()));
+      values.add(convert(rows.column(targets.size()), column.type(), target));
+      targets.add(target);
+    }
+    return new Change(kind, targets, new Batch(values, rows.rows()), ignoreMissing);
+  }
+
+  private static Vector convert(Vector values, DataType from, Column to) {
+    if (from.equals(to.type())) {
+      return values;
+    }
+    VectorBuilder converted = new VectorBuilder(to.type(), values.size());
+    try {
+      for (int row = 0; row < values.size(); row++) {
+        Values.append(converted, Values.get(from, values, row));
+      }
+    } catch (Failure failure) {
+      throw Failure.causedBy(
+          failure,
+          failure.code(),
+          "Column '%s' is now a %s: %s",
+          to.name(),
+          to.type(),
+          failure.getMessage());
+    }
+    return converted.build();
   }
 
   public Mutation.Kind kind() {

@@ -18,7 +18,9 @@ import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.ListTablesRequest;
+import dev.stoa.proto.api.RenameTableRequest;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.TableDefinition;
 import dev.stoa.proto.api.TableOptions;
@@ -33,6 +35,8 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -168,6 +172,16 @@ public final class Connection implements AutoCloseable {
                 .build()));
   }
 
+  public void renameTable(String name, String newName, @Nullable RequestId statement) {
+    leader.change(
+        CoordinatorGrpc.getRenameTableMethod(),
+        RenameTableRequest.newBuilder()
+            .setName(name)
+            .setNewName(newName)
+            .setRequestId(requestId(statement))
+            .build());
+  }
+
   /** Changes the options that are present. */
   @CanIgnoreReturnValue
   public TableHandle alterTable(String name, TableOptions options) {
@@ -261,6 +275,25 @@ public final class Connection implements AutoCloseable {
   }
 
   public Load beginLoad(TableHandle table, @Nullable RequestId statement) {
+    Load load;
+    try {
+      load = beginLoadByLastName(table, statement);
+    } catch (Failure failure) {
+      if (failure.code() != ErrorCode.TABLE_NOT_FOUND) {
+        throw failure;
+      }
+      refresh(table); // It may have been renamed.
+      load = beginLoadByLastName(table, statement);
+    }
+    if (!load.schema().equals(table.schema())) {
+      load.close();
+      refresh(table);
+      throw SchemaChange.failure(table.name());
+    }
+    return load;
+  }
+
+  private Load beginLoadByLastName(TableHandle table, @Nullable RequestId statement) {
     Load load = beginLoad(table.name(), statement);
     if (load.tableId() != table.id()) {
       load.close();
@@ -288,11 +321,30 @@ public final class Connection implements AutoCloseable {
 
   /** Runs one statement, and returns once it has begun to answer. An interrupt cancels it. */
   public SqlResult sql(String statement) {
+    return sql(statement, job -> {});
+  }
+
+  /**
+   * As {@link #sql(String)}, and reports on the statement's job, if it has one, while that runs.
+   */
+  public SqlResult sql(String statement, Consumer<Job> progress) {
     SqlResult.checkLength(statement);
+    AtomicReference<@Nullable Job> running = new AtomicReference<>();
+    Consumer<Job> watcher = progress.andThen(running::set);
     try (Requests.Request request = statements.open(null)) {
       return leader.run(
           Leader.Effect.STATEMENT,
-          address -> SqlResult.execute(channels, address, statement, request));
+          address -> SqlResult.execute(channels, address, statement, request, watcher));
+    } catch (Failure failure) {
+      Job job = running.get();
+      if (job == null || !Thread.currentThread().isInterrupted()) {
+        throw failure;
+      }
+      Job done = Admin.requireDone(admin().cancelOnInterrupt(job));
+      if (done.getKind() == Job.Kind.SUGGEST) {
+        throw Failure.causedBy(failure, ErrorCode.CANCELLED, "The statement was cancelled.");
+      }
+      return SqlResult.of(channels, done);
     }
   }
 
@@ -348,6 +400,21 @@ public final class Connection implements AutoCloseable {
     } catch (RejectedExecutionException e) {
       throw Failure.causedBy(e, ErrorCode.CANCELLED, "The client is closed.");
     }
+  }
+
+  /**
+   * Returns a handle that has the table's schema at a snapshot, or with zero its latest, as last
+   * heard. That is the given one unless the schema differs.
+   */
+  public TableHandle at(TableHandle table, long snapshot) {
+    return table.withSchemaOf(locator.routesOfAnySchema(table, snapshot));
+  }
+
+  /**
+   * Fails with a {@link SchemaChange} if the table is known to have another schema at a snapshot.
+   */
+  public void requireSchema(TableHandle table, long snapshot) {
+    Routes unused = locator.routes(table, snapshot);
   }
 
   /** Fetches a table's routes again; fails if it has been dropped. */

@@ -92,6 +92,9 @@ final class Leader {
           channels.roster().learnFrom(candidate);
           return result;
         } catch (Failure failure) {
+          if (failure.detail().getJob() != 0) {
+            throw failure;
+          } // All attempts share the one job.
           last = standbyAnswered && !inDoubt && !Calls.isFromServer(failure) ? last : failure;
           standbyAnswered |= failure.code() == ErrorCode.NOT_LEADER;
           candidates.push(failure.detail().getLeader());

@@ -26,8 +26,15 @@ final class Locator {
     table.reroute(ask(about(table)));
   }
 
-  /** Returns the routes of a snapshot, or with zero the present ones, as last heard. */
+  /**
+   * Returns the routes of a snapshot, or with zero the present ones, as last heard. Fails with a
+   * {@link SchemaChange} if their schema is not the handle's.
+   */
   Routes routes(TableHandle table, long snapshot) {
+    return table.requireSchema(routesOfAnySchema(table, snapshot));
+  }
+
+  Routes routesOfAnySchema(TableHandle table, long snapshot) {
     return table.routing(snapshot, () -> ask(about(table).setSnapshot(snapshot)));
   }
 

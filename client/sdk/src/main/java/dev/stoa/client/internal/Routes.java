@@ -1,10 +1,14 @@
 package dev.stoa.client.internal;
 
+import com.google.common.collect.Interner;
+import com.google.common.collect.Interners;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.key.KeyHash;
+import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.IntegerVector;
+import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TabletRoute;
@@ -17,6 +21,9 @@ import java.util.Map;
 
 /** Which tablet holds a key, and which node serves that tablet. Immutable. */
 final class Routes {
+  /** Makes equal schemas identical, since every read and write compares two. */
+  private static final Interner<Schema> SCHEMAS = Interners.newWeakInterner();
+
   /** Some rows of a batch, by their ascending positions, and the tablet that they belong to. */
   static final class Share {
     final TabletRoute tablet;
@@ -33,6 +40,7 @@ final class Routes {
   }
 
   private final String table;
+  private final Schema schema;
   private final List<TabletRoute> tablets;
   private final long[] firstHashes;
 
@@ -46,6 +54,7 @@ final class Routes {
 
   Routes(TableDescription description) {
     this.table = description.getName();
+    this.schema = SCHEMAS.intern(SchemaWire.read(description.getSchema()));
     this.tablets = description.getTabletsList();
     this.since = tablets.stream().mapToLong(TabletRoute::getBorn).max().orElse(0);
     this.until =
@@ -63,6 +72,16 @@ final class Routes {
 
   List<TabletRoute> tablets() {
     return tablets;
+  }
+
+  Schema schema() {
+    return schema;
+  }
+
+  /** Takes the schema of other routes. */
+  @SuppressWarnings("ReferenceEquality") // They are interned.
+  boolean hasSchema(Schema other) {
+    return schema == other;
   }
 
   long since() {

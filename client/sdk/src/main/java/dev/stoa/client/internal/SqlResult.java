@@ -11,10 +11,13 @@ import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ExecuteRequest;
 import dev.stoa.proto.api.ExecuteResponse;
+import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.ResultColumn;
 import dev.stoa.proto.api.SqlGrpc;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What a statement gave: named columns and their rows, or else a count of changed rows. */
@@ -23,6 +26,7 @@ public final class SqlResult implements BatchStream {
   private final List<String> names;
   private final List<DataType> types;
   private final OptionalLong changed;
+  private final Optional<Job> job;
   private @Nullable ExecuteResponse unread;
   private volatile boolean closed;
   private boolean ended;
@@ -32,20 +36,39 @@ public final class SqlResult implements BatchStream {
     this.names = first.getColumnsList().stream().map(ResultColumn::getName).toList();
     this.types = first.getColumnsList().stream().map(c -> SchemaWire.read(c.getType())).toList();
     this.changed = first.hasChanged() ? OptionalLong.of(first.getChanged()) : OptionalLong.empty();
+    this.job = first.hasJob() ? Optional.of(first.getJob()) : Optional.empty();
     this.unread = first;
     this.ended = first.hasChanged();
   }
 
-  /** Sends the statement and waits for the first response. */
+  /** Returns the answer of a statement whose job is done. */
+  static SqlResult of(Channels channels, Job done) {
+    return new SqlResult(
+        new Inbox<>(channels), ExecuteResponse.newBuilder().setChanged(0).setJob(done).build());
+  }
+
+  /** Sends the statement and waits for its answer to begin. */
   static SqlResult execute(
-      Channels channels, String address, String statement, Requests.Request request) {
+      Channels channels,
+      String address,
+      String statement,
+      Requests.Request request,
+      Consumer<Job> progress) {
     Inbox<ExecuteResponse> inbox = new Inbox<>(channels);
     try {
       inbox.start(
           address,
           SqlGrpc.getExecuteMethod(),
-          ExecuteRequest.newBuilder().setStatement(statement).setRequest(request.id()).build());
+          ExecuteRequest.newBuilder()
+              .setStatement(statement)
+              .setRequest(request.id())
+              .setProgress(true)
+              .build());
       ExecuteResponse first = inbox.take();
+      while (first != null && first.hasJob() && !first.hasChanged()) {
+        progress.accept(first.getJob());
+        first = inbox.take();
+      }
       if (first == null) {
         throw Failure.of(ErrorCode.INTERNAL, "%s ended a statement without an answer.", address);
       }
@@ -65,6 +88,11 @@ public final class SqlResult implements BatchStream {
   /** Returns the count of changed rows, or nothing for a query. */
   public OptionalLong changed() {
     return changed;
+  }
+
+  /** Returns the job that made a change, as it ended. */
+  public Optional<Job> job() {
+    return job;
   }
 
   /** Returns the names of the columns, of which only a query has any. */

@@ -1,7 +1,6 @@
 package dev.stoa.client.internal;
 
 import dev.stoa.core.type.Schema;
-import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.api.TabletRoute;
@@ -11,11 +10,16 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A table as the coordinator described it. Its routes follow its tablets. Thread-safe. */
+/**
+ * A table under one schema. Its name and routes follow the table, even to tablets of another
+ * schema, which can tell what became of a request; but rows go only to and from tablets of this
+ * one. Thread-safe.
+ */
 public final class TableHandle {
   private final long id;
-  private final String name;
+
   private final Schema schema;
+
   private final long rowEstimate;
   private volatile TableDescription latest;
   private volatile Routes routes;
@@ -27,12 +31,17 @@ public final class TableHandle {
   private final AtomicInteger turn = new AtomicInteger(ThreadLocalRandom.current().nextInt());
 
   TableHandle(TableDescription description) {
+    this(description, new Routes(description), null);
+  }
+
+  private TableHandle(TableDescription description, Routes routes, @Nullable Routes ofSchema) {
     this.id = description.getId();
-    this.name = description.getName();
-    this.schema = SchemaWire.read(description.getSchema());
+
+    this.schema = (ofSchema == null ? routes : ofSchema).schema();
+    this.pastRoutes = ofSchema == null || ofSchema.since() >= routes.since() ? null : ofSchema;
     this.rowEstimate = description.getRows();
     this.latest = description;
-    this.routes = new Routes(description);
+    this.routes = routes;
   }
 
   /** Returns the id, which no other table ever has, whatever its name. */
@@ -40,8 +49,9 @@ public final class TableHandle {
     return id;
   }
 
+  /** Returns the name as last heard. */
   public String name() {
-    return name;
+    return latest.getName();
   }
 
   public Schema schema() {
@@ -79,6 +89,25 @@ public final class TableHandle {
 
   Routes routing() {
     return routes;
+  }
+
+  /**
+   * Returns the routes, or fails with a {@link SchemaChange} if rows of this schema cannot use
+   * them.
+   */
+  Routes requireSchema(Routes some) {
+    if (!hasSchemaOf(some)) {
+      throw SchemaChange.failure(name());
+    }
+    return some;
+  }
+
+  TableHandle withSchemaOf(Routes some) {
+    return hasSchemaOf(some) ? this : new TableHandle(latest, routes, some);
+  }
+
+  private boolean hasSchemaOf(Routes some) {
+    return some.hasSchema(schema);
   }
 
   /**

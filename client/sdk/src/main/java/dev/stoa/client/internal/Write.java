@@ -90,6 +90,7 @@ public final class Write implements AutoCloseable {
       } catch (Failure failure) {
         if (failure.code() != ErrorCode.CONFLICT
             || readSnapshot != 0
+            || SchemaChange.caused(failure)
             || backoff.hasWaited(Backoff.BUSY)) {
           throw failure;
         }
@@ -108,7 +109,7 @@ public final class Write implements AutoCloseable {
     try {
       change.check(table);
       if (transaction == null && buffers.isEmpty()) {
-        routes = table.routing();
+        routes = table.requireSchema(table.routing());
       }
       divide(change);
       while (!returned.isEmpty()) {
@@ -208,7 +209,7 @@ public final class Write implements AutoCloseable {
     returned.clear();
     buffers.clear();
     bufferedBytes = 0;
-    routes = table.routing();
+    routes = table.requireSchema(table.routing());
     again.forEach(mutation -> divide(Change.of(mutation, table.schema())));
   }
 
