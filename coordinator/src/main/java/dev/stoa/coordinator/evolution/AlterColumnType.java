@@ -18,6 +18,9 @@ final class AlterColumnType extends TableChange {
   private final Column old;
   private final Column next;
 
+  /** Set if the keys get another form, and with it other hashes. */
+  private final @Nullable Rekeying rekeying;
+
   AlterColumnType(Evolution.AlterColumnType request, CatalogState catalog) {
     super(catalog.table(request.getTable()));
     this.old = Operators.column(table, request.getColumn());
@@ -26,10 +29,17 @@ final class AlterColumnType extends TableChange {
         type.equals(old.type())
             ? old
             : new Column(newColumnId(), old.name(), type, old.nullable(), convertDefault(type));
+    this.rekeying =
+        before.keyColumnIds().contains(old.id()) && !keepsChunks()
+            ? new Rekeying(table, replacing(old, next), computing())
+            : null;
   }
 
   @Override
   public List<String> explain() {
+    if (rekeying != null) {
+      return rekeying.explain();
+    }
     if (keepsChunks()) {
       return List.of(
           "checking: %s is stored as %s is, so no chunk is written. Only the pages of '%s' whose bounds do not fit are read."
@@ -46,15 +56,21 @@ final class AlterColumnType extends TableChange {
       round.share(before);
       return;
     }
-    EvolveStep.Builder step =
-        EvolveStep.newBuilder()
-            .setComputing(
-                EvolveStep.Computing.newBuilder()
-                    .setColumn(SchemaWire.write(next))
-                    .setValues(ScanWire.write(Expressions.column(old)))
-                    .setReplacedId(old.id()));
+    if (rekeying != null) {
+      rekeying.run(round);
+      return;
+    }
+    EvolveStep.Builder step = EvolveStep.newBuilder().setComputing(computing());
     round.eachTablet(
         keepsChunks() ? "checking" : "converting", step, round.output(0, replacing(old, next)));
+  }
+
+  private EvolveStep.Computing computing() {
+    return EvolveStep.Computing.newBuilder()
+        .setColumn(SchemaWire.write(next))
+        .setValues(ScanWire.write(Expressions.column(old)))
+        .setReplacedId(old.id())
+        .build();
   }
 
   private boolean keepsChunks() {

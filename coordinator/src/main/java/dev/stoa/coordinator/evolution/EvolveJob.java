@@ -75,8 +75,8 @@ public final class EvolveJob implements JobKind {
 
   @Override
   public Subject accept(StartJobRequest request, CatalogChange start) {
-    List<TableEntry> inputs = Operators.resolve(request.getEvolve(), start.state()).inputs();
-    return Subject.of(Job.Kind.EVOLVE, inputs.get(0))
+    List<TableEntry> inputs = resolve(request, start.state()).inputs();
+    return Subject.of(request.hasSuggest() ? Job.Kind.SUGGEST : Job.Kind.EVOLVE, inputs.get(0))
         .keeping(
             inputs.stream().collect(Collectors.toMap(TableEntry::getId, input -> start.optime())));
   }
@@ -104,13 +104,16 @@ public final class EvolveJob implements JobKind {
 
     Evolving(RunningJob job) {
       this.job = job;
-      this.replacing = Operators.replacesInputs(job.request().getEvolve());
+      this.replacing =
+          job.request().hasEvolve() && Operators.replacesInputs(job.request().getEvolve());
     }
 
     Job fromOneSnapshot() {
       Attempt current = attempt();
       current.round(false);
-      commit(current);
+      if (job.request().hasEvolve()) {
+        commit(current);
+      }
       return job.progress();
     }
 
@@ -149,7 +152,7 @@ public final class EvolveJob implements JobKind {
     private Attempt attempt() {
       CatalogState state = catalog.state();
       inputs(state);
-      Operator operator = Operators.resolve(job.request().getEvolve(), state);
+      Operator operator = resolve(job.request(), state);
       List<List<ServedTablet>> served =
           operator.inputs().stream()
               .map(
@@ -206,6 +209,12 @@ public final class EvolveJob implements JobKind {
             job.report(progress -> summarize(outputs, progress));
           });
     }
+  }
+
+  private static Operator resolve(StartJobRequest request, CatalogState catalog) {
+    return request.hasSuggest()
+        ? new Suggest(catalog.table(request.getSuggest().getTable()))
+        : Operators.resolve(request.getEvolve(), catalog);
   }
 
   private static Job.Builder summarize(List<Output> outputs, Job.Builder progress) {

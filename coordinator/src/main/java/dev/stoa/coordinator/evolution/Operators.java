@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.evolution;
 
+import com.google.common.collect.Maps;
 import dev.stoa.coordinator.catalog.CatalogState;
 import dev.stoa.coordinator.catalog.Succession;
 import dev.stoa.coordinator.catalog.TableRules;
@@ -16,6 +17,9 @@ import dev.stoa.proto.api.Evolution;
 import dev.stoa.proto.api.TableExpression;
 import dev.stoa.proto.format.TableEntry;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -30,10 +34,12 @@ final class Operators {
           case COPY -> new Copy(request, catalog);
           case UNION -> new Union(request.getUnion(), catalog);
           case PARTITION -> new Partition(request.getPartition(), catalog);
+          case DECOMPOSE -> new Decompose(request.getDecompose(), catalog);
           case ADD_COLUMN -> new AddColumn(request.getAddColumn(), catalog);
           case DROP_COLUMN -> new DropColumn(request.getDropColumn(), catalog);
           case RENAME_COLUMN -> new RenameColumn(request.getRenameColumn(), catalog);
           case ALTER_COLUMN_TYPE -> new AlterColumnType(request.getAlterColumnType(), catalog);
+          case ALTER_PRIMARY_KEY -> new AlterPrimaryKey(request.getAlterPrimaryKey(), catalog);
           default ->
               throw Failure.of(
                   ErrorCode.UNSUPPORTED,
@@ -89,6 +95,24 @@ final class Operators {
   /** Returns the size of a table's chunks, which leaves out its uncleaned changes. */
   static long storedBytes(TableEntry table) {
     return table.getTabletsList().stream().mapToLong(tablet -> tablet.getTotals().getBytes()).sum();
+  }
+
+  /** Returns some of a table's columns, of which there must be one at least and none twice. */
+  static List<Column> columns(TableEntry table, List<String> names) {
+    if (names.isEmpty()) {
+      throw Failure.invalidRequest("List at least one column of table '%s'.", table.getName());
+    }
+    Map<String, Column> byName =
+        Maps.uniqueIndex(
+            SchemaWire.read(table.getSchema()).columns(), column -> Names.fold(column.name()));
+    Set<Column> columns = new LinkedHashSet<>();
+    for (String name : names) {
+      Column column = byName.get(Names.fold(name));
+      if (!columns.add(column != null ? column : column(table, name))) {
+        throw Failure.invalidRequest("Column '%s' is listed twice.", name);
+      }
+    }
+    return List.copyOf(columns);
   }
 
   private static void checkInputs(Operator operator) {

@@ -28,6 +28,15 @@ final class Phases {
         });
   }
 
+  /** Stops counting on the steps that have not ended, for an operator that goes another way. */
+  static void abandon(RunningJob job) {
+    job.report(
+        progress -> {
+          progress.getPhasesBuilderList().forEach(phase -> phase.setSteps(phase.getStepsDone()));
+          return progress.setSteps(progress.getStepsDone());
+        });
+  }
+
   static void clear(RunningJob job) {
     job.report(progress -> progress.clearPhases().clearSteps().clearStepsDone().clearUnmatched());
   }

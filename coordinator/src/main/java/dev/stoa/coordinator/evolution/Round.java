@@ -39,6 +39,11 @@ final class Round {
     return heading.getRound() == 1;
   }
 
+  /** Returns whether later rounds may follow the first. */
+  boolean mayRepeat() {
+    return attempt.isReplacing();
+  }
+
   /** Returns whether writers are waiting for this round to end. */
   boolean isHeld() {
     return heading.getHeld();

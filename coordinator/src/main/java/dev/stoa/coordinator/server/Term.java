@@ -124,6 +124,7 @@ final class Term implements AutoCloseable {
             new Roots.Reader(catalog, zooKeeper, fence, jobs, loads),
             jobs,
             config.gcInterval());
+    EvolveJob evolutions = new EvolveJob(catalog, jobs, tasks, assignments, successions);
     jobs.resume(
         Map.of(
             StartJobRequest.JobCase.CLEAN,
@@ -133,7 +134,9 @@ final class Term implements AutoCloseable {
             StartJobRequest.JobCase.SPLIT,
             splitting,
             StartJobRequest.JobCase.EVOLVE,
-            new EvolveJob(catalog, jobs, tasks, assignments, successions),
+            evolutions,
+            StartJobRequest.JobCase.SUGGEST,
+            evolutions,
             StartJobRequest.JobCase.VERIFY,
             new VerifyJob(catalog, files, tasks),
             StartJobRequest.JobCase.BACKUP,

@@ -171,6 +171,18 @@ public final class VectorBuilder {
     }
   }
 
+  /**
+   * Returns the values so far without a copy, until the next is appended. None may be wide, and
+   * integers have no useful bounds.
+   */
+  public Vector view() {
+    return switch (storage) {
+      case INTEGER -> new LongVector(longs, size, nulls, Long.MIN_VALUE, Long.MAX_VALUE);
+      case DOUBLE -> new DoubleVector(doubles, size, nulls);
+      case BYTES -> new PlainBytesVector(data, offsets, size, nulls);
+    };
+  }
+
   /** Returns the values as a long, wide, double or plain vector, and starts again empty. */
   public Vector build() {
     Vector vector =

@@ -129,6 +129,9 @@ public final class Evolver implements AutoCloseable {
       case PARTITIONING -> new Partitioning(step).run();
       case COMPUTING ->
           step.write(0, new Computing(step, step.message().getComputing()).addTo(step.source(0)));
+      case DISTINGUISH -> new Distinguishing(step).run();
+      case GATHER -> new Gathering(step).run();
+      case PROFILE -> Profiling.run(step);
       default -> throw Workshop.unknownTask();
     }
   }

@@ -1,0 +1,168 @@
+package dev.stoa.node.evolution;
+
+import dev.stoa.core.key.OrderedForm;
+import dev.stoa.core.key.ValueOrder;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.Bits;
+import dev.stoa.core.vector.BytesVector;
+import dev.stoa.core.vector.DictionaryVector;
+import dev.stoa.core.vector.IntegerVector;
+import dev.stoa.core.vector.LongVector;
+import dev.stoa.core.vector.PlainBytesVector;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.core.vector.VectorBuilder;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One column, cut down to the rows that a {@link Distinction} has chosen: a value for each key. It
+ * checks the other rows against them, by their codes where they have any. One thread.
+ */
+final class Filtering {
+  private static final int WARMED_ROWS = 256;
+
+  private final DataType type;
+
+  /** Wide decimals are held in their ordered form. */
+  private final VectorBuilder values;
+
+  private @Nullable PlainBytesVector dictionary;
+
+  /** For each key, one more than its value's code in the dictionary; zero if that is unknown. */
+  private int[] codes = {};
+
+  private int[] pageCodes = {};
+
+  /** Never read, but without it the compiler would leave out the loads that warm the cache. */
+  @SuppressWarnings("unused")
+  private int warmth;
+
+  Filtering(DataType type) {
+    this.type = type;
+    this.values = new VectorBuilder(type.isWide() ? DataType.VARBINARY : type);
+  }
+
+  /** Takes the values of the next keys from some rows of a page. */
+  void keep(Vector page, int[] rows, int count) {
+    if (count == page.size()) {
+      values.append(held(page), 0, count);
+    } else if (count > 0) {
+      values.append(held(page.take(rows, count)), 0, count);
+    }
+  }
+
+  /** Returns the first row of a page that differs from the value of its key, or -1. */
+  int firstMismatch(Vector page, int[] numbers) {
+    Vector kept = values.view();
+    if (page instanceof DictionaryVector strings) {
+      return compareCodes(kept, strings, numbers);
+    }
+    Vector given = held(page);
+    if (kept.nulls() == null && given.nulls() == null) {
+      if (given instanceof IntegerVector integers) {
+        return compareIntegers(((LongVector) kept).values(), integers.unpacked(), numbers);
+      }
+      if (given instanceof PlainBytesVector strings) {
+        return compareStrings((PlainBytesVector) kept, strings, numbers);
+      }
+    }
+    for (int row = 0; row < page.size(); row++) {
+      if (!same(kept, numbers[row], given, row)) {
+        return row;
+      }
+    }
+    return -1;
+  }
+
+  /** Returns the values of some keys. */
+  Vector take(int[] numbers, int count) {
+    Vector taken = values.view().take(numbers, count);
+    if (type.isWide()) {
+      return OrderedForm.decode(List.of(type), (BytesVector) taken).column(0);
+    }
+    return taken instanceof LongVector integers
+        ? LongVector.of(integers.values(), count, taken.nulls())
+        : taken;
+  }
+
+  long valueBytes() {
+    return values.valueBytes();
+  }
+
+  /** Returns whether two cells of a type are equal, as two NULLs are. */
+  static boolean same(Vector left, int leftRow, Vector right, int rightRow) {
+    return left.isNull(leftRow) || right.isNull(rightRow)
+        ? left.isNull(leftRow) && right.isNull(rightRow)
+        : ValueOrder.compare(left, leftRow, right, rightRow) == 0;
+  }
+
+  private Vector held(Vector page) {
+    return type.isWide() ? OrderedForm.encode(List.of(page), page.size()) : page;
+  }
+
+  private int compareCodes(Vector kept, DictionaryVector page, int[] numbers) {
+    if (!page.dictionary().equals(dictionary)) {
+      dictionary = page.dictionary();
+      Arrays.fill(codes, 0);
+    }
+    if (codes.length < kept.size()) {
+      codes = Arrays.copyOf(codes, Math.max(kept.size(), 2 * codes.length));
+    }
+    if (pageCodes.length < page.size()) {
+      pageCodes = new int[page.size()];
+    }
+    int[] known = codes;
+    int[] given = pageCodes;
+    page.codes().offsetsFrom(-1, given);
+    long[] nulls = page.nulls();
+    for (int row = 0; nulls != null && row < page.size(); row++) {
+      given[row] = Bits.get(nulls, row) ? -1 : given[row];
+    }
+    for (int row = 0; row < page.size(); row++) {
+      if (known[numbers[row]] != given[row]) {
+        if (!same(kept, numbers[row], page, row)) {
+          return row;
+        }
+        known[numbers[row]] = given[row];
+      }
+    }
+    return -1;
+  }
+
+  private static int compareIntegers(long[] kept, LongVector page, int[] numbers) {
+    long[] given = page.values();
+    for (int row = 0; row < page.size(); row++) {
+      if (kept[numbers[row]] != given[row]) {
+        return row;
+      }
+    }
+    return -1;
+  }
+
+  /** Fetches the kept strings of many rows before it compares any, so that cache misses overlap. */
+  private int compareStrings(PlainBytesVector kept, PlainBytesVector page, int[] numbers) {
+    byte[] data = kept.data();
+    int[] offsets = kept.offsets();
+    int[] starts = new int[WARMED_ROWS];
+    int[] ends = new int[WARMED_ROWS];
+    for (int from = 0; from < page.size(); from += WARMED_ROWS) {
+      int count = Math.min(WARMED_ROWS, page.size() - from);
+      for (int i = 0; i < count; i++) {
+        starts[i] = offsets[numbers[from + i]];
+        ends[i] = offsets[numbers[from + i] + 1];
+      }
+      int sum = 0;
+      for (int i = 0; i < count; i++) {
+        sum += starts[i] < ends[i] ? data[starts[i]] + data[ends[i] - 1] : 0;
+      }
+      warmth = sum;
+      for (int i = 0, row = from; i < count; i++, row++) {
+        if (!Arrays.equals(data, starts[i], ends[i], page.data(), page.start(row), page.end(row))) {
+          return row;
+        }
+      }
+    }
+    return -1;
+  }
+}
