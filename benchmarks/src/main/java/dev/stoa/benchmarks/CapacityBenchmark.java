@@ -22,13 +22,12 @@ import java.util.stream.Stream;
 
 /**
  * The unit costs from which a cluster's size can be worked out. They have no peer and no target.
- * The heap of a server is what stopping it frees.
  */
 final class CapacityBenchmark implements Benchmark {
-  private static final int TABLES = 200;
-  private static final int TABLETS_PER_TABLE = 25;
+  private static final int TABLES = 20;
+  private static final int TABLETS_PER_TABLE = 250;
   private static final int WRITTEN_TABLETS = 32;
-  private static final int COMMITS = 128;
+  private static final int COMMITS = 64;
   private static final int MANIFEST_COPIES = 500;
   private static final double GIB = 1L << 30;
 
@@ -54,8 +53,8 @@ final class CapacityBenchmark implements Benchmark {
     }
     try (StoaCluster stoa = bench.startStoa();
         Gauges gauges = new Gauges(stoa.servers().config())) {
-      ofStoredData(bench, stoa, gauges, costs);
       ofWrites(stoa, gauges, costs);
+      ofStoredData(bench, stoa, gauges, costs);
     }
   }
 
@@ -70,16 +69,18 @@ final class CapacityBenchmark implements Benchmark {
     added.forEach(stoa.servers()::stopNode);
   }
 
+  /** Without nodes, only the leader grows. With them, so do they and the embedded ZooKeeper. */
   private static void ofTablets(Workbench bench, StoaCluster stoa, Gauges gauges, Costs costs) {
-    Heaps empty = Heaps.of(stoa);
-    Gauges.Tree znodes = gauges.znodes();
-    Gauges.Rates rates = gauges.idleRates();
     int tables = bench.repeats(TABLES);
     double tablets = tables * TABLETS_PER_TABLE;
-    for (int table = 0; table < tables; table++) {
-      create(stoa.client(), "idle" + table, TABLETS_PER_TABLE);
-    }
-    Heaps full = Heaps.of(stoa);
+    List<String> nodes = stoa.servers().nodeAddresses();
+    nodes.forEach(stoa.servers()::stopNode);
+    double leader = heapOfTables(stoa.client(), "unserved", tables) / tablets;
+    nodes.forEach(stopped -> stoa.servers().startNode());
+    stoa.awaitServed();
+    Gauges.Rates rates = gauges.idleRates();
+    Gauges.Tree znodes = gauges.znodes();
+    double all = heapOfTables(stoa.client(), "served", tables) / tablets;
     Gauges.Tree more = gauges.znodes();
     costs.add("znodes/tablet", "count", (more.count() - znodes.count()) / tablets);
     costs.add("znode-bytes/tablet", "bytes", (more.bytes() - znodes.bytes()) / tablets);
@@ -87,8 +88,17 @@ final class CapacityBenchmark implements Benchmark {
         "zk-requests/tablet",
         "1/s",
         Math.max(0, gauges.idleRates().requests() - rates.requests()) / tablets);
-    costs.add("leader-heap/tablet", "bytes", (full.leader() - empty.leader()) / tablets);
-    costs.add("node-heap/tablet", "bytes", (full.nodes() - empty.nodes()) / tablets);
+    costs.add("leader-heap/tablet", "bytes", leader);
+    costs.add("node-heap/tablet", "bytes", all - leader);
+  }
+
+  private static long heapOfTables(StoaClient client, String prefix, int tables) {
+    create(client, prefix, 1); // Whatever the first statement sets up is not the tablets'.
+    long before = Gauges.heapBytes();
+    for (int table = 0; table < tables; table++) {
+      create(client, prefix + table, TABLETS_PER_TABLE);
+    }
+    return Gauges.heapBytes() - before;
   }
 
   private static void ofCommits(StoaClient client, Costs costs) {
@@ -102,7 +112,10 @@ final class CapacityBenchmark implements Benchmark {
 
   private static void ofStoredData(Workbench bench, StoaCluster stoa, Gauges gauges, Costs costs)
       throws IOException {
-    stoa.load(
+    long objects = gauges.nameNodeObjects(FileKind.BLOCK);
+    // One tablet, since each has a last block that is not full, and real ones are far larger.
+    stoa.client().sql(TpchTable.LINEITEM.createStatement() + " WITH (tablets = 1)");
+    stoa.copy(
         TpchTable.LINEITEM,
         Objects.requireNonNull(bench.csvFiles(TpchTable.LINEITEM).get(TpchTable.LINEITEM)));
     TableEntry table =
@@ -110,7 +123,8 @@ final class CapacityBenchmark implements Benchmark {
     List<ManifestTotals> totals =
         table.getTabletsList().stream().map(TabletEntry::getTotals).toList();
     double gib = totals.stream().mapToLong(ManifestTotals::getBytes).sum() / GIB;
-    costs.add("namenode-objects/GiB", "count", gauges.nameNodeObjects(FileKind.BLOCK) / gib);
+    costs.add(
+        "namenode-objects/GiB", "count", (gauges.nameNodeObjects(FileKind.BLOCK) - objects) / gib);
     costs.add(
         "stripes/GiB", "count", totals.stream().mapToLong(ManifestTotals::getStripes).sum() / gib);
     costs.add(
@@ -188,20 +202,5 @@ final class CapacityBenchmark implements Benchmark {
             + " (n BIGINT PRIMARY KEY) WITH (auto_clean = false, tablets = "
             + tablets
             + ")");
-  }
-
-  private record Heaps(long leader, long nodes) {
-    /** Stops the servers, and starts others. */
-    static Heaps of(StoaCluster stoa) {
-      List<String> nodes = stoa.servers().nodeAddresses();
-      long all = Gauges.heapBytes();
-      stoa.servers().stopCoordinator();
-      long withoutLeader = Gauges.heapBytes();
-      nodes.forEach(stoa.servers()::stopNode);
-      long withoutAny = Gauges.heapBytes();
-      nodes.forEach(stopped -> stoa.servers().startNode());
-      stoa.servers().startCoordinator();
-      return new Heaps(all - withoutLeader, withoutLeader - withoutAny);
-    }
   }
 }

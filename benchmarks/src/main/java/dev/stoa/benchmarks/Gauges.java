@@ -1,7 +1,6 @@
 package dev.stoa.benchmarks;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import com.google.protobuf.Empty;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
@@ -12,6 +11,7 @@ import java.util.concurrent.atomic.LongAdder;
 import javax.management.JMException;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
+import org.apache.zookeeper.data.Stat;
 
 /** Counts what an embedded cluster asks of its HDFS, its ZooKeeper and this JVM's heap. */
 final class Gauges implements AutoCloseable {
@@ -96,14 +96,18 @@ final class Gauges implements AutoCloseable {
     files.close();
   }
 
+  private int valueBytes(String path) {
+    try {
+      Stat stat = zooKeeper.curator().checkExists().forPath(path);
+      return stat == null ? 0 : stat.getDataLength();
+    } catch (Exception e) { // Curator declares nothing narrower.
+      throw new IllegalStateException("Cannot read " + path, e);
+    }
+  }
+
   private Tree tree(String path) {
     long count = 1;
-    long bytes =
-        path.length()
-            + zooKeeper
-                .find(path, Empty.parser())
-                .map(found -> found.value().getSerializedSize())
-                .orElse(0);
+    long bytes = path.length() + valueBytes(path);
     for (String child : zooKeeper.childrenIfAny(path)) {
       Tree below = tree(path + "/" + child);
       count += below.count();

@@ -1,6 +1,7 @@
 package dev.stoa.benchmarks;
 
 import com.google.common.collect.Iterables;
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cli.StoaCommand;
 import dev.stoa.cli.Terminal;
 import dev.stoa.client.StoaClient;
@@ -21,6 +22,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.Writer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -126,6 +128,12 @@ final class StoaCluster implements AutoCloseable {
       }
     }
     return writes;
+  }
+
+  void awaitServed() {
+    while (connection.admin().clusterStatus().getUnservedTablets() > 0) {
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(100));
+    }
   }
 
   String kernels() {

@@ -114,7 +114,9 @@ public final class StoaCommand {
         e instanceof UnmatchedArgumentException unmatched ? unmatched.getSuggestions() : List.of();
     String guess = suggestions.isEmpty() ? "" : "Did you mean '" + suggestions.get(0) + "'? ";
     String command = e.getCommandLine().getCommandSpec().qualifiedName();
-    terminal.err().println("Error: " + Printable.cell(String.valueOf(e.getMessage())));
+    // Some of picocli's messages have the prefix already.
+    String message = String.valueOf(e.getMessage()).replaceFirst("^Error: ", "");
+    terminal.err().println("Error: " + Printable.cell(message));
     terminal.err().println(guess + "See '" + command + " --help'.");
   }
 

@@ -157,6 +157,9 @@ class VerifyTest {
                         + ", 5)");
                 client.execute("DELETE FROM busy WHERE n <= 2");
                 client.clean("busy");
+                if (round % 2 == 0) {
+                  AdminRun.succeed(client, "split", "busy");
+                }
                 client.collectGarbage();
               }
             });
