@@ -185,7 +185,7 @@ class CleanerTest {
           tablet.commit(task);
           tablet.node.appendixes.store(1, 0).release(task.getEndAppendix());
         });
-    tablet.node.appendixes.failAfter(0, false);
+    tablet.node.appendixes.failAfter(3, false); // Once the file and its header are there.
     assertFails(ErrorCode.OUTCOME_UNKNOWN, () -> tablet.upsert(row(2, "b", 2)));
     tablet.upsert(row(3, "c", 3));
     assertThat(tablet.rows()).containsExactly(row(1, "a", 1), row(3, "c", 3));
