@@ -5,6 +5,7 @@ import dev.stoa.proto.api.ColumnDefinition;
 import dev.stoa.proto.format.Backup;
 import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.Manifest;
+import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TableEntry;
 import java.util.List;
 
@@ -16,16 +17,19 @@ final class Features {
   /** A manifest with a constant, or a table with a default. An older reader would take NULL. */
   private static final long DEFAULTS = 2;
 
-  static final long KNOWN = SUCCESSION | DEFAULTS;
+  /** A manifest in which a range of hashes stands for dead rows. */
+  private static final long HASH_SHARES = 4;
+
+  static final long KNOWN = SUCCESSION | DEFAULTS | HASH_SHARES;
 
   private Features() {}
 
   /** Returns the bits that a file with this metadata needs. */
   static long of(Message metadata) {
     if (metadata instanceof Manifest manifest) {
-      return manifest.getStripesList().stream().anyMatch(stripe -> stripe.getConstantsCount() > 0)
-          ? DEFAULTS
-          : 0;
+      List<Stripe> stripes = manifest.getStripesList();
+      return (stripes.stream().anyMatch(stripe -> stripe.getConstantsCount() > 0) ? DEFAULTS : 0)
+          | (stripes.stream().anyMatch(Stripe::hasHashShare) ? HASH_SHARES : 0);
     }
     if (metadata instanceof CatalogCommit commit) {
       boolean succession =

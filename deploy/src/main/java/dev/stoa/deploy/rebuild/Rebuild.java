@@ -4,6 +4,7 @@ import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.zookeeper.Rebuilding;
 import dev.stoa.coordinator.catalog.JournalHead;
+import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
@@ -27,7 +28,7 @@ public record Rebuild(long catalogVersion, int tables, int tablets, int appendix
       AppendixSearch appendixes = new AppendixSearch(files);
       List<Rebuilding.TabletFiles> tablets = new ArrayList<>();
       for (TableEntry table : journal.state().allTables()) {
-        for (TabletEntry tablet : table.getTabletsList()) {
+        for (TabletEntry tablet : Layouts.allTablets(table)) {
           tablets.add(
               new Rebuilding.TabletFiles(
                   table.getId(), tablet.getId(), appendixes.uncleaned(table, tablet)));

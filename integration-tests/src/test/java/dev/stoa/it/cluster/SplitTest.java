@@ -52,6 +52,29 @@ class SplitTest {
   }
 
   @Test
+  void aTableOfKeysAloneSplitsAsCheaplyAndReopensFromItsRanges() {
+    start(cluster.config());
+    client.execute("CREATE TABLE t (id INT PRIMARY KEY) WITH (tablets = 1, auto_clean = false)");
+    try (BulkLoad load = client.table("t").beginLoad()) {
+      IntStream.range(0, 200_000).forEach(load::addRow);
+      load.commit();
+    }
+    client.execute("DELETE FROM t WHERE id BETWEEN 500 AND 699");
+    String query = "SELECT COUNT(*), SUM(id) FROM t";
+    List<List<Object>> expected = client.rows(query);
+    long bytes = bytes(connection.admin().tableStatus("t"));
+
+    for (int round = 0; round < 2; round++) {
+      assertThat(client.split("t").getBytesWritten()).isPositive().isLessThan(bytes / 20);
+      node.close();
+      node = cluster.startNode();
+      assertThat(client.rows(query)).isEqualTo(expected);
+    }
+    assertThat(client.table("t").get(499)).isPresent();
+    assertThat(client.table("t").get(500)).isEmpty();
+  }
+
+  @Test
   void aSplitWritesUnderFivePercentOfItsTabletAndCleaningDoesTheRest() {
     start(cluster.config());
     client.execute(

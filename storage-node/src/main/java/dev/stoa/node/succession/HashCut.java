@@ -1,18 +1,11 @@
 package dev.stoa.node.succession;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.stoa.core.key.KeyHash;
-import dev.stoa.core.key.OrderedForm;
-import dev.stoa.core.stripe.StripeReader;
+import dev.stoa.core.stripe.HashShares;
 import dev.stoa.core.stripe.Stripes;
-import dev.stoa.core.type.Column;
-import dev.stoa.core.vector.PlainBytesVector;
-import dev.stoa.core.vector.Vector;
 import dev.stoa.node.cleaning.Workspace;
 import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.Stripe;
-import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +24,10 @@ public final class HashCut {
   /** Takes the least hash above the cut, from 0 to 2^32. */
   public HashCut(long firstAbove) {
     this.firstAbove = firstAbove;
+  }
+
+  long firstAbove() {
+    return firstAbove;
   }
 
   /** Does the reading for some stripes ahead of time. */
@@ -58,31 +55,11 @@ public final class HashCut {
   }
 
   @CanIgnoreReturnValue
-  private RoaringBitmap positionsBelow(Workspace work, Stripe stripe) {
+  RoaringBitmap positionsBelow(Workspace work, Stripe stripe) {
     return known.computeIfAbsent(
-        stripe.getKeyIndex().getBloomFilter(), unused -> read(work, stripe));
-  }
-
-  private RoaringBitmap read(Workspace work, Stripe stripe) {
-    StripeReader reader = work.reader(stripe);
-    BitSet pages = new BitSet();
-    pages.set(0, reader.pageCount());
-    RoaringBitmap below = new RoaringBitmap();
-    for (int page = 0; page < reader.pageCount(); page++) {
-      work.checkWanted();
-      List<Vector> columns = new ArrayList<>();
-      for (Column column : work.schema().keyColumns()) {
-        columns.add(reader.page(column.id(), column.type(), page, pages));
-      }
-      PlainBytesVector keys = OrderedForm.encode(columns, reader.pageRows(page));
-      int[] positions = new int[keys.size()];
-      int count = 0;
-      for (int row = 0; row < keys.size(); row++) {
-        positions[count] = reader.firstRow(page) + row;
-        count += KeyHash.tabletHash(KeyHash.of(keys, row)) < firstAbove ? 1 : 0;
-      }
-      below.addN(positions, 0, count);
-    }
-    return below;
+        stripe.getKeyIndex().getBloomFilter(),
+        unused ->
+            HashShares.positions(
+                work.reader(stripe), work.schema().keyColumns(), 0, firstAbove, work::checkWanted));
   }
 }

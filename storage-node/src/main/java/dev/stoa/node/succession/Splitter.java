@@ -3,7 +3,6 @@ package dev.stoa.node.succession;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.stoa.core.error.Failure;
-import dev.stoa.core.stripe.Stripes;
 import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.cleaning.Workspace;
 import dev.stoa.node.snapshot.TabletSnapshot;
@@ -12,8 +11,6 @@ import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
-import dev.stoa.proto.format.FileId;
-import dev.stoa.proto.format.ManifestPointer;
 import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TabletEntry;
 import dev.stoa.proto.format.WriteMemory;
@@ -26,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class Splitter {
 
   /** What a job's rounds have done. Its files are safe for as long as the job runs. */
-  private record Progress(long job, Freezing frozen, HashCut cut, Duration took) {}
+  private record Progress(long job, Freezing frozen, Halving halving, Duration took) {}
 
   private final Tablets tablets;
   private final Workshop workshop;
@@ -79,14 +76,11 @@ public final class Splitter {
                 before == null
                     ? Freezing.of(work, snapshot)
                     : before.frozen().advance(work, snapshot);
-            HashCut cut =
-                before == null ? new HashCut(middle(tablet.state().entry())) : before.cut();
-            if (work.schema().hasKey()) {
-              cut.prepare(work, frozen.stripes());
-            }
+            Halving halving = before == null ? new Halving(tablet) : before.halving();
+            halving.prepare(work, frozen.stripes());
             rounds.put(
                 tablet,
-                new Progress(job, frozen, cut, Duration.ofNanos(System.nanoTime() - start)));
+                new Progress(job, frozen, halving, Duration.ofNanos(System.nanoTime() - start)));
             return response(work).build();
           });
     }
@@ -102,38 +96,10 @@ public final class Splitter {
           new Workshop.Order(snapshot.schema(), before.job(), time, checkWanted),
           work -> {
             List<Stripe> stripes = before.frozen().advance(work, snapshot).stripes();
-            Halves halves =
-                work.schema().hasKey()
-                    ? new Halves(
-                        before.cut().below(work, stripes), before.cut().above(work, stripes))
-                    : Halves.byPosition(stripes);
-            TabletEntry.Builder lower =
-                write(work, halves.lower(), memory)
-                    .setFirstHash(entry.getFirstHash())
-                    .setLastHash((int) (middle(entry) - 1));
-            TabletEntry.Builder upper =
-                write(work, halves.upper(), memory)
-                    .setFirstHash((int) middle(entry))
-                    .setLastHash(entry.getLastHash());
-            return response(work).addSuccessors(lower).addSuccessors(upper).build();
+            List<TabletEntry> halves = before.halving().write(work, stripes, memory);
+            return response(work).addAllSuccessors(halves).build();
           });
     }
-  }
-
-  private static TabletEntry.Builder write(
-      Workspace work, List<Stripe> stripes, WriteMemory memory) {
-    FileId file = work.write(Freezing.manifest(stripes).setWriteMemory(memory).build());
-    return TabletEntry.newBuilder()
-        .setManifest(ManifestPointer.newBuilder().setFile(file))
-        .setTotals(Stripes.totals(stripes));
-  }
-
-  /** Returns the first hash of the upper half. */
-  private static long middle(TabletEntry tablet) {
-    return (Integer.toUnsignedLong(tablet.getFirstHash())
-            + Integer.toUnsignedLong(tablet.getLastHash())
-            + 1)
-        / 2;
   }
 
   private static TaskResponse.Builder response(Workspace work) {

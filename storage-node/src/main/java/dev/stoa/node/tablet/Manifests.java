@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
+import dev.stoa.core.stripe.HashShares;
 import dev.stoa.node.snapshot.Body;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
@@ -22,7 +23,16 @@ public final class Manifests {
             .executor(Runnable::run)
             .maximumWeight(maxBytes / HEAP_FACTOR)
             .weigher((FileId id, Body body) -> weigh(body.manifest()))
-            .build(id -> new Body(store.readMetadata(FileKind.MANIFEST, id, Manifest.parser())));
+            .build(id -> new Body(read(store, id)));
+  }
+
+  /** Reads a tablet's manifest, past any cache. */
+  public static Manifest read(FileStore store, FileId id) {
+    return HashShares.resolve(store, store.readMetadata(FileKind.MANIFEST, id, Manifest.parser()));
+  }
+
+  void remember(FileId id, Manifest manifest) {
+    cache.put(id, new Body(manifest));
   }
 
   /** Returns a committed manifest, or an empty one for a pointer to none. */

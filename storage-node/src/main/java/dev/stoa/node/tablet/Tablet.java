@@ -11,6 +11,7 @@ import dev.stoa.node.appendix.AppendixLog;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.format.ClientRequests;
+import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.ManifestPointer;
 import java.time.Duration;
@@ -117,6 +118,11 @@ public final class Tablet {
   /** Returns a committed manifest, or an empty one for a pointer to none. */
   public Manifest manifest(ManifestPointer pointer) {
     return context.manifests().get(pointer).manifest();
+  }
+
+  /** Offers the cache what reading a manifest that has just been written would give. */
+  public void rememberManifest(FileId id, Manifest manifest) {
+    context.manifests().remember(id, manifest);
   }
 
   public Lock writeLock() {

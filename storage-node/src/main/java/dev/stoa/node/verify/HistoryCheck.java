@@ -12,6 +12,7 @@ import dev.stoa.core.stripe.Stripes;
 import dev.stoa.core.type.Column;
 import dev.stoa.node.appendix.LogRecord;
 import dev.stoa.node.appendix.RecordReader;
+import dev.stoa.node.tablet.Manifests;
 import dev.stoa.node.tablet.TabletState;
 import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.CleanedAppendix;
@@ -118,8 +119,7 @@ final class HistoryCheck {
     }
     checkWanted.run();
     files.forget(FileKind.MANIFEST, pointer.getFile());
-    return findings.read(
-        () -> files.readMetadata(FileKind.MANIFEST, pointer.getFile(), Manifest.parser()));
+    return findings.read(() -> Manifests.read(files, pointer.getFile()));
   }
 
   private void checkSuccession(FileId file, Manifest earlier, Manifest later) {
