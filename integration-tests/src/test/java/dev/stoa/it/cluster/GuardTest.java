@@ -1,11 +1,12 @@
 package dev.stoa.it.cluster;
 
+import static dev.stoa.it.cluster.Checks.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static dev.stoa.it.cluster.Checks.eventually;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class GuardTest {
   @TempDir Path directory;
@@ -13,7 +14,8 @@ class GuardTest {
   @Test
   void aStoppedChildEndsWithItsKilledParent() throws IOException {
     try (Launcher launcher = new Launcher(directory, "-XX:TieredStopAtLevel=1")) {
-      Launcher.Run parent = launcher.startJava("parent", System.getProperty("java.class.path"), Parent.class);
+      Launcher.Run parent =
+          launcher.startJava("parent", System.getProperty("java.class.path"), Parent.class);
       ProcessHandle child = ProcessHandle.of(Long.parseLong(parent.awaitReady())).orElseThrow();
       assertThat(child.info().command()).isPresent();
 

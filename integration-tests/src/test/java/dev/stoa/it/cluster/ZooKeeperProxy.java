@@ -54,9 +54,11 @@ public final class ZooKeeperProxy extends Proxy {
 
     @Override
     public byte @Nullable [] nextRequest(DataInputStream in) throws IOException {
-      ByteBuffer frame = read(in);
+      byte[] frame = read(in);
       Plan plan =
-          greeted && frame.getInt(TYPE) == ZooDefs.OpCode.multi ? next.getAndSet(null) : null;
+          greeted && ByteBuffer.wrap(frame).getInt(TYPE) == ZooDefs.OpCode.multi
+              ? next.getAndSet(null)
+              : null;
       greeted = true;
       if (plan != null && plan.fault() == Fault.LOSE_REQUEST) {
         plan.then().run();
@@ -64,25 +66,25 @@ public final class ZooKeeperProxy extends Proxy {
       }
       if (plan != null) {
         then = plan.then();
-        doomedCall = frame.getInt(NUMBER);
+        doomedCall = ByteBuffer.wrap(frame).getInt(NUMBER);
       }
-      return frame.array();
+      return frame;
     }
 
     @Override
     public byte @Nullable [] nextReply(DataInputStream in) throws IOException {
-      ByteBuffer frame = read(in);
-      if (frame.getInt(NUMBER) != doomedCall) {
-        return frame.array();
+      byte[] frame = read(in);
+      if (ByteBuffer.wrap(frame).getInt(NUMBER) != doomedCall) {
+        return frame;
       }
       then.run();
       return null;
     }
 
-    private static ByteBuffer read(DataInputStream in) throws IOException {
+    private static byte[] read(DataInputStream in) throws IOException {
       int length = in.readInt();
-      ByteBuffer frame = ByteBuffer.allocate(Integer.BYTES + length).putInt(length);
-      in.readFully(frame.array(), Integer.BYTES, length);
+      byte[] frame = ByteBuffer.allocate(Integer.BYTES + length).putInt(length).array();
+      in.readFully(frame, Integer.BYTES, length);
       return frame;
     }
   }

@@ -68,9 +68,7 @@ final class Actor {
     return client;
   }
 
-  
-
-Random random() {
+  Random random() {
     return random;
   }
 

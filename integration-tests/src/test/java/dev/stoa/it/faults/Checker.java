@@ -39,7 +39,11 @@ final class Checker {
   record Demands(Set<String> tables, Set<String> activities, int faults) {}
 
   /** A read showed that one write overwrote another. */
-  private record Overwrite(long earlier, long later) {}
+  private record Overwrite(long earlier, long later) {
+    Overwrite reversed() {
+      return new Overwrite(/* earlier= */ later, /* later= */ earlier);
+    }
+  }
 
   private record Snapshot(String table, long id) {}
 
@@ -106,8 +110,7 @@ final class Checker {
       }
     }
     for (Overwrite one : overwrites) {
-      if (one.earlier() < one.later()
-          && overwrites.contains(new Overwrite(one.later(), one.earlier()))) {
+      if (one.earlier() < one.later() && overwrites.contains(one.reversed())) {
         report(
             Kind.PARTIAL_WRITE,
             "%s mixes %s and %s",

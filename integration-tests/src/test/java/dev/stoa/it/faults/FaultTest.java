@@ -1,21 +1,19 @@
 package dev.stoa.it.faults;
 
-import dev.stoa.proto.api.ErrorCode;
-import org.junit.jupiter.api.io.TempDir;
-import java.nio.file.Path;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.math.IntMath;
 import dev.stoa.it.faults.Violation.Kind;
 import java.io.IOException;
 import java.math.RoundingMode;
-import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -58,7 +56,8 @@ class FaultTest {
 
   /** Writes are mostly lost as well, but that depends on where the writers were. */
   @Test
-  void withoutFencingTheCheckerObjects(@TempDir Path classes) throws IOException, NoSuchMethodException {
+  void withoutFencingTheCheckerObjects(@TempDir Path classes)
+      throws IOException, NoSuchMethodException {
     Schedule schedule = Schedule.deposing(Long.getLong("test.seed", 1));
 
     Verdict verdict = Round.run(foundation, schedule, Unfenced.classPath(classes, CLASS_PATH));
@@ -66,7 +65,9 @@ class FaultTest {
     System.out.println("Without fencing. " + verdict.summary());
     assertThat(verdict.violations())
         .withFailMessage(verdict::report)
-        .anyMatch(found -> found.kind() == Kind.STALE_READ && found.detail().contains(FormerOwner.ACTIVITY));
+        .anyMatch(
+            found ->
+                found.kind() == Kind.STALE_READ && found.detail().contains(FormerOwner.ACTIVITY));
   }
 
   private static void assertSurvives(Schedule schedule) throws IOException {

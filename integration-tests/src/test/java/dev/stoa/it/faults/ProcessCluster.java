@@ -27,8 +27,8 @@ final class ProcessCluster implements AutoCloseable {
   private static final String JAVA_OPTIONS =
       "-Xmx256m -Xmn48m -Xshare:auto -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData"
           + " -XX:+ExitOnOutOfMemoryError -XX:+DisplayVMOutputToStderr"
- + " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
- + " --add-opens=java.base/java.nio=ALL-UNNAMED";
+          + " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+          + " --add-opens=java.base/java.nio=ALL-UNNAMED";
 
   /** Makes files fill, and upkeep run, many times within a round. */
   private static final Map<String, String> SETTINGS =

@@ -1,6 +1,5 @@
 package dev.stoa.it.faults;
 
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Throwables;
@@ -39,8 +38,8 @@ import java.util.stream.Collectors;
 final class Round implements AutoCloseable {
   private static final int CONNECTIONS = 2;
   private static final int ATTEMPTS_PER_FAULT = 3;
- private static final int MIN_REST_MILLIS = 10;
-  private static final Duration STOP_PATIENCE = Duration.ofSeconds(120);
+  private static final int MIN_REST_MILLIS = 10;
+  private static final Duration STOP_PATIENCE = Duration.ofMinutes(2);
 
   private final Resources resources = new Resources();
   private final History history = new History();
@@ -73,8 +72,8 @@ final class Round implements AutoCloseable {
     try (Round round = new Round(foundation, schedule, directory, classPath)) {
       round.noting(round::play);
       if (!round.clients.isEmpty()) {
- round.noting(round::conclude);
-}
+        round.noting(round::conclude);
+      }
       Verdict verdict =
           new Verdict(schedule, round.history, round.origin, round.judge(), directory);
       verdict.writeHistory();
@@ -102,9 +101,9 @@ final class Round implements AutoCloseable {
     }
     awaitRecovery();
     for (List<Fault> episode : schedule.episodes()) {
- if (history.isSpoilt()) {
- return;
-}
+      if (history.isSpoilt()) {
+        return;
+      }
       List<Fault> owed = new ArrayList<>(episode);
       for (int attempt = 0; attempt < ATTEMPTS_PER_FAULT && !owed.isEmpty(); attempt++) {
         owed.removeAll(strike(owed));
@@ -168,8 +167,11 @@ final class Round implements AutoCloseable {
             assertThat(cluster.presence(server)).as("znodes of %s", server).hasSize(1);
           }
           for (String table : List.of(Tables.ITEMS, Tables.PROBES)) {
-assertThat(clients.get(0).connection().table(table).routes()).as("the routes of %s", table).extracting(TabletRoute::getNode).hasSameElementsAs(nodes);
-}
+            assertThat(clients.get(0).connection().table(table).routes())
+                .as("the routes of %s", table)
+                .extracting(TabletRoute::getNode)
+                .hasSameElementsAs(nodes);
+          }
         });
   }
 
@@ -201,9 +203,10 @@ assertThat(clients.get(0).connection().table(table).routes()).as("the routes of 
           });
     }
     history.await(() -> assertThat(last.attempt(last.client()::verify)).as("verified").isTrue());
-cluster.servers().forEach(Server::checkAlive); } 
+    cluster.servers().forEach(Server::checkAlive);
+  }
 
-private List<Violation> judge() {
+  private List<Violation> judge() {
     return Checker.judge(
         history, new Checker.Demands(Tables.DEFINITIONS.keySet(), activities(), schedule.faults()));
   }

@@ -95,9 +95,9 @@ final class Saboteur {
               });
         }
       } finally {
- wake.run(); // Again, or for the first time after a failure.
- inform.run();
-}
+        wake.run(); // Again, or for the first time after a failure.
+        inform.run();
+      }
       return present;
     };
   }

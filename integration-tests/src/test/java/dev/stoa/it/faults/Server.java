@@ -93,7 +93,7 @@ final class Server implements AutoCloseable {
       Launcher.Run started = launch();
       try {
         assertThat(started.awaitReady()).isEqualTo(address());
-        run = started; 
+        run = started;
         return;
       } catch (AssertionError e) {
         started.kill();

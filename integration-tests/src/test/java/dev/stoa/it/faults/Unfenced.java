@@ -1,6 +1,5 @@
 package dev.stoa.it.faults;
 
-import java.lang.reflect.Method;
 import static net.bytebuddy.matcher.ElementMatchers.namedOneOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,9 +8,9 @@ import dev.stoa.cluster.zookeeper.AppendixRegistry;
 import dev.stoa.cluster.zookeeper.NodeRegistration;
 import java.io.File;
 import java.io.IOException;
+import java.lang.reflect.Method;
 import java.nio.file.Path;
 import net.bytebuddy.ByteBuddy;
-import net.bytebuddy.description.type.TypeDescription;
 import net.bytebuddy.implementation.Implementation;
 import net.bytebuddy.implementation.MethodCall;
 import net.bytebuddy.implementation.StubMethod;
@@ -22,7 +21,8 @@ final class Unfenced {
   private Unfenced() {}
 
   /** Writes the copies, and returns a class path in which they hide the originals. */
-  static String classPath(Path directory, String original) throws IOException, NoSuchMethodException {
+  static String classPath(Path directory, String original)
+      throws IOException, NoSuchMethodException {
     // A node serves on after its lease has lapsed, and at times that it has not reserved.
     replace(directory, NodeRegistration.class, StubMethod.INSTANCE, "checkServing", "cover");
     // A new owner leaves the old one its open appendix files.
@@ -31,7 +31,8 @@ final class Unfenced {
     replace(
         directory,
         AppendixRegistry.class,
-        MethodCall.invoke(Op.class.getMethod("check", String.class, int.class)).with("/", -1), "ownership");
+        MethodCall.invoke(Op.class.getMethod("check", String.class, int.class)).with("/", -1),
+        "ownership");
     return directory + File.pathSeparator + original;
   }
 
@@ -41,6 +42,11 @@ final class Unfenced {
         .as("the methods of %s, some of which fence", type)
         .extracting(Method::getName)
         .contains(methods);
-    new ByteBuddy().redefine(type).method(namedOneOf(methods)).intercept(body).make().saveIn(directory.toFile());
+    new ByteBuddy()
+        .redefine(type)
+        .method(namedOneOf(methods))
+        .intercept(body)
+        .make()
+        .saveIn(directory.toFile());
   }
 }

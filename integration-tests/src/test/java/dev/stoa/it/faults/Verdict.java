@@ -26,7 +26,7 @@ record Verdict(
     List<Violation> violations,
     Path directory) {
   private static final int EXAMPLES_PER_KIND = 3;
- private static final int LINES_PER_EXAMPLE = 5;
+  private static final int LINES_PER_EXAMPLE = 5;
 
   /** Returns a line of figures. */
   String summary() {
@@ -37,7 +37,9 @@ record Verdict(
             History.seconds(history.now()),
             outcomes(history.writeCalls()),
             outcomes(history.readCalls()),
- violations.stream().collect(Collectors.groupingBy(Violation::kind, TreeMap::new, Collectors.counting())));
+            violations.stream()
+                .collect(
+                    Collectors.groupingBy(Violation::kind, TreeMap::new, Collectors.counting())));
   }
 
   /** Returns what is needed to look into a failure and to repeat it. */
@@ -53,7 +55,14 @@ record Verdict(
               text.append("\n%s, %s in all:".formatted(kind, all.size()));
               all.stream()
                   .limit(EXAMPLES_PER_KIND)
-                  .forEach(one -> text.append("\n  ").append(one.detail().lines().limit(LINES_PER_EXAMPLE).collect(Collectors.joining("\n"))));
+                  .forEach(
+                      one ->
+                          text.append("\n  ")
+                              .append(
+                                  one.detail()
+                                      .lines()
+                                      .limit(LINES_PER_EXAMPLE)
+                                      .collect(Collectors.joining("\n"))));
             });
     return text.toString();
   }
