@@ -4,10 +4,13 @@ import dev.stoa.core.encoding.Bounds;
 import dev.stoa.core.encoding.ChunkDictionary;
 import dev.stoa.core.encoding.Page;
 import dev.stoa.core.encoding.PageEncoder;
+import dev.stoa.core.encoding.Palette;
+import dev.stoa.core.encoding.Picks;
 import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.Vector;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Encodes one chunk, a page at a time. A page is first staged, so that the caller can see how long
@@ -27,6 +30,23 @@ public final class ChunkWriter {
 
   private int kept;
   private long keptHeapBytes;
+
+  /** Encodes a whole chunk from values that are known beforehand, unless no block would hold it. */
+  public static Optional<Chunk> write(Palette palette, List<Picks> picks) {
+    Palette.Encoder encoder = palette.encoder(picks);
+    Page dictionary = encoder.dictionary();
+    long bytes = dictionary == null ? 0 : ENTRY_BYTES + dictionary.bytes().length;
+    List<Page> pages = new ArrayList<>(picks.size());
+    for (Picks next : picks) {
+      Page page = encoder.page(next);
+      bytes += ENTRY_BYTES + page.bytes().length + page.statistics().getSerializedSize();
+      if (bytes > BlockWriter.MAX_CHUNK_BYTES) {
+        return Optional.empty();
+      }
+      pages.add(page);
+    }
+    return Optional.of(new Chunk(dictionary, pages));
+  }
 
   /** Encodes the next page. After it comes either {@link #keep} or {@link #finish}. */
   public void stage(Vector vector) {

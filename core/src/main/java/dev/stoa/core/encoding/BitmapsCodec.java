@@ -3,8 +3,9 @@ package dev.stoa.core.encoding;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.Map;
+import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.ObjLongConsumer;
 import org.roaringbitmap.IntIterator;
 import org.roaringbitmap.RoaringBitmap;
 import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
@@ -35,12 +36,16 @@ final class BitmapsCodec implements IntegerCodec {
   public void write(Integers integers, Output out) {
     long[] values = integers.values();
     long implied = commonest(integers);
-    Map<Long, RoaringBitmap> bitmaps = new TreeMap<>();
+    SortedMap<Long, RoaringBitmap> bitmaps = new TreeMap<>();
     for (int i = 0; i < integers.count(); i++) {
       if (values[i] != implied) {
         bitmaps.computeIfAbsent(values[i], value -> new RoaringBitmap()).add(i);
       }
     }
+    write(implied, bitmaps, out);
+  }
+
+  static void write(long implied, SortedMap<Long, RoaringBitmap> bitmaps, Output out) {
     out.writeSigned(implied);
     out.writeUnsigned(bitmaps.size());
     bitmaps.forEach(
@@ -57,14 +62,24 @@ final class BitmapsCodec implements IntegerCodec {
   @Override
   public void read(Input in, long[] values) {
     Arrays.fill(values, in.readSigned());
-    for (int bitmaps = in.readCount(values.length); bitmaps > 0; bitmaps--) {
+    readBitmaps(
+        in,
+        values.length,
+        (bitmap, value) -> {
+          for (IntIterator positions = bitmap.getIntIterator(); positions.hasNext(); ) {
+            values[positions.next()] = value;
+          }
+        });
+  }
+
+  /** Reads what follows the implied value. */
+  static void readBitmaps(Input in, int count, ObjLongConsumer<ImmutableRoaringBitmap> reader) {
+    for (int bitmaps = in.readCount(count); bitmaps > 0; bitmaps--) {
       long value = in.readSigned();
       int length = in.readCount(in.remaining());
-      ByteBuffer bytes = ByteBuffer.wrap(in.array(), in.take(length), length).slice();
-      IntIterator positions = new ImmutableRoaringBitmap(bytes).getIntIterator();
-      while (positions.hasNext()) {
-        values[positions.next()] = value;
-      }
+      reader.accept(
+          new ImmutableRoaringBitmap(ByteBuffer.wrap(in.array(), in.take(length), length).slice()),
+          value);
     }
   }
 

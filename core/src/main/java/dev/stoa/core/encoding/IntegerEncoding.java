@@ -33,6 +33,10 @@ enum IntegerEncoding {
     throw new IllegalArgumentException("there is no integer encoding " + tag);
   }
 
+  int tag() {
+    return tag;
+  }
+
   IntegerCodec codec() {
     return codec;
   }

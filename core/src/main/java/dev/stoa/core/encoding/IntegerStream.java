@@ -32,6 +32,11 @@ final class IntegerStream {
     write(values, count, 0, USUAL, out);
   }
 
+  /** Takes positions in a dictionary, and does not search where a sample shows them to be noise. */
+  static void writeCodes(Integers codes, Output out) {
+    write(codes, codes.isNoise() ? List.of() : USUAL, out);
+  }
+
   /** Also tries Zstandard, which is too slow to be tried on values that pack well. */
   static void writeDoubleBits(long[] values, int count, Output out) {
     write(values, count, 0, WITH_ZSTANDARD, out);
@@ -53,10 +58,12 @@ final class IntegerStream {
 
   private static void write(
       long[] values, int count, int depth, List<IntegerEncoding> candidates, Output out) {
-    if (count == 0) {
-      return;
+    if (count > 0) {
+      write(new Integers(values, count, depth), candidates, out);
     }
-    Integers integers = new Integers(values, count, depth);
+  }
+
+  private static void write(Integers integers, List<IntegerEncoding> candidates, Output out) {
     if (integers.frame().width() == 0) {
       CONSTANT.write(integers, out);
       return;

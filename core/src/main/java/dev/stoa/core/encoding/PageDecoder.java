@@ -10,9 +10,13 @@ import dev.stoa.core.vector.PackedVector;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.WideVector;
+import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
 
 /** Decodes a page to the form in which it is cached and filtered. */
 public final class PageDecoder {
@@ -41,6 +45,39 @@ public final class PageDecoder {
     Vector vector = new PageDecoder(in).readValues(type, dictionary);
     Input.require(in.remaining() == 0, "bytes are left over");
     return vector;
+  }
+
+  /** Returns a page as its bitmaps, or null if it has nulls or is stored in another way. */
+  public static @Nullable BitmapPage bitmaps(
+      byte[] bytes, int offset, int length, DataType type, Supplier<PlainBytesVector> dictionary) {
+    Input in = new Input(bytes, offset, length);
+    int rows = in.readCount(ChunkDictionary.MAX_ENTRIES);
+    if (in.readCount(rows) > 0 || rows == 0) {
+      return null;
+    }
+    PageLayout layout = PageLayout.read(in, type);
+    if ((layout != PageLayout.INTEGERS && layout != PageLayout.DICTIONARY_CODES)
+        || in.readByte() != IntegerEncoding.BITMAPS.tag()) {
+      return null;
+    }
+    LongArrayList values = new LongArrayList();
+    List<RoaringBitmap> bitmaps = new ArrayList<>();
+    long implied = in.readSigned();
+    BitmapsCodec.readBitmaps(
+        in,
+        rows,
+        (positions, value) -> {
+          values.add(value);
+          bitmaps.add(positions.toRoaringBitmap());
+        });
+    values.add(implied);
+    return new BitmapPage(
+        layout == PageLayout.INTEGERS
+            ? LongVector.of(values.toLongArray(), values.size(), null)
+            : dictionary
+                .get()
+                .take(values.longStream().mapToInt(Math::toIntExact).toArray(), values.size()),
+        Picks.ofBitmaps(rows, bitmaps));
   }
 
   /** Returns a vector in which every row is null. */

@@ -9,6 +9,10 @@ import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.WideVector;
 import dev.stoa.proto.format.Statistics;
 import java.math.BigInteger;
+import java.util.SortedMap;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
 
 /** Encodes a vector as a page: its size, its null flags, and then only the other rows' values. */
 public final class PageEncoder {
@@ -30,11 +34,51 @@ public final class PageEncoder {
     long[] values = ((IntegerVector) withoutNulls(codes)).unpacked().values();
     int count = codes.size() - codes.nullCount();
     PageLayout.DICTIONARY_CODES.write(out);
-    IntegerStream.write(values, count, out);
-    Frame frame = Frame.of(values, count);
+    Integers integers = new Integers(values, count, 0);
+    IntegerStream.writeCodes(integers, out);
+    Frame frame = integers.frame();
     Statistics bounds =
         Bounds.between(dictionary, (int) frame.min(), (int) frame.max(), codes.nullCount());
     return new Page(out.toArray(), codes.size(), bounds);
+  }
+
+  /**
+   * Returns a page without nulls, of integers or of positions in a dictionary, in which the rows
+   * that no bitmap has hold the implied value. Returns null if packing them would be shorter.
+   */
+  static @Nullable Page encodeBitmaps(
+      int rows,
+      long implied,
+      SortedMap<Long, RoaringBitmap> bitmaps,
+      @Nullable PlainBytesVector dictionary) {
+    long[] distinct =
+        LongStream.concat(
+                LongStream.of(implied), bitmaps.keySet().stream().mapToLong(Long::longValue))
+            .toArray();
+    Frame frame = Frame.of(distinct, distinct.length);
+    Output stream = new Output();
+    stream.writeByte(IntegerEncoding.BITMAPS.tag());
+    BitmapsCodec.write(implied, bitmaps, stream);
+    if (stream.size() > (long) rows * Math.max(1, frame.width()) / Byte.SIZE) {
+      return null;
+    }
+    Output out = new Output();
+    out.writeUnsigned(rows);
+    out.writeUnsigned(0);
+    (dictionary == null ? PageLayout.INTEGERS : PageLayout.DICTIONARY_CODES).write(out);
+    out.write(stream);
+    Statistics bounds =
+        dictionary == null
+            ? Bounds.of(LongVector.of(distinct, distinct.length, null), 0)
+            : Bounds.between(dictionary, (int) frame.min(), (int) frame.max(), 0);
+    return new Page(out.toArray(), rows, bounds);
+  }
+
+  static Page encodeNulls(int rows) {
+    Output out = new Output();
+    out.writeUnsigned(rows);
+    out.writeUnsigned(rows);
+    return new Page(out.toArray(), rows, Statistics.newBuilder().setNulls(rows).build());
   }
 
   private static Output start(Vector vector) {

@@ -3,6 +3,7 @@ package dev.stoa.core.stripe;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.stoa.core.block.Chunk;
 import dev.stoa.core.block.Directory;
+import dev.stoa.core.encoding.BitmapPage;
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.Checksum;
@@ -75,6 +76,24 @@ final class ChunkReader {
     return vector;
   }
 
+  /** Returns null if the page is not stored as bitmaps, or has been decoded already. */
+  @Nullable BitmapPage bitmaps(DataType type, int page, BitSet wanted) {
+    if (cache.hasPage(chunk, page)) {
+      return null;
+    }
+    Directory pages = directory();
+    Range range = fetch(page, wanted);
+    ahead = range;
+    int offset = pages.offset(page) - pages.offset(range.first);
+    PageEntry entry = pages.page(page);
+    check("page " + page, entry, range.bytes, offset);
+    return parse(
+        "page " + page,
+        () ->
+            PageDecoder.bitmaps(
+                range.bytes, offset, entry.getLength(), type, this::sharedDictionary));
+  }
+
   /** Reads the whole chunk, and checks every byte without decoding it. */
   Chunk copy() {
     Directory pages = directory();
@@ -114,7 +133,8 @@ final class ChunkReader {
     }
   }
 
-  private Vector readPage(DataType type, int page, @Nullable BitSet wanted) {
+  /** Returns encoded pages that include one. */
+  private Range fetch(int page, @Nullable BitSet wanted) {
     Directory pages = directory();
     Range range = ahead;
     if (range == null || page < range.first || page >= range.end) {
@@ -129,6 +149,12 @@ final class ChunkReader {
       range =
           new Range(page, end, read(pages.offset(page), pages.offset(end) - pages.offset(page)));
     }
+    return range;
+  }
+
+  private Vector readPage(DataType type, int page, @Nullable BitSet wanted) {
+    Directory pages = directory();
+    Range range = fetch(page, wanted);
     ahead = page + 1 < range.end ? range : null;
     int offset = pages.offset(page) - pages.offset(range.first);
     return decode(
@@ -168,18 +194,22 @@ final class ChunkReader {
       DataType type,
       Supplier<PlainBytesVector> strings) {
     check(part, entry, bytes, offset);
-    Vector vector;
+    Vector vector =
+        parse(part, () -> PageDecoder.decode(bytes, offset, entry.getLength(), type, strings));
+    if (vector.size() != entry.getRows()) {
+      throw damaged(part, "has the wrong number of rows", null);
+    }
+    return vector;
+  }
+
+  private <T extends @Nullable Object> T parse(String part, Supplier<T> parser) {
     try {
-      vector = PageDecoder.decode(bytes, offset, entry.getLength(), type, strings);
+      return parser.get();
     } catch (Failure e) {
       throw e;
     } catch (RuntimeException e) {
       throw damaged(part, "is malformed (" + e.getMessage() + ")", e);
     }
-    if (vector.size() != entry.getRows()) {
-      throw damaged(part, "has the wrong number of rows", null);
-    }
-    return vector;
   }
 
   private void check(String part, PageEntry entry, byte[] bytes, int offset) {

@@ -55,11 +55,14 @@ public final class KeyFailures {
 
   /** Returns a key as messages show it, such as {@code (id = 7)}. */
   public static String describe(Schema schema, byte[] key) {
-    List<Column> columns = schema.keyColumns();
-    Batch row = decode(schema, key);
+    return describe(schema.keyColumns(), decode(schema, key), 0);
+  }
+
+  /** Returns one row of some columns as messages show it. */
+  public static String describe(List<Column> columns, Batch values, int row) {
     StringJoiner cells = new StringJoiner(", ", "(", ")");
     for (int i = 0; i < columns.size(); i++) {
-      cells.add(columns.get(i).name() + " = " + show(columns.get(i).type(), row.column(i), 0));
+      cells.add(columns.get(i).name() + " = " + show(columns.get(i).type(), values.column(i), row));
     }
     return cells.toString();
   }

@@ -19,8 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A stripe that is still growing, as encoded pages in memory. */
 final class OpenStripe {
-  /** Bounds the directories, and keeps positions within 24 bits. */
-  private static final int MAX_PAGES = 1024;
 
   private final Schema schema;
   private final List<ChunkWriter> columns = new ArrayList<>();
@@ -108,7 +106,7 @@ final class OpenStripe {
       }
       keys.chunkBytesWith(stagedKeys).forEach(lengths);
     }
-    return stripe.getPageRowsCount() < MAX_PAGES
+    return stripe.getPageRowsCount() < Stripes.MAX_PAGES
         && BlockWriter.blocksFor(lengths.build().toArray()) <= maxBlocks;
   }
 }

@@ -1,6 +1,7 @@
 package dev.stoa.core.stripe;
 
 import dev.stoa.core.block.Chunk;
+import dev.stoa.core.encoding.BitmapPage;
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.core.scan.Summary;
@@ -145,6 +146,15 @@ public final class StripeReader {
           .damaged("page " + page, "does not have the rows that its stripe lists", null);
     }
     return vector;
+  }
+
+  /**
+   * Returns a page as one bitmap a value if that is at hand, and else null. Reads ahead likewise.
+   */
+  public @Nullable BitmapPage bitmaps(int columnId, DataType type, int page, BitSet wanted) {
+    int index = indexOf(columnId);
+    BitmapPage bitmaps = index < 0 ? null : chunk(index).bitmaps(type, page, wanted);
+    return bitmaps != null && bitmaps.picks().rows() == pageRows(page) ? bitmaps : null;
   }
 
   /** Returns a page, and reads no other. */

@@ -24,7 +24,7 @@ import java.util.function.LongSupplier;
  */
 public final class StripeWriter {
   /** The most that a page group holds before it is encoded, unless it is a single row. */
-  private static final long MAX_GROUP_BYTES = 16 << 20;
+  public static final long MAX_GROUP_BYTES = 16 << 20;
 
   private static final int MAX_BLOCKS = 4;
 

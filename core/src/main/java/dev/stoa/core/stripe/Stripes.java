@@ -23,6 +23,9 @@ import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
 
 /** What can be told about stripes from their messages alone. */
 public final class Stripes {
+  /** Bounds the directories, and keeps positions within 24 bits. */
+  public static final int MAX_PAGES = 1024;
+
   private static final int MAX_SHARED_DILUTION = 8;
 
   private Stripes() {}
