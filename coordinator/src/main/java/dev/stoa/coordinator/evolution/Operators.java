@@ -40,6 +40,7 @@ final class Operators {
           case RENAME_COLUMN -> new RenameColumn(request.getRenameColumn(), catalog);
           case ALTER_COLUMN_TYPE -> new AlterColumnType(request.getAlterColumnType(), catalog);
           case ALTER_PRIMARY_KEY -> new AlterPrimaryKey(request.getAlterPrimaryKey(), catalog);
+          case MERGE -> new Merge(request, catalog);
           default ->
               throw Failure.of(
                   ErrorCode.UNSUPPORTED,

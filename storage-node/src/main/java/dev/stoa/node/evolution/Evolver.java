@@ -132,6 +132,7 @@ public final class Evolver implements AutoCloseable {
       case DISTINGUISH -> new Distinguishing(step).run();
       case GATHER -> new Gathering(step).run();
       case PROFILE -> Profiling.run(step);
+      case MERGE -> Mergence.run(step);
       default -> throw Workshop.unknownTask();
     }
   }

@@ -24,6 +24,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -200,6 +201,17 @@ final class RunningStep {
         outbox.close();
       }
     }
+  }
+
+  /** As {@link #inParallel}, for work that gives no result. */
+  <T> void forEach(List<T> items, Consumer<T> action) {
+    var unused =
+        inParallel(
+            items,
+            item -> {
+              action.accept(item);
+              return item;
+            });
   }
 
   private static final class Seen {
