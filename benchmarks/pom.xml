@@ -21,7 +21,19 @@
       <groupId>org.duckdb</groupId>
       <artifactId>duckdb_jdbc</artifactId>
     </dependency>
-    <!-- Optional, so that no module that depends on this one gets it. -->
+    <!-- Optional, so that no module that depends on this one gets them. -->
+    <dependency>
+      <groupId>org.xerial</groupId>
+      <artifactId>sqlite-jdbc</artifactId>
+      <scope>runtime</scope>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+      <scope>runtime</scope>
+      <optional>true</optional>
+    </dependency>
     <dependency>
       <groupId>org.apache.kudu</groupId>
       <artifactId>kudu-client</artifactId>
@@ -42,7 +54,7 @@
               <goal>copy-dependencies</goal>
             </goals>
             <configuration>
-              <includeArtifactIds>duckdb_jdbc,kudu-client,async</includeArtifactIds>
+              <includeArtifactIds>duckdb_jdbc,sqlite-jdbc,postgresql,kudu-client,async</includeArtifactIds>
               <outputDirectory>${project.build.directory}/peers</outputDirectory>
               <stripVersion>true</stripVersion>
             </configuration>

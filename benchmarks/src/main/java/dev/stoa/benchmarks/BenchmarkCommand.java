@@ -4,8 +4,10 @@ import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.logging.LogManager;
 import picocli.CommandLine;
@@ -26,6 +28,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
           new LoadBenchmark(),
           new UpdateBenchmark(),
           new LookupBenchmark(),
+          new EvolveBenchmark(),
           new CapacityBenchmark(),
           new FailoverBenchmark());
   private static final double LEAST_SCALE = 0.001;
@@ -88,11 +91,16 @@ public final class BenchmarkCommand implements Callable<Integer> {
   }
 
   private Benchmark named(String name) {
-    List<String> known = ALL.stream().map(Benchmark::name).toList();
-    if (!known.contains(name)) {
-      throw wrongUsage("There is no benchmark '" + name + "'. Choose from " + known + ".");
+    Map<String, Benchmark> known = new LinkedHashMap<>();
+    for (Benchmark benchmark : ALL) {
+      known.put(benchmark.name(), benchmark);
+      known.putAll(benchmark.parts());
     }
-    return ALL.get(known.indexOf(name));
+    Benchmark named = known.get(name);
+    if (named == null) {
+      throw wrongUsage("There is no benchmark '" + name + "'. Choose from " + known.keySet() + ".");
+    }
+    return named;
   }
 
   private ParameterException wrongUsage(String message) {

@@ -5,16 +5,12 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
-import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Properties;
-import org.jspecify.annotations.Nullable;
 
 /** DuckDB in this process, on a database file, with a thread for each core that Stoa sees. */
-public final class DuckDb implements AutoCloseable {
+public final class DuckDb implements SqlPeer {
   static final String NAME = "DuckDB";
 
   private final Path file;
@@ -52,9 +48,7 @@ public final class DuckDb implements AutoCloseable {
   }
 
   void execute(String sql) throws SQLException {
-    try (Statement statement = connection.createStatement()) {
-      statement.execute(sql);
-    }
+    Jdbc.execute(connection, sql);
   }
 
   /** Returns a statement that is closed with the database. */
@@ -62,20 +56,25 @@ public final class DuckDb implements AutoCloseable {
     return connection.prepareStatement(sql);
   }
 
+  @Override
+  public String name() {
+    return NAME;
+  }
+
+  @Override
+  public String numbers(int count) {
+    return "range(" + count + ") AS n(i)";
+  }
+
+  @Override
+  public void commit(List<String> statements) throws SQLException {
+    Jdbc.commit(connection, statements);
+    execute("CHECKPOINT");
+  }
+
+  @Override
   public Answer query(String sql) throws SQLException {
-    try (Statement statement = connection.createStatement();
-        ResultSet result = statement.executeQuery(sql)) {
-      int columns = result.getMetaData().getColumnCount();
-      List<List<@Nullable Object>> rows = new ArrayList<>();
-      while (result.next()) {
-        List<@Nullable Object> row = new ArrayList<>(columns);
-        for (int column = 1; column <= columns; column++) {
-          row.add(result.getObject(column));
-        }
-        rows.add(row);
-      }
-      return new Answer(rows);
-    }
+    return Jdbc.query(connection, sql);
   }
 
   /** Empties DuckDB's own cache. */

@@ -6,6 +6,8 @@ import dev.stoa.cli.StoaCommand;
 import dev.stoa.cli.Terminal;
 import dev.stoa.client.StoaClient;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.deploy.embedded.EmbeddedCluster;
 import dev.stoa.deploy.tpch.TpchTable;
@@ -17,6 +19,7 @@ import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TabletRoute;
+import dev.stoa.proto.format.FileId;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -24,8 +27,10 @@ import java.io.Writer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** An embedded cluster of two nodes, reached as users reach it: over gRPC and by command. */
 final class StoaCluster implements AutoCloseable {
@@ -45,6 +50,18 @@ final class StoaCluster implements AutoCloseable {
 
   StoaClient client() {
     return client;
+  }
+
+  Connection connection() {
+    return connection;
+  }
+
+  Set<FileId> blocks() {
+    Set<FileId> blocks = new HashSet<>();
+    try (HdfsFileStore files = HdfsFileStore.open(cluster.config())) {
+      files.list(FileKind.BLOCK, (id, unused) -> blocks.add(id));
+    }
+    return blocks;
   }
 
   Answer query(String sql) {
