@@ -210,7 +210,7 @@ final class RecoveryCommands {
           ? location
           : Path.of(location).toAbsolutePath().normalize().toUri().toString();
     } catch (InvalidPathException e) {
-      throw options.wrongUsage(e.getMessage());
+      throw options.wrongUsage("'" + location + "' is not a path: " + e.getReason() + ".");
     }
   }
 }

@@ -263,12 +263,13 @@ public final class Assignments {
   synchronized Map<Long, List<Handover>> plan(List<NodeRecord> liveNodes, Set<Long> draining) {
     followNodes(liveNodes);
     needsBalancing |= moves.follow(draining);
+    Set<Long> pinned = pinnedTables.elementSet();
     followCatalog();
     if (needsBalancing) {
-      moves.plan(tables.values(), nodes.keySet(), pinnedTables::contains);
+      moves.plan(tables.values(), nodes.keySet(), pinned::contains);
       needsBalancing = false;
     }
-    moves.advance(tables.values(), pinnedTables::contains);
+    moves.advance(tables.values(), pinned::contains);
     notifyAll();
     Map<Long, List<Handover>> handovers = new TreeMap<>();
     tables.forEach((tableId, table) -> handovers.put(tableId, table.handovers()));

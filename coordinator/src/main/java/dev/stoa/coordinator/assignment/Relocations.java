@@ -1,6 +1,5 @@
 package dev.stoa.coordinator.assignment;
 
-import com.google.common.collect.Iterables;
 import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.coordinator.catalog.Catalog;
 import dev.stoa.coordinator.catalog.Layouts;
@@ -54,8 +53,9 @@ public final class Relocations {
     }
     assignments.choose(table.getId(), tabletId, node);
     ServedTablet served =
-        Iterables.getOnlyElement(
-            assignments.awaitServed(table.getId(), id -> id == tabletId, MOVE_PATIENCE), null);
+        assignments.awaitServed(table.getId(), id -> id == tabletId, MOVE_PATIENCE).stream()
+            .findAny()
+            .orElse(null);
     if (served == null || !served.node().equals(node)) {
       throw Failure.of(
           ErrorCode.UNAVAILABLE,
