@@ -38,7 +38,7 @@ class LostReplyTest {
   private final ZooKeeperProxy zooKeeper = cluster.startProxy();
   private volatile StorageNodeServer node;
   private TestClient client;
-  private volatile boolean splitting;
+  private volatile Runnable succession = () -> {};
 
   @BeforeEach
   void start() {
@@ -87,7 +87,7 @@ class LostReplyTest {
   /** The tablet that applied it has been purged, and only its successors remember the request. */
   @Test
   void aWriteAppliesOnceAcrossASplit() {
-    splitting = true;
+    succession = () -> client.split("t");
     Table table = client.table("t");
     loseReply(StorageNodeGrpc.getWriteMethod(), () -> table.insert(Map.of("id", 0, "n", 0)));
     WriteBatch batch = table.newBatch();
@@ -100,6 +100,19 @@ class LostReplyTest {
 
     assertThat(client.column("SELECT n FROM t")).hasSize(10).containsOnly(1);
     assertThat(client.connection().table("t").routes()).hasSize(24);
+  }
+
+  @Test
+  void aWriteAppliesOnceAcrossAChangeOfSchema() {
+    AtomicInteger added = new AtomicInteger();
+    succession =
+        () -> client.execute("ALTER TABLE t ADD COLUMN c" + added.incrementAndGet() + " INT");
+    Table table = client.table("t");
+    loseReply(StorageNodeGrpc.getWriteMethod(), () -> table.insert(Map.of("id", 0, "n", 0)));
+    loseReply(
+        StorageNodeGrpc.getWriteMethod(),
+        () -> assertThat(client.execute("UPDATE t SET n = n + 1 WHERE id = 0")).isOne());
+    assertThat(client.column("SELECT n FROM t WHERE c2 IS NULL")).containsExactly(1);
   }
 
   @Test
@@ -178,9 +191,7 @@ class LostReplyTest {
   }
 
   private void replaceEverything() {
-    if (splitting) {
-      client.split("t");
-    }
+    succession.run();
     client.clean("t");
     client.collectGarbage();
     replaceNode();

@@ -21,6 +21,7 @@ import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
 import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.FileId;
@@ -46,6 +47,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.roaringbitmap.RoaringBitmap;
 
 /** What cleaning rewrites, and what it leaves alone. */
 @Timeout(120)
@@ -56,6 +58,26 @@ class CleanedLayoutTest {
   @AfterEach
   void stop() {
     tablet.close();
+  }
+
+  @Test
+  void aSmallPartOfASharedStripeIsCopiedOnlyOnRequest() {
+    tablet.load(CleanedTablet.numbered(0, 1000));
+    Stripe part =
+        Stripes.keeping(
+                Stripes.shared(tablet.stripes().get(0)), RoaringBitmap.bitmapOfRange(0, 100))
+            .orElseThrow();
+    FileId manifest = tablet.node.files.newId(tablet.node.now());
+    tablet.node.files.writeMetadata(
+        FileKind.MANIFEST, manifest, tablet.manifest().toBuilder().setStripes(0, part).build());
+    tablet.node.commit(1, manifest);
+
+    assertThat(Stripes.totals(tablet.stripes()).getDilutedStripes()).isZero();
+    assertThat(tablet.run(TaskRequest.Clean.newBuilder().setKeepShared(true)).hasManifest())
+        .isFalse();
+    tablet.clean(EAGER);
+    assertThat(tablet.stripes()).map(Stripes::rows).containsExactly(100);
+    assertThat(tablet.rows()).isEqualTo(CleanedTablet.numbered(0, 100));
   }
 
   /** Column after column leaves the loaded block dead, and so brings repacking in too. */
@@ -282,8 +304,7 @@ class CleanedLayoutTest {
     assertThat(tablet.clean(OFFLINE).getTotals().getRows()).isEqualTo(expected.size());
     assertThat(tablet.rows().equals(expected)).isTrue();
     try (Stream<Path> files = Files.list(Path.of(System.getProperty("java.io.tmpdir")))) {
-      assertThat(files)
-          .noneMatch(file -> file.getFileName().toString().endsWith(".spill"));
+      assertThat(files).noneMatch(file -> file.getFileName().toString().endsWith(".spill"));
     }
   }
 
