@@ -31,6 +31,9 @@ import org.roaringbitmap.RoaringBitmap;
  * changes in between, so work that must miss no write can go in rounds while writers run.
  */
 public final class Freezing {
+  /** Work that earlier rounds did on a stripe is lost by folding it, so later ones seldom do. */
+  private static final int MAX_REDONE_ROWS_PER_CHANGE = 4;
+
   private final Body body;
   private final long time;
 
@@ -150,6 +153,9 @@ public final class Freezing {
 
     private boolean isCheaperToFold(int index, int updatedRows) {
       Stripe stripe = body.manifest().getStripes(index);
+      if (time != 0 && updatedRows < Stripes.rows(stripe) / MAX_REDONE_ROWS_PER_CHANGE) {
+        return false;
+      }
       long foldedBytes =
           stripe.getColumnsList().stream()
               .filter(column -> changes.mayChange(column.getColumnId(), body.range(index)))

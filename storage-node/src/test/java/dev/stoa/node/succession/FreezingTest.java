@@ -97,6 +97,25 @@ class FreezingTest {
     assertThat(many.get(0).getColumns(2)).isEqualTo(loaded.getColumns(2));
   }
 
+  @Test
+  void aLaterRoundDisplacesChangesThatTheFirstWouldFold() {
+    Random random = new Random(0);
+    List<List<Object>> rows =
+        IntStream.range(0, KEYS).mapToObj(id -> List.<Object>of(id, 1, random.nextLong())).toList();
+    node.load(1, node.batch(ALL, rows), () -> {});
+    Freezing first = freeze(null, node.now());
+    node.write(
+        1,
+        node.mutation(
+            Mutation.Kind.UPDATE,
+            List.of(1, 2),
+            IntStream.range(0, KEYS / 5).mapToObj(key -> List.<Object>of(key, 0)).toList()));
+
+    assertThat(freeze(null, node.now()).stripes()).hasSize(1);
+    assertThat(freeze(first, node.now()).stripes().get(0).getColumnsList())
+        .isEqualTo(first.stripes().get(0).getColumnsList());
+  }
+
   private Freezing freeze(Freezing before, long time) {
     try (TabletSnapshot snapshot = node.tablet(1).snapshot(time)) {
       return inWorkspace(
