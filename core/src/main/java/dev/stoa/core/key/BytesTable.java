@@ -86,10 +86,11 @@ public final class BytesTable {
     for (int row = 0; row < rows; row++) {
       numbers[row] = (int) KeyHash.of(source, strings.start(row), strings.end(row));
     }
+    int[] scratch = new int[2 * WARMED_ROWS];
     for (int from = 0; from < rows; from += WARMED_ROWS) {
       int to = Math.min(rows, from + WARMED_ROWS);
       if (size >= LARGE) {
-        warm(numbers, from, to);
+        warm(numbers, from, to, scratch);
       }
       for (int row = from; row < to; row++) {
         int start = strings.start(row);
@@ -107,26 +108,29 @@ public final class BytesTable {
 
   /**
    * Touches what the probes for some hashes will most likely read. A probe waits for three cache
-   * misses, one after another; these loops have no branch to mispredict, so theirs overlap.
+   * misses, one after another; here each kind has a short loop of its own, so they overlap.
    */
-  private void warm(int[] hashes, int from, int to) {
-    int mask = slots.length - 1;
-    int[] found = new int[to - from];
-    for (int i = 0; i < found.length; i++) {
-      found[i] = (int) slots[hashes[from + i] & mask];
+  private void warm(int[] hashes, int from, int to, int[] found) {
+    long[] table = slots;
+    int mask = table.length - 1;
+    int count = to - from;
+    for (int i = 0; i < count; i++) {
+      found[i] = (int) table[hashes[from + i] & mask];
     }
-    for (int i = 0; i < found.length; i++) {
+    for (int i = 0; i < count; i++) {
       int hash = hashes[from + i];
-      long first = slots[hash & mask];
-      long second = slots[(hash + 1) & mask];
-      int firstMatches = (int) (((first >>> Integer.SIZE ^ hash & 0xFFFFFFFFL) - 1) >> 63);
-      int secondMatches = (int) (((second >>> Integer.SIZE ^ hash & 0xFFFFFFFFL) - 1) >> 63);
-      found[i] =
-          offsets[(found[i] & firstMatches) | ((int) second & secondMatches & ~firstMatches)];
+      // The probe goes on to the next slot unless the first has the hash.
+      int differs = (int) (table[hash & mask] >>> Integer.SIZE) ^ hash;
+      found[i] = Math.max(1, (int) table[(hash + ((differs | -differs) >>> 31)) & mask]);
+    }
+    for (int i = 0; i < count; i++) {
+      found[WARMED_ROWS + i] = offsets[found[i] - 1];
+      found[i] = offsets[found[i]];
     }
     int sum = 0;
-    for (int end : found) {
-      sum += data[Math.max(0, end - 1)];
+    int last = data.length - 1;
+    for (int i = 0; i < count; i++) {
+      sum += data[Math.min(last, found[WARMED_ROWS + i])] + data[Math.min(last, found[i])];
     }
     warmth = sum;
   }
@@ -146,7 +150,7 @@ public final class BytesTable {
       int next = (int) entry;
       if (entry == 0
           || ((int) (entry >>> Integer.SIZE) == hash
-              && Arrays.equals(data, offsets[next - 1], offsets[next], source, start, end))) {
+              && BytesVector.equal(data, offsets[next - 1], offsets[next], source, start, end))) {
         return slot;
       }
     }

@@ -7,6 +7,7 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.DoubleVector;
 import dev.stoa.core.vector.IntegerVector;
+import dev.stoa.core.vector.LittleEndian;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.VectorBuilder;
@@ -116,11 +117,31 @@ public final class OrderedForm {
     }
     BytesVector strings = (BytesVector) column;
     byte[] data = strings.data();
+    if (!mayNeedEscapes(data, strings.start(row), strings.end(row))) {
+      return 2 + strings.length(row);
+    }
     int length = 2;
     for (int at = strings.start(row), end = strings.end(row); at < end; at++) {
       length += (data[at] & 0xFE) == 0 ? 2 : 1;
     }
     return length;
+  }
+
+  /** Looks at a word at a time, and so cannot vouch for a string shorter than one. */
+  private static boolean mayNeedEscapes(byte[] data, int start, int end) {
+    if (end - start < Long.BYTES) {
+      return true;
+    }
+    long low = lowBytes(LittleEndian.getLong(data, end - Long.BYTES));
+    for (int at = start; at < end - Long.BYTES; at += Long.BYTES) {
+      low |= lowBytes(LittleEndian.getLong(data, at));
+    }
+    return low != 0;
+  }
+
+  /** Returns zero unless one of a word's bytes is 0 or 1. */
+  private static long lowBytes(long word) {
+    return (word - 0x0202020202020202L) & ~word & 0x8080808080808080L;
   }
 
   private static void writeColumn(Vector column, SortKey key, byte[] out, int[] cursors) {
@@ -173,6 +194,11 @@ public final class OrderedForm {
     byte[] data = strings.data();
     int cursor = start;
     out[cursor++] = STRING;
+    if (!mayNeedEscapes(data, strings.start(row), strings.end(row))) {
+      System.arraycopy(data, strings.start(row), out, cursor, strings.length(row));
+      out[cursor + strings.length(row)] = 0;
+      return cursor + strings.length(row) + 1;
+    }
     for (int at = strings.start(row), end = strings.end(row); at < end; at++) {
       if ((data[at] & 0xFE) == 0) {
         out[cursor++] = ESCAPE;

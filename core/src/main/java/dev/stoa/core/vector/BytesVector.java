@@ -5,6 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Byte strings, each a range of one array. Text is UTF-8. */
 public abstract sealed class BytesVector extends Vector permits PlainBytesVector, DictionaryVector {
+  private static final int SHORT_BYTES = 3 * Long.BYTES;
+
   BytesVector(int size, long @Nullable [] nulls) {
     super(size, nulls);
   }
@@ -30,15 +32,46 @@ public abstract sealed class BytesVector extends Vector permits PlainBytesVector
         data(), start(row), end(row), other.data(), other.start(otherRow), other.end(otherRow));
   }
 
+  /** Returns whether two ranges are equal, more quickly than the JDK does for short ones. */
+  public static boolean equal(
+      byte[] left, int leftStart, int leftEnd, byte[] right, int rightStart, int rightEnd) {
+    int length = leftEnd - leftStart;
+    if (length < Long.BYTES || length > SHORT_BYTES || length != rightEnd - rightStart) {
+      return Arrays.equals(left, leftStart, leftEnd, right, rightStart, rightEnd);
+    }
+    // Three words, which overlap as far as they must.
+    int middle = (length - Long.BYTES) >> 1;
+    return ((LittleEndian.getLong(left, leftStart) ^ LittleEndian.getLong(right, rightStart))
+            | (LittleEndian.getLong(left, leftStart + middle)
+                ^ LittleEndian.getLong(right, rightStart + middle))
+            | (LittleEndian.getLong(left, leftEnd - Long.BYTES)
+                ^ LittleEndian.getLong(right, rightEnd - Long.BYTES)))
+        == 0;
+  }
+
   @Override
   public final PlainBytesVector take(int[] rows, int count) {
     int[] offsets = new int[count + 1];
+    int[] starts = new int[count];
     for (int i = 0; i < count; i++) {
-      offsets[i + 1] = Math.addExact(offsets[i], isNull(rows[i]) ? 0 : length(rows[i]));
+      starts[i] = start(rows[i]);
+      offsets[i + 1] = Math.addExact(offsets[i], isNull(rows[i]) ? 0 : end(rows[i]) - starts[i]);
     }
+    byte[] source = data();
     byte[] taken = new byte[offsets[count]];
     for (int i = 0; i < count; i++) {
-      System.arraycopy(data(), start(rows[i]), taken, offsets[i], offsets[i + 1] - offsets[i]);
+      int length = offsets[i + 1] - offsets[i];
+      if (length <= SHORT_BYTES
+          && starts[i] <= source.length - SHORT_BYTES
+          && offsets[i] <= taken.length - SHORT_BYTES) {
+        // A constant length needs no call. The next string overwrites what is too much.
+        for (int at = 0; at < SHORT_BYTES; at += Long.BYTES) {
+          LittleEndian.putLong(
+              taken, offsets[i] + at, LittleEndian.getLong(source, starts[i] + at));
+        }
+      } else {
+        System.arraycopy(source, starts[i], taken, offsets[i], length);
+      }
     }
     return new PlainBytesVector(taken, offsets, count, Bits.take(nulls(), rows, count));
   }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.DictionaryVector;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.core.vector.PackedVector;
@@ -66,6 +67,19 @@ class KeyNumbersTest {
     for (int time = 0; time < 2; time++) {
       assertThat(numbers.add(new Batch(List.of(keys), rows)))
           .isEqualTo(IntStream.range(0, rows).toArray());
+    }
+  }
+
+  @Test
+  void stringsOfEveryLengthDifferInAnyByte() {
+    for (int length = 1; length < 40; length++) {
+      byte[] plain = new byte[length];
+      for (int at = 0; at < length; at++) {
+        byte[] other = new byte[length + 1];
+        assertThat(BytesVector.equal(plain, 0, length, other, 1, length + 1)).isTrue();
+        other[at + 1] = 1;
+        assertThat(BytesVector.equal(plain, 0, length, other, 1, length + 1)).isFalse();
+      }
     }
   }
 

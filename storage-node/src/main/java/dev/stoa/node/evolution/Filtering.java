@@ -158,7 +158,8 @@ final class Filtering {
       }
       warmth = sum;
       for (int i = 0, row = from; i < count; i++, row++) {
-        if (!Arrays.equals(data, starts[i], ends[i], page.data(), page.start(row), page.end(row))) {
+        if (!BytesVector.equal(
+            data, starts[i], ends[i], page.data(), page.start(row), page.end(row))) {
           return row;
         }
       }
