@@ -86,8 +86,8 @@ final class Regrouping {
     sent = round.phase(phase, steps).stream().map(StepResult::getDistinguished).toList();
     if (round.isFirst() && claim.getKind() != DependencyClaim.Kind.UNIQUE) {
       long rows = parcels(Distinguished::getAddedList).mapToLong(Parcel::getRows).sum();
-      span =
-          (int) Math.max(1, Math.min(nodes.size(), nodes.size() * SMALL_TABLET_ROWS / (rows + 1)));
+      long wanted = Math.max(1, Long.highestOneBit(nodes.size() * SMALL_TABLET_ROWS / (rows + 1)));
+      span = (int) Math.min(nodes.size(), wanted);
     }
   }
 

@@ -9,6 +9,7 @@ import dev.stoa.client.BulkLoad;
 import dev.stoa.client.Column;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.core.type.DataType;
+import dev.stoa.core.type.Limits;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.node.server.StorageNodeServer;
 import dev.stoa.proto.api.ErrorCode;
@@ -30,6 +31,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -254,6 +256,29 @@ class DecomposeTest {
     done(decompose("s", "id,employee,grade,flag", "t", "employee,town,phone,holey", false));
     assertThat(best.getBytesSaved())
         .isCloseTo(bytes("r") - bytes("s") - bytes("t"), withPercentage(10));
+  }
+
+  @Test
+  @Tag("long")
+  void theWidestTableIsSurveyedWithinABound() {
+    load(
+        "r",
+        IntStream.range(0, Limits.COLUMNS)
+            .mapToObj(i -> "c" + i + " INT")
+            .collect(Collectors.joining(", ")),
+        600,
+        i -> IntStream.range(0, Limits.COLUMNS).mapToObj(c -> (i * i % 13) * (c + 1)).toArray());
+
+    Job job =
+        done(
+            run(
+                StartJobRequest.newBuilder()
+                    .setSuggest(StartJobRequest.Suggest.newBuilder().setTable("r"))));
+
+    assertThat(job.getDetail()).contains("most promising 2 of 2000");
+    assertThat(job.getSuggestionsList())
+        .map(Suggestion::getDependentsCount)
+        .containsExactly(1999, 1999);
   }
 
   private static long bytes(String table) {
