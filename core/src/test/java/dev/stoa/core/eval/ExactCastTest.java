@@ -1,5 +1,8 @@
 package dev.stoa.core.eval;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
@@ -7,11 +10,10 @@ import dev.stoa.proto.api.ErrorCode;
 import java.util.Map;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class ExactCastTest {
-  private static final Map<String, DataType> DECIMALS = Map.of("CENTS", DataType.decimal(5, 2), "WIDE", DataType.decimal(38, 10));
+  private static final Map<String, DataType> DECIMALS =
+      Map.of("CENTS", DataType.decimal(5, 2), "WIDE", DataType.decimal(38, 10));
 
   @ParameterizedTest
   @CsvSource({
@@ -28,7 +30,8 @@ class ExactCastTest {
   })
   void convertsWhatFits(String from, String value, String to, String expected) {
     ExactCast cast = new ExactCast(type(from), type(to));
-    assertThat(cast.convert(ValueText.parse(type(from), value))).isEqualTo(ValueText.parse(type(to), expected));
+    assertThat(cast.convert(ValueText.parse(type(from), value)))
+        .isEqualTo(ValueText.parse(type(to), expected));
     assertThat(cast.convert(null)).isNull();
   }
 
@@ -50,10 +53,14 @@ class ExactCastTest {
   void refusesWhatCastWouldRoundOrCut(String from, String value, String to) {
     Object given = ValueText.parse(type(from), value);
     assertThatThrownBy(() -> new ExactCast(type(from), type(to)).convert(given))
-        .isInstanceOfSatisfying(Failure.class, failure -> assertThat(failure.code()).isEqualTo(ErrorCode.INVALID_VALUE));
+        .isInstanceOfSatisfying(
+            Failure.class,
+            failure -> assertThat(failure.code()).isEqualTo(ErrorCode.INVALID_VALUE));
   }
 
   private static DataType type(String name) {
-    return DECIMALS.containsKey(name) ? DECIMALS.get(name) : new DataType(DataType.Kind.valueOf(name), 0, 0);
+    return DECIMALS.containsKey(name)
+        ? DECIMALS.get(name)
+        : new DataType(DataType.Kind.valueOf(name), 0, 0);
   }
 }

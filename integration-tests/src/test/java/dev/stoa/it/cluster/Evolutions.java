@@ -1,5 +1,7 @@
 package dev.stoa.it.cluster;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.TableHandle;
 import dev.stoa.core.error.Failure;
@@ -14,26 +16,36 @@ import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableExpression;
 import java.util.List;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Requests for evolutions, and their jobs. */
 final class Evolutions {
   private Evolutions() {}
 
   static Evolution.Builder copy(String table, String output) {
-    return Evolution.newBuilder().setCopy(Evolution.Copy.newBuilder().setTable(table).setOutput(output));
+    return Evolution.newBuilder()
+        .setCopy(Evolution.Copy.newBuilder().setTable(table).setOutput(output));
   }
 
   static Evolution.Builder union(String output, String... tables) {
-    return Evolution.newBuilder().setUnion(Evolution.Union.newBuilder().addAllTables(List.of(tables)).setOutput(output));
+    return Evolution.newBuilder()
+        .setUnion(Evolution.Union.newBuilder().addAllTables(List.of(tables)).setOutput(output));
   }
 
-  static Evolution.Builder partition(TableHandle table, Expression condition, String matching, String rest) {
-    return Evolution.newBuilder().setPartition(Evolution.Partition.newBuilder().setTable(table.name()).setCondition(over(table, condition)).setMatching(matching).setRest(rest));
+  static Evolution.Builder partition(
+      TableHandle table, Expression condition, String matching, String rest) {
+    return Evolution.newBuilder()
+        .setPartition(
+            Evolution.Partition.newBuilder()
+                .setTable(table.name())
+                .setCondition(over(table, condition))
+                .setMatching(matching)
+                .setRest(rest));
   }
 
   static Evolution.Builder add(String table, Column column) {
-    return Evolution.newBuilder().setAddColumn(Evolution.AddColumn.newBuilder().setTable(table).setColumn(SchemaWire.write(column)));
+    return Evolution.newBuilder()
+        .setAddColumn(
+            Evolution.AddColumn.newBuilder().setTable(table).setColumn(SchemaWire.write(column)));
   }
 
   static Evolution.Builder add(TableHandle table, Column column, Expression values) {
@@ -43,15 +55,23 @@ final class Evolutions {
   }
 
   static Evolution.Builder drop(String table, String column) {
-    return Evolution.newBuilder().setDropColumn(Evolution.DropColumn.newBuilder().setTable(table).setColumn(column));
+    return Evolution.newBuilder()
+        .setDropColumn(Evolution.DropColumn.newBuilder().setTable(table).setColumn(column));
   }
 
   static Evolution.Builder rename(String table, String column, String name) {
-    return Evolution.newBuilder().setRenameColumn(Evolution.RenameColumn.newBuilder().setTable(table).setColumn(column).setNewName(name));
+    return Evolution.newBuilder()
+        .setRenameColumn(
+            Evolution.RenameColumn.newBuilder().setTable(table).setColumn(column).setNewName(name));
   }
 
   static Evolution.Builder retype(String table, String column, DataType type) {
-    return Evolution.newBuilder().setAlterColumnType(Evolution.AlterColumnType.newBuilder().setTable(table).setColumn(column).setType(SchemaWire.write(type)));
+    return Evolution.newBuilder()
+        .setAlterColumnType(
+            Evolution.AlterColumnType.newBuilder()
+                .setTable(table)
+                .setColumn(column)
+                .setType(SchemaWire.write(type)));
   }
 
   static Expression column(TableHandle table, String name) {
@@ -78,6 +98,9 @@ final class Evolutions {
   }
 
   private static TableExpression over(TableHandle table, Expression expression) {
-    return TableExpression.newBuilder().setTableId(table.id()).setTree(ScanWire.write(expression)).build();
+    return TableExpression.newBuilder()
+        .setTableId(table.id())
+        .setTree(ScanWire.write(expression))
+        .build();
   }
 }
