@@ -137,7 +137,7 @@ final class Computing {
       } else {
         ComputedPages.Prefix computed = pages.compute(page, FULL_PAGE_BYTES);
         writer.stage(computed.values());
-        end = firstRow + computed.rows();
+        end = (long) firstRow + computed.rows();
         full =
             computed.rows() < stripe.getPageRows(page)
                 || (pages.hasLiveRows(page)
