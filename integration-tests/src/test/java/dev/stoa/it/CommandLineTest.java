@@ -136,7 +136,7 @@ class CommandLineTest {
     assertThat(succeed("admin", "split", "cli_jobs", "--format", "json").out())
         .contains("\"kind\":\"split\",\"table\":\"cli_jobs\",\"state\":\"done\"");
     assertThat(error("admin", "split", "cli_missing")).contains("cli_missing");
-    String id = succeed("admin", "gc", "--format", "csv").out().split("[\n,]", -1)[12];
+    String id = succeed("admin", "gc", "--format", "csv").out().split("\n", -1)[1].substring(0, 16);
     assertThat(succeed("admin", "jobs", "--format", "csv").out())
         .contains(id + ",collect_garbage,,done");
     assertThat(succeed("admin", "cancel", id).out()).contains("done");

@@ -3,7 +3,6 @@ package dev.stoa.client;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.core.wire.ScanWire;
 import dev.stoa.core.wire.SchemaWire;
-import dev.stoa.proto.api.Evolution.Builder;
 import dev.stoa.proto.api.TableExpression;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -27,9 +26,9 @@ import java.util.function.Consumer;
  */
 public final class Evolution {
   /** Fills in the request, which for an expression needs the table's present columns. */
-  private final BiConsumer<Connection, Builder> writer;
+  private final BiConsumer<Connection, dev.stoa.proto.api.Evolution.Builder> writer;
 
-  private Evolution(BiConsumer<Connection, Builder> writer) {
+  private Evolution(BiConsumer<Connection, dev.stoa.proto.api.Evolution.Builder> writer) {
     this.writer = writer;
   }
 
@@ -145,19 +144,19 @@ public final class Evolution {
   }
 
   dev.stoa.proto.api.Evolution message(Connection connection) {
-    Builder request = dev.stoa.proto.api.Evolution.newBuilder();
+    dev.stoa.proto.api.Evolution.Builder request = dev.stoa.proto.api.Evolution.newBuilder();
     writer.accept(connection, request);
     return request.build();
   }
 
-  private static Evolution of(Consumer<Builder> fill) {
-    Builder fixed = dev.stoa.proto.api.Evolution.newBuilder();
+  private static Evolution of(Consumer<dev.stoa.proto.api.Evolution.Builder> fill) {
+    dev.stoa.proto.api.Evolution.Builder fixed = dev.stoa.proto.api.Evolution.newBuilder();
     Errors.run(() -> fill.accept(fixed));
     dev.stoa.proto.api.Evolution message = fixed.build();
     return new Evolution((connection, request) -> request.mergeFrom(message));
   }
 
-  private Evolution then(BiConsumer<Connection, Builder> more) {
+  private Evolution then(BiConsumer<Connection, dev.stoa.proto.api.Evolution.Builder> more) {
     return new Evolution(writer.andThen(more));
   }
 

@@ -4,13 +4,14 @@ import com.google.common.math.Quantiles;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cli.Terminal;
 import dev.stoa.cli.output.Amounts;
+import dev.stoa.client.Column;
+import dev.stoa.client.EvolutionReport;
 import dev.stoa.client.Row;
 import dev.stoa.client.StoaClient;
 import dev.stoa.client.Table;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Optimes;
 import dev.stoa.client.internal.SqlResult;
-import dev.stoa.core.error.Failure;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Values;
@@ -27,6 +28,7 @@ import java.util.Locale;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** The steps of the demo. Each is short, and shows one thing. */
 public final class Tour {
@@ -54,7 +56,7 @@ public final class Tour {
     this.screen = screen;
   }
 
-  /** Runs every step against a cluster that has no table named {@code lineitem}. */
+  /** Runs every step against a cluster that has no table named lineitem, items or days. */
   public static void run(String address, double scale, Terminal terminal) throws IOException {
     Screen screen = new Screen(terminal);
     try (StoaClient client = StoaClient.connect(address);
@@ -73,7 +75,8 @@ public final class Tour {
         new Step("TPC-H Q6: a filter and a sum", () -> query(TpchQuery.Q6)),
         new Step("EXPLAIN shows what of Q6 runs in the storage nodes", this::explain),
         new Step("One row by its key, through the Java SDK", this::get),
-        new Step("Updates, cleaning, and a read of the past", this::update));
+        new Step("Updates, cleaning, and a read of the past", this::update),
+        new Step("Restructuring tables without copying them", this::evolve));
   }
 
   private void load() throws IOException {
@@ -154,15 +157,37 @@ public final class Tour {
     show(past);
   }
 
+  private void evolve() throws IOException {
+    String others =
+        client.table(TABLE.tableName()).columns().stream()
+            .map(Column::name)
+            .filter(name -> !name.equals("l_linestatus"))
+            .collect(Collectors.joining(", "));
+    evolve("COPY TABLE lineitem TO items");
+    evolve(
+        "DECOMPOSE TABLE items INTO items (%s),\n  days (l_shipdate, l_linestatus) DROP SOURCE"
+            .formatted(others));
+    evolve("ALTER TABLE days ADD COLUMN weekday INT AS EXTRACT(DOW FROM l_shipdate)");
+    evolve("MERGE TABLES items, days INTO items DROP SOURCE");
+    client.dropTable("items");
+  }
+
+  private void evolve(String statement) throws IOException {
+    screen.code(statement);
+    long start = System.nanoTime();
+    EvolutionReport report = client.sql(statement).evolution().orElseThrow();
+    screen.say(
+        "%s: %s reused, %s written.\n"
+            .formatted(
+                Screen.timeSince(start),
+                Amounts.bytes(report.bytesReused()),
+                Amounts.bytes(report.bytesWritten())));
+  }
+
   private Job clean() {
     StartJobRequest.Builder request = StartJobRequest.newBuilder();
     request.getCleanBuilder().setTable(TABLE.tableName());
-    Job job =
-        connection.admin().awaitJob(connection.admin().startJob(request).getId(), running -> {});
-    if (job.hasError()) {
-      throw new Failure(job.getError(), null);
-    }
-    return job;
+    return connection.admin().awaitDone(connection.admin().startJob(request), running -> {});
   }
 
   private Duration medianOfQ6() {

@@ -54,6 +54,9 @@ final class RandomSteps {
                 target(), any(CleaningMode.PROGRESSIVE, CleaningMode.EAGER, CleaningMode.OFFLINE)));
     add(1, () -> new Operations.AutoClean(target(), random.nextBoolean()));
     add(4, () -> new Operations.Split(target()));
+    add(5, () -> new Evolutions.TakeDetour(target(), any(Evolutions.Detour.values())));
+    add(1, Evolutions.Rekey::new);
+    add(2, () -> new Evolutions.Copy(target(), some(3, this::next)));
     add(2, Operations.Collect::new);
     add(1, () -> new Operations.ForgetPast(target()));
     add(5, () -> new Operations.Restore(target(), back(), random.nextBoolean()));

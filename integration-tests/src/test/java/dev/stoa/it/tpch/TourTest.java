@@ -40,6 +40,9 @@ class TourTest {
             "l_quantity",
             "l_orderkey=7",
             "Cleaning wrote",
-            "earlier");
+            "earlier",
+            "DECOMPOSE",
+            "MERGE",
+            " reused, ");
   }
 }
