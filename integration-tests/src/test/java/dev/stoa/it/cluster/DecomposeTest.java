@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.data.Percentage.withPercentage;
 
+import com.google.common.base.Splitter;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.BulkLoad;
 import dev.stoa.client.Column;
@@ -304,8 +305,11 @@ class DecomposeTest {
       String first, String firstColumns, String second, String secondColumns, boolean dropSource) {
     Evolution.Builder evolution = Evolution.newBuilder().setDropSource(dropSource);
     Evolution.Decompose.Builder request = evolution.getDecomposeBuilder().setTable("r");
-    request.getFirstBuilder().setOutput(first).addAllColumns(List.of(firstColumns.split(",")));
-    request.getSecondBuilder().setOutput(second).addAllColumns(List.of(secondColumns.split(",")));
+    request.getFirstBuilder().setOutput(first).addAllColumns(Splitter.on(',').split(firstColumns));
+    request
+        .getSecondBuilder()
+        .setOutput(second)
+        .addAllColumns(Splitter.on(',').split(secondColumns));
     return run(StartJobRequest.newBuilder().setEvolve(evolution));
   }
 

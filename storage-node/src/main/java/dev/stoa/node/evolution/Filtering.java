@@ -92,9 +92,10 @@ final class Filtering {
 
   /** Returns whether two cells of a type are equal, as two NULLs are. */
   static boolean same(Vector left, int leftRow, Vector right, int rightRow) {
-    return left.isNull(leftRow) || right.isNull(rightRow)
-        ? left.isNull(leftRow) && right.isNull(rightRow)
-        : ValueOrder.compare(left, leftRow, right, rightRow) == 0;
+    if (left.isNull(leftRow) || right.isNull(rightRow)) {
+      return left.isNull(leftRow) && right.isNull(rightRow);
+    }
+    return ValueOrder.compare(left, leftRow, right, rightRow) == 0;
   }
 
   private Vector held(Vector page) {
