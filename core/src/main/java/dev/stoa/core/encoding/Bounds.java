@@ -6,6 +6,7 @@ import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.key.ValueOrder;
 import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.DoubleVector;
+import dev.stoa.core.vector.LittleEndian;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.Vector;
@@ -65,6 +66,9 @@ public final class Bounds {
       }
       return ofRanks(ranks, ranks.length, nulls);
     }
+    if (values instanceof PlainBytesVector strings) {
+      return ofStrings(strings, nulls);
+    }
     int least = 0;
     int greatest = 0;
     for (int row = 1; row < values.size(); row++) {
@@ -87,6 +91,49 @@ public final class Bounds {
       statistics.setLower(form(values, least)).setUpper(form(values, greatest));
     }
     return statistics.build();
+  }
+
+  /** Nearly every string is seen to lie between the extremes so far by its first two words. */
+  private static Statistics ofStrings(PlainBytesVector strings, int nulls) {
+    int least = 0;
+    int greatest = 0;
+    long leastFirst = word(strings, 0, 0);
+    long leastSecond = word(strings, 0, Long.BYTES);
+    long greatestFirst = leastFirst;
+    long greatestSecond = leastSecond;
+    for (int row = 1; row < strings.size(); row++) {
+      long first = word(strings, row, 0);
+      long second = word(strings, row, Long.BYTES);
+      if ((first == greatestFirst ? second >= greatestSecond : first > greatestFirst)
+          && strings.compare(row, strings, greatest) > 0) {
+        greatest = row;
+        greatestFirst = first;
+        greatestSecond = second;
+      } else if ((first == leastFirst ? second <= leastSecond : first < leastFirst)
+          && strings.compare(row, strings, least) < 0) {
+        least = row;
+        leastFirst = first;
+        leastSecond = second;
+      }
+    }
+    return between(strings, least, greatest, nulls);
+  }
+
+  /** Returns eight bytes of a string, padded with zeros, as a long that orders as they do. */
+  private static long word(PlainBytesVector strings, int row, int offset) {
+    byte[] data = strings.data();
+    int start = strings.start(row) + offset;
+    int length = Math.max(0, Math.min(Long.BYTES, strings.end(row) - start));
+    long word = 0;
+    if (start <= data.length - Long.BYTES) {
+      // In two steps, since a shift by 64 would be none.
+      word = LittleEndian.getLong(data, start) & ~(-1L << (4 * length) << (4 * length));
+    } else {
+      for (int i = 0; i < length; i++) {
+        word |= (data[start + i] & 0xFFL) << (Byte.SIZE * i);
+      }
+    }
+    return Long.reverseBytes(word) ^ Long.MIN_VALUE;
   }
 
   /** A double's ordered form is that of its rank. */

@@ -20,10 +20,15 @@ public final class PageEncoder {
 
   /** Returns a page that needs no dictionary. */
   public static Page encode(Vector vector) {
+    return encode(vector, ByteRun.USUAL_LEVEL);
+  }
+
+  /** Takes the level at which strings are compressed. */
+  static Page encode(Vector vector, int level) {
     Output out = start(vector);
     Vector values = withoutNulls(vector);
     if (values.size() > 0) {
-      writeValues(values, out);
+      writeValues(values, level, out);
     }
     return new Page(out.toArray(), vector.size(), Bounds.of(values, vector.nullCount()));
   }
@@ -110,14 +115,14 @@ public final class PageEncoder {
     return vector.take(rows, count);
   }
 
-  private static void writeValues(Vector values, Output out) {
+  private static void writeValues(Vector values, int level, Output out) {
     if (values instanceof LongVector integers) {
       PageLayout.INTEGERS.write(out);
       IntegerStream.write(integers.values(), integers.size(), out);
     } else if (values instanceof DoubleVector doubles) {
       writeDoubles(doubles, out);
     } else if (values instanceof PlainBytesVector strings) {
-      writeStrings(strings, out);
+      writeStrings(strings, level, out);
     } else {
       writeWide((WideVector) values, out);
     }
@@ -139,7 +144,7 @@ public final class PageEncoder {
     IntegerStream.writeDoubleBits(integers, integers.length, out);
   }
 
-  private static void writeStrings(PlainBytesVector strings, Output out) {
+  private static void writeStrings(PlainBytesVector strings, int level, Output out) {
     int[] offsets = strings.offsets();
     long[] lengths = new long[strings.size()];
     for (int row = 0; row < lengths.length; row++) {
@@ -147,7 +152,7 @@ public final class PageEncoder {
     }
     PageLayout.STRINGS.write(out);
     IntegerStream.write(lengths, lengths.length, out);
-    ByteRun.write(strings.data(), offsets[strings.size()], out);
+    ByteRun.write(strings.data(), offsets[strings.size()], level, out);
   }
 
   /** The low part is signed, so the high part is zero for every value that fits in a long. */

@@ -3,6 +3,7 @@ package dev.stoa.core.encoding;
 import com.google.common.base.Suppliers;
 import dev.stoa.core.key.BytesSort;
 import dev.stoa.core.key.BytesTable;
+import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.BytesVector;
@@ -119,7 +120,9 @@ public final class Palette {
         return united;
       }
       int[] entries = picks.byRow();
-      return coding == null ? PageEncoder.encode(take(entries)) : coding.encode(entries);
+      return coding == null
+          ? PageEncoder.encode(take(entries), ByteRun.QUICK_LEVEL)
+          : coding.encode(entries);
     }
 
     /** ORs the bitmaps of the entries that have one value. Returns null where that cannot serve. */
@@ -152,6 +155,8 @@ public final class Palette {
 
   /** A sorted dictionary of some entries' strings. */
   private static final class Coding {
+    private static final int SAMPLE_SIZE = 16_384;
+
     private final PlainBytesVector dictionary;
 
     /** By entry plus one, so that {@link Picks#NONE} has a place. NULL has a negative code. */
@@ -167,6 +172,9 @@ public final class Palette {
 
     /** Returns nothing if the strings are none, or more than a dictionary may hold. */
     static Optional<Coding> of(BytesVector strings, int[] entries) {
+      if (looksTooVarious(strings, entries)) {
+        return Optional.empty();
+      }
       BytesTable distinct = new BytesTable();
       int[] codes = new int[strings.size() + 1];
       Arrays.fill(codes, -1);
@@ -190,6 +198,19 @@ public final class Palette {
       return order.length == 0
           ? Optional.empty()
           : Optional.of(new Coding(distinct.strings().take(order, order.length), codes));
+    }
+
+    /** Where only repeats could make the strings fit, a sample shows whether there are enough. */
+    private static boolean looksTooVarious(BytesVector strings, int[] entries) {
+      if (entries.length <= ChunkDictionary.MAX_ENTRIES) {
+        return false;
+      }
+      int[] sample = new int[SAMPLE_SIZE];
+      Arrays.setAll(sample, i -> entries[Math.floorMod(KeyHash.mix(i), entries.length)]);
+      if (Arrays.stream(sample).mapToLong(strings::length).sum() > ChunkDictionary.MAX_BYTES) {
+        return false;
+      }
+      return new ChunkDictionary().draft(strings.take(sample, sample.length)) == null;
     }
 
     int size() {

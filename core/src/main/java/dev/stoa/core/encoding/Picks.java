@@ -58,16 +58,6 @@ public final class Picks {
     return new Picks(rows, mapped, bitmaps);
   }
 
-  /** Returns picks in which only some rows, given as {@link Bits}, keep their entries. */
-  public Picks keeping(long[] kept) {
-    int[] all = byRow();
-    int[] some = new int[rows];
-    for (int row = 0; row < rows; row++) {
-      some[row] = all[row] | (int) ((kept[row >>> 6] >>> row & 1) - 1);
-    }
-    return of(some);
-  }
-
   /** Returns whether every row has an entry. */
   public boolean isFull() {
     int signs = 0;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.Values;
@@ -11,6 +12,7 @@ import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.VectorBuilder;
 import java.math.BigInteger;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.SortedMap;
@@ -115,6 +117,35 @@ class PaletteTest {
                 .values()
                 .size())
         .isEqualTo(3);
+  }
+
+  @Test
+  void takenStringsAndTheirBoundsAreRightAtEveryLength() {
+    Random random = new Random(4);
+    byte[] alphabet = {0, 1, 'a', (byte) 0x80, (byte) 0xFF};
+    for (int trial = 0; trial < 300; trial++) {
+      byte[][] strings = new byte[1 + random.nextInt(20)][];
+      VectorBuilder values = new VectorBuilder(DataType.VARBINARY);
+      int common = random.nextInt(20);
+      for (int entry = 0; entry < strings.length; entry++) {
+        strings[entry] = new byte[random.nextInt(30)];
+        for (int at = common; at < strings[entry].length; at++) {
+          strings[entry][at] = alphabet[random.nextInt(alphabet.length)];
+        }
+        Values.append(values, strings[entry]);
+      }
+      int[] entries = random.ints(1 + random.nextInt(20), 0, strings.length).toArray();
+      List<byte[]> picked = Arrays.stream(entries).mapToObj(entry -> strings[entry]).toList();
+
+      BytesVector taken = (BytesVector) new Palette(values.build()).take(entries);
+
+      assertThat(IntStream.range(0, taken.size()).mapToObj(taken::get))
+          .containsExactlyElementsOf(picked);
+      int least = picked.indexOf(Collections.min(picked, Arrays::compareUnsigned));
+      int greatest = picked.indexOf(Collections.max(picked, Arrays::compareUnsigned));
+      assertThat(PageEncoder.encode(taken).statistics())
+          .isEqualTo(Bounds.between(taken, least, greatest, 0));
+    }
   }
 
   @Test

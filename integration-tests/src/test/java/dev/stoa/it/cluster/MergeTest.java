@@ -432,6 +432,7 @@ class MergeTest {
   private static List<Object> widened(List<Object> row) {
     return row.stream()
         .map(value -> value instanceof Integer small ? (Object) small.longValue() : value)
+        .map(value -> value instanceof byte[] bytes ? ByteString.copyFrom(bytes) : value)
         .toList();
   }
 

@@ -29,6 +29,9 @@ final class ChangedKeys {
     LOST
   }
 
+  /** A cause travels as its position here. */
+  private static final List<Cause> CAUSES = List.of(Cause.values());
+
   private final Mergence merge;
   private final Map<Cause, List<Batch>> keys = new EnumMap<>(Cause.class);
 
@@ -39,7 +42,7 @@ final class ChangedKeys {
         merge.message().getChanges().getKeysList(),
         Resolution.taggedTypes(merge),
         batch -> {
-          keys.computeIfAbsent(Cause.values()[Resolution.tagOf(batch)], unused -> new ArrayList<>())
+          keys.computeIfAbsent(CAUSES.get(Resolution.tagOf(batch)), unused -> new ArrayList<>())
               .add(merge.join().keysOf(batch));
         });
   }
@@ -116,7 +119,7 @@ final class ChangedKeys {
           merge.join().side(source.table()).keys(),
           0,
           (distinct, end) ->
-              Resolution.tagged(distinct, cause.ordinal(), batch -> outbox.add(0, batch)));
+              Resolution.tagged(distinct, CAUSES.indexOf(cause), batch -> outbox.add(0, batch)));
     }
   }
 }

@@ -80,7 +80,7 @@ final class KeySet {
                 keyIds.stream().map(id -> all.column(side.keyIds().indexOf(id))).toList(),
                 all.rows()));
     KeyIndexReader index =
-        new KeyIndexReader(merge.cachedReader(stripe), side.schema().keyColumns());
+        new KeyIndexReader(merge.step().cachedReader(stripe), side.schema().keyColumns());
     RoaringBitmap found =
         RoaringBitmap.bitmapOfUnordered(
             IntStream.range(0, keys.size())
@@ -95,7 +95,7 @@ final class KeySet {
   /** Reads the pages whose bounds admit a key. Returns false if the visitor ended the search. */
   @CanIgnoreReturnValue
   boolean search(Stripe stripe, List<Column> columns, Visitor visitor) {
-    StripeReader reader = merge.cachedReader(stripe);
+    StripeReader reader = merge.step().cachedReader(stripe);
     int leading = columns.get(0).id();
     if (!admits(reader.statistics(leading))) {
       return true;

@@ -3,7 +3,6 @@ package dev.stoa.node.evolution;
 import dev.stoa.core.key.KeyNumbers;
 import dev.stoa.core.stripe.KeyIndexReader;
 import dev.stoa.core.stripe.Keys;
-import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.stripe.StripeWriter;
 import dev.stoa.core.stripe.Stripes;
@@ -61,7 +60,7 @@ final class KeyedStripes {
     final RoaringBitmap dead = new RoaringBitmap();
 
     Earlier(RunningStep step, Stripe stripe, Schema schema) {
-      this.reader = new StripeReader(step.work().store(), step.cache(), stripe, new ReadCounters());
+      this.reader = step.cachedReader(stripe);
       this.index = new KeyIndexReader(reader, schema.keyColumns());
     }
   }

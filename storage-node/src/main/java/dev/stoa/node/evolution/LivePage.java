@@ -1,6 +1,5 @@
 package dev.stoa.node.evolution;
 
-import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.vector.Batch;
@@ -32,8 +31,7 @@ final class LivePage {
    * with the first, which may be all that is needed.
    */
   static Iterable<LivePage> of(RunningStep step, Stripe stripe) {
-    StripeReader reader =
-        new StripeReader(step.work().store(), step.cache(), stripe, new ReadCounters());
+    StripeReader reader = step.cachedReader(stripe);
     BitSet pages = Workspace.livePages(reader);
     return () ->
         pages.stream()

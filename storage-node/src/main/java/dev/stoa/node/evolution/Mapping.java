@@ -109,7 +109,7 @@ final class Mapping {
                 merge.reused(),
                 unmatched.getCardinality(),
                 () -> {
-                  StripeReader reader = merge.cachedReader(stripe.source());
+                  StripeReader reader = merge.step().cachedReader(stripe.source());
                   int page = reader.pageOf(unmatched.first());
                   return merge
                       .join()

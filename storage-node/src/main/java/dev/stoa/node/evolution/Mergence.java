@@ -1,8 +1,6 @@
 package dev.stoa.node.evolution;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import dev.stoa.core.stripe.ReadCounters;
-import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Vector;
@@ -14,7 +12,6 @@ import dev.stoa.node.exchange.Outbox;
 import dev.stoa.proto.control.MergeResult;
 import dev.stoa.proto.control.MergeStep;
 import dev.stoa.proto.control.Parcel;
-import dev.stoa.proto.format.Stripe;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -93,13 +90,6 @@ final class Mergence {
 
   List<Parcel> parcels(int table) {
     return message.getInputs(table).getParcelsList();
-  }
-
-  /**
-   * Returns a reader through the node's cache, since later rounds search the join columns again.
-   */
-  StripeReader cachedReader(Stripe stripe) {
-    return new StripeReader(work().store(), step.cache(), stripe, new ReadCounters());
   }
 
   /** Changes the step's answer. Any thread may. */

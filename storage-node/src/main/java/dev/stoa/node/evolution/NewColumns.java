@@ -9,6 +9,7 @@ import dev.stoa.core.stripe.Stripes;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.node.cleaning.Workspace;
 import dev.stoa.node.evolution.MappedStripe.Piece;
@@ -50,7 +51,7 @@ final class NewColumns {
 
   /** Returns pieces for those of a stripe's live rows that have a match. */
   List<Piece> build(Stripe stripe) {
-    StripeReader reader = merge.cachedReader(stripe);
+    StripeReader reader = merge.step().cachedReader(stripe);
     BitSet live = Workspace.livePages(reader);
     Function<Batch, Picks> finder = lookup.finder();
     RoaringBitmap matched = new RoaringBitmap();
@@ -78,20 +79,28 @@ final class NewColumns {
   }
 
   private Picks find(StripeReader reader, int page, BitSet wanted, Function<Batch, Picks> finder) {
+    long[] live = reader.liveRows(page);
+    if (live != null) {
+      int[] rows = Bits.rows(live);
+      int[] found =
+          finder
+              .apply(Join.read(reader, reused.keys(), page, wanted).select(rows, rows.length))
+              .byRow();
+      int[] entries = new int[reader.pageRows(page)];
+      Arrays.fill(entries, Picks.NONE);
+      for (int i = 0; i < rows.length; i++) {
+        entries[rows[i]] = found[i];
+      }
+      return Picks.of(entries);
+    }
     Column key = reused.keys().get(0);
     BitmapPage bitmaps =
         reused.keys().size() == 1 ? reader.bitmaps(key.id(), key.type(), page, wanted) : null;
-    Picks picks =
-        bitmaps == null
-            ? finder.apply(Join.read(reader, reused.keys(), page, wanted))
-            : bitmaps
-                .picks()
-                .map(
-                    finder
-                        .apply(new Batch(List.of(bitmaps.values()), bitmaps.values().size()))
-                        .byRow());
-    long[] live = reader.liveRows(page);
-    return live == null ? picks : picks.keeping(live);
+    if (bitmaps == null) {
+      return finder.apply(Join.read(reader, reused.keys(), page, wanted));
+    }
+    Batch distinct = new Batch(List.of(bitmaps.values()), bitmaps.values().size());
+    return bitmaps.picks().map(finder.apply(distinct).byRow());
   }
 
   /** Readers hold a page's strings one after another, however few codes stand for them. */

@@ -114,7 +114,7 @@ final class Resolution {
       List<Column> columns,
       long bytesPerKey,
       ObjIntConsumer<KeyNumbers> reader) {
-    StripeReader stored = merge.cachedReader(stripe);
+    StripeReader stored = merge.step().cachedReader(stripe);
     BitSet pages = Workspace.livePages(stored);
     KeyNumbers distinct = new KeyNumbers(Join.types(columns));
     for (int page = pages.nextSetBit(0); page >= 0; page = pages.nextSetBit(page + 1)) {

@@ -4,6 +4,8 @@ import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.stripe.PageCache;
+import dev.stoa.core.stripe.ReadCounters;
+import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.DataType;
 import dev.stoa.node.cleaning.Workspace;
 import dev.stoa.node.exchange.Exchange;
@@ -80,6 +82,11 @@ final class RunningStep {
   /** Opens an outbox that lasts until the attempt ends, or opens another under the same key. */
   Outbox outbox(Object key, List<DataType> types) {
     return attempt.remembered(Kept.class, key, Kept::new).replace(exchange.open(types));
+  }
+
+  /** Returns a reader of pages that later steps or rounds will read again. */
+  StripeReader cachedReader(Stripe stripe) {
+    return new StripeReader(work.store(), cache, stripe, new ReadCounters());
   }
 
   /** Returns the answer so far. It is for the step's own thread. */

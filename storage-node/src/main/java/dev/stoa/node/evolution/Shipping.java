@@ -53,7 +53,7 @@ final class Shipping {
     if (positions.isEmpty()) {
       return;
     }
-    StripeReader reader = merge.cachedReader(Join.only(stripe, positions));
+    StripeReader reader = merge.step().cachedReader(Join.only(stripe, positions));
     BitSet pages = Workspace.livePages(reader);
     List<Column> columns = side.columns();
     for (int page = pages.nextSetBit(0); page >= 0; page = pages.nextSetBit(page + 1)) {
