@@ -146,11 +146,14 @@ final class CapacityBenchmark implements Benchmark {
                             .readMetadata(FileKind.MANIFEST, manifest, Manifest.parser())))
             .limit(MANIFEST_COPIES)
             .toList();
-    costs.add(
-        "node-heap/stripe",
-        "bytes",
-        (double) (Gauges.heapBytes() - before) / MANIFEST_COPIES / totals.get(0).getStripes());
-    Reference.reachabilityFence(copies);
+    try {
+      costs.add(
+          "node-heap/stripe",
+          "bytes",
+          (double) (Gauges.heapBytes() - before) / MANIFEST_COPIES / totals.get(0).getStripes());
+    } finally {
+      Reference.reachabilityFence(copies);
+    }
 
     stoa.client().sql("ALTER TABLE lineitem SET (auto_clean = false)");
     stoa.client().sql("UPDATE lineitem SET l_quantity = 1 WHERE l_linenumber = 7");

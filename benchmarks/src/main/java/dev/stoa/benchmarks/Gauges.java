@@ -107,7 +107,7 @@ final class Gauges implements AutoCloseable {
 
   private Tree tree(String path) {
     long count = 1;
-    long bytes = path.length() + valueBytes(path);
+    long bytes = (long) path.length() + valueBytes(path);
     for (String child : zooKeeper.childrenIfAny(path)) {
       Tree below = tree(path + "/" + child);
       count += below.count();

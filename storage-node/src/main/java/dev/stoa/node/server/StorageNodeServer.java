@@ -168,16 +168,32 @@ public final class StorageNodeServer implements AutoCloseable {
     Evolver evolver =
         resources.add(
             new Evolver(
-                tablets, workshop, cache, exchange, attempts, step -> afterEvolveStep.accept(step)));
+                tablets,
+                workshop,
+                cache,
+                exchange,
+                attempts,
+                step -> afterEvolveStep.accept(step)));
+    Cleaner cleaner =
+        new Cleaner(
+            tablets,
+            context.appendixes(),
+            workshop,
+            tabletId -> afterCleaningInputs.accept(tabletId));
+    Freezer freezer = new Freezer(tablets, workshop);
     TaskRunner tasks =
         new TaskRunner(
-            new Cleaner(
-                tablets,
-                context.appendixes(),
-                workshop,
-                tabletId -> afterCleaningInputs.accept(tabletId)),
-            new Freezer(tablets, workshop),
             Map.of(
+                TaskRequest.TaskCase.CLEAN,
+                cleaner::run,
+                TaskRequest.TaskCase.RESTORE,
+                cleaner::run,
+                TaskRequest.TaskCase.FREEZE,
+                freezer::freeze,
+                TaskRequest.TaskCase.BEQUEATH,
+                (request, unused) -> freezer.bequeath(request),
+                TaskRequest.TaskCase.INHERIT,
+                freezer::inherit,
                 TaskRequest.TaskCase.SPLIT,
                 new Splitter(tablets, workshop)::run,
                 TaskRequest.TaskCase.EVOLVE,

@@ -1,9 +1,7 @@
 package dev.stoa.node.server;
 
 import dev.stoa.core.error.Failure;
-import dev.stoa.node.cleaning.Cleaner;
 import dev.stoa.node.cleaning.Workshop;
-import dev.stoa.node.succession.Freezer;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
@@ -18,15 +16,10 @@ public final class TaskRunner {
     TaskResponse run(TaskRequest request, Runnable checkWanted);
   }
 
-  private final Cleaner cleaner;
-  private final Freezer freezer;
-  private final Map<TaskRequest.TaskCase, Kind> others;
+  private final Map<TaskRequest.TaskCase, Kind> kinds;
 
-  /** Takes what runs the tasks that write stripes, and then the other kinds. */
-  public TaskRunner(Cleaner cleaner, Freezer freezer, Map<TaskRequest.TaskCase, Kind> others) {
-    this.others = Map.copyOf(others);
-    this.cleaner = cleaner;
-    this.freezer = freezer;
+  public TaskRunner(Map<TaskRequest.TaskCase, Kind> kinds) {
+    this.kinds = Map.copyOf(kinds);
   }
 
   /** Runs a task, which polls {@code cancelled} between pages and then ends with CANCELLED. */
@@ -37,15 +30,8 @@ public final class TaskRunner {
             throw Failure.of(ErrorCode.CANCELLED, "The task was cancelled.");
           }
         };
-    return switch (request.getTaskCase()) {
-      case CLEAN, RESTORE -> cleaner.run(request, checkWanted);
-      case FREEZE -> freezer.freeze(request, checkWanted);
-      case BEQUEATH -> freezer.bequeath(request);
-      case INHERIT -> freezer.inherit(request, checkWanted);
-      default ->
-          Optional.ofNullable(others.get(request.getTaskCase()))
-              .orElseThrow(Workshop::unknownTask)
-              .run(request, checkWanted);
-    };
+    return Optional.ofNullable(kinds.get(request.getTaskCase()))
+        .orElseThrow(Workshop::unknownTask)
+        .run(request, checkWanted);
   }
 }

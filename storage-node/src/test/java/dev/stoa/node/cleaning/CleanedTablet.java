@@ -20,7 +20,6 @@ import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.lookup.KeyLookup;
 import dev.stoa.node.server.TaskRunner;
 import dev.stoa.node.snapshot.TabletSnapshot;
-import dev.stoa.node.succession.Freezer;
 import dev.stoa.node.tablet.TestNode;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.CommitWriteRequest;
@@ -160,10 +159,13 @@ final class CleanedTablet implements AutoCloseable {
     TestNode.Parts parts = node.parts();
     AppendixContext context = parts.context().appendixes();
     Workshop workshop = new Workshop(context.files(), new LoadMemory(memoryBytes));
+    Cleaner cleaner = new Cleaner(parts.tablets(), context, workshop, afterInputs);
     return new TaskRunner(
-            new Cleaner(parts.tablets(), context, workshop, afterInputs),
-            new Freezer(parts.tablets(), workshop),
-            Map.of())
+            Map.of(
+                TaskRequest.TaskCase.CLEAN,
+                cleaner::run,
+                TaskRequest.TaskCase.RESTORE,
+                cleaner::run))
         .run(request.setJob(node.now()).setTablet(node.owned(1)).build(), cancelled);
   }
 
