@@ -20,6 +20,7 @@ import dev.stoa.it.faults.Actor.Plan;
 import dev.stoa.it.faults.History.Effect;
 import dev.stoa.it.faults.Tables.Keys;
 import dev.stoa.proto.api.CleaningMode;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,6 +48,7 @@ final class Workloads {
   private static final int MAX_TABLETS_TO_SPLIT = 8;
 
   private final Cues cues;
+  private final Evolutions evolutions = new Evolutions();
 
   Workloads(Cues cues) {
     this.cues = cues;
@@ -74,6 +76,8 @@ final class Workloads {
         new Workload("eager cleaning", 5_000, cleaning(CleaningMode.EAGER)),
         new Workload("offline cleaning", 8_000, cleaning(CleaningMode.OFFLINE)),
         new Workload("split", 10_000, inTrouble(Workloads::split)),
+        new Workload("evolution of a snapshot", 8_000, inTrouble(evolutions::derive)),
+        new Workload("evolution under writers", 10_000, inTrouble(evolutions::replace)),
         new Workload(
             "collection", 3_000, inTrouble(actor -> actor.job(actor.client()::collectGarbage))));
   }
@@ -195,7 +199,10 @@ final class Workloads {
         Effect.PUT,
         () -> {
           try (BulkLoad load = table.beginLoad()) {
-            keys.forEach(key -> load.addRow(key, 1L, Long.toString(id)));
+            int width = table.columns().size(); // An evolution may have added a column.
+            keys.forEach(
+                key ->
+                    load.addRow(Arrays.copyOf(new Object[] {key, 1L, Long.toString(id)}, width)));
             beforeCommit.run();
             assertThat(load.commit()).isEqualTo(keys.size());
           }
