@@ -6,8 +6,11 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
@@ -17,29 +20,39 @@ import java.util.concurrent.TimeUnit;
  * Thread-safe.
  */
 public final class LoadGate {
-  /** How long a new load holds off, so that a succession finds a gap between one and the next. */
-  private static final Duration COURTESY = Duration.ofSeconds(2);
+  /**
+   * How long a new load holds off, so that a succession finds a gap between one and the next. Loads
+   * may overlap, so it is as long as the succession has waited already, within these bounds.
+   */
+  private static final Duration LEAST_COURTESY = Duration.ofSeconds(2);
+
+  private static final Duration MOST_COURTESY = Duration.ofSeconds(30);
 
   @GuardedBy("this")
   private final Map<Long, Long> tablesByLoad = new HashMap<>();
 
+  /** Oldest first. */
   @GuardedBy("this")
-  private final Multiset<Long> claimed = HashMultiset.create();
+  private final List<Claim> claims = new ArrayList<>();
 
   @GuardedBy("this")
   private final Multiset<Long> shut = HashMultiset.create();
 
   /** Announces a succession in some tables. */
   public synchronized Claim claim(Set<Long> tableIds) {
-    claimed.addAll(tableIds);
-    return new Claim(Set.copyOf(tableIds));
+    Claim claim = new Claim(Set.copyOf(tableIds));
+    claims.add(claim);
+    return claim;
   }
 
   /** Returns once the table's tablets will stay as they are until the load leaves. */
   synchronized void enter(long loadId, long tableId) {
-    long deadline = System.nanoTime() + COURTESY.toNanos();
+    long waited = oldestClaim(tableId).map(claim -> System.nanoTime() - claim.madeNanos).orElse(0L);
+    long deadline =
+        System.nanoTime()
+            + Math.max(LEAST_COURTESY.toNanos(), Math.min(MOST_COURTESY.toNanos(), waited));
     try {
-      while (claimed.contains(tableId) && deadline - System.nanoTime() > 0) {
+      while (oldestClaim(tableId).isPresent() && deadline - System.nanoTime() > 0) {
         TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
       }
       add(loadId, tableId);
@@ -74,14 +87,19 @@ public final class LoadGate {
     notifyAll();
   }
 
-  private synchronized void withdraw(Set<Long> tableIds) {
-    tableIds.forEach(claimed::remove);
+  private synchronized Optional<Claim> oldestClaim(long tableId) {
+    return claims.stream().filter(claim -> claim.tableIds.contains(tableId)).findFirst();
+  }
+
+  private synchronized void withdraw(Claim claim) {
+    claims.remove(claim);
     notifyAll();
   }
 
   /** One succession's wish to have some tables free of loads. */
   public final class Claim implements AutoCloseable {
     private final Set<Long> tableIds;
+    private final long madeNanos = System.nanoTime();
 
     private Claim(Set<Long> tableIds) {
       this.tableIds = tableIds;
@@ -106,7 +124,7 @@ public final class LoadGate {
 
     @Override
     public void close() {
-      withdraw(tableIds);
+      withdraw(this);
     }
   }
 }
