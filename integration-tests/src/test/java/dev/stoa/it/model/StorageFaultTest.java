@@ -14,9 +14,9 @@ import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.Mutation;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -50,19 +50,13 @@ class StorageFaultTest {
               KEYED,
               IntStream.range(2, 6).mapToObj(id -> edit(Mutation.Kind.UPSERT, id, 5)).toList()));
 
-  private final RestartableCluster cluster =
-      new RestartableCluster(
-          ImmutableMap.<String, String>builder()
-              .putAll(RestartableCluster.TINY_BLOCKS)
-              .putAll(FaultyFileSystem.SETTINGS)
-              .buildOrThrow());
+  private static final Map<String, String> SETTINGS =
+      ImmutableMap.<String, String>builder()
+          .putAll(RestartableCluster.TINY_BLOCKS)
+          .putAll(FaultyFileSystem.SETTINGS)
+          .buildOrThrow();
 
   @TempDir Path scratch;
-
-  @AfterEach
-  void stop() {
-    cluster.close();
-  }
 
   @Test
   @Timeout(600)
@@ -94,7 +88,16 @@ class StorageFaultTest {
     }
   }
 
+  /**
+   * Each run has a root of its own, or its collections would list the directories of all before.
+   */
   private Plan run(Fault fault) {
+    try (RestartableCluster cluster = new RestartableCluster(SETTINGS)) {
+      return run(cluster, fault);
+    }
+  }
+
+  private Plan run(RestartableCluster cluster, Fault fault) {
     Plan plan = new Plan(fault);
     World world = new World(cluster, scratch, () -> plan.victim() != null);
     Step current = null;
