@@ -47,7 +47,7 @@ public final class CatalogChange {
             table.getTabletsBuilderList().stream(), table.getRetiredTabletsBuilderList().stream())
         .filter(tablet -> tablet.getId() == tabletId)
         .findAny()
-        .orElseThrow()
+        .orElseThrow(() -> TableRules.tabletPurged(tabletId))
         .setTotals(totals)
         .setManifest(ManifestPointer.newBuilder().setFile(manifest).setCommitted(optime()));
   }

@@ -31,6 +31,12 @@ public final class TableRules {
         historyStart(table, now), Math.max(table.getCreated(), table.getCollectedBefore()));
   }
 
+  /** Returns the failure for work whose tablet has left the catalog. */
+  public static Failure tabletPurged(long tabletId) {
+    return Failure.of(
+        ErrorCode.SNAPSHOT_EXPIRED, "Tablet %d was retired, and its history has passed.", tabletId);
+  }
+
   /** Returns the failure for work whose table has left the catalog. */
   public static Failure purged() {
     return Failure.of(ErrorCode.ABORTED, "The table was dropped.");

@@ -12,6 +12,7 @@ import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.assignment.ServedTablet;
 import dev.stoa.coordinator.assignment.TabletLocks;
+import dev.stoa.coordinator.catalog.TableRules;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.NodeRecord;
@@ -132,12 +133,7 @@ public final class Tasks {
     ServedTablet tablet =
         assignments.awaitServed(tableId, id -> id == tabletId, OWNER_PATIENCE).stream()
             .findAny()
-            .orElseThrow(
-                () ->
-                    Failure.of(
-                        ErrorCode.SNAPSHOT_EXPIRED,
-                        "Tablet %d was retired, and its history has passed.",
-                        tabletId));
+            .orElseThrow(() -> TableRules.tabletPurged(tabletId));
     TaskRequest request = task.setJob(job.id()).setTablet(tablet.tablet()).build();
     Semaphore slot = slot(job, tablet.node());
     acquire(job, slot);

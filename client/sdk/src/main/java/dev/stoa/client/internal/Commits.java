@@ -7,6 +7,7 @@ import dev.stoa.proto.api.ListCommitsRequest;
 import dev.stoa.proto.api.ListCommitsResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.TableDescription;
+import dev.stoa.proto.api.TabletRoute;
 import java.util.Comparator;
 import java.util.List;
 import java.util.TreeMap;
@@ -34,13 +35,18 @@ final class Commits {
 
   private static List<ListCommitsResponse> list(
       Connection connection, TableHandle table, int limit) {
-    TableDescription whole = connection.locator().describeWithRetired(table);
-    Routes routes = new Routes(whole);
+    Routes routes = table.routing();
+    List<TabletRoute> retired = List.of();
+    if (routes.since() != 0) { // A table that still has its first tablets needs no leader for this.
+      TableDescription whole = connection.locator().describeWithRetired(table);
+      routes = new Routes(whole);
+      retired = whole.getRetiredTabletsList();
+    }
     long snapshot = Owners.latestTime(connection, routes.tabletsByOwner());
     return Owners.askEach(
         connection,
         routes,
-        Iterables.concat(whole.getTabletsList(), whole.getRetiredTabletsList()),
+        Iterables.concat(routes.tablets(), retired),
         StorageNodeGrpc.getListCommitsMethod(),
         tablet ->
             ListCommitsRequest.newBuilder()
