@@ -24,6 +24,11 @@ public final class Draft {
 
     FSDataOutputStream create(Path path) throws IOException;
 
+    /** Does what closing a file would leave undone to make it durable. */
+    default void sync(FSDataOutputStream out) throws IOException {
+      out.hsync();
+    }
+
     Failure failure(String verb, Path path, IOException error);
   }
 
@@ -51,7 +56,7 @@ public final class Draft {
                     throw place.failure("write", path, e);
                   }
                 });
-            out.hsync();
+            place.sync(out);
           });
       place.fileSystem().mkdirs(target.getParent());
     } catch (IOException e) {

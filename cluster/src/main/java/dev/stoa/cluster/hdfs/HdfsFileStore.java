@@ -264,7 +264,6 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
             for (ByteBuffer piece : contents) {
               out.write(piece.array(), piece.arrayOffset() + piece.position(), piece.remaining());
             }
-            out.hsync(); // Closing alone leaves the bytes in the DataNodes' memory.
           });
     } catch (IOException e) {
       room.failed(e);
@@ -277,7 +276,10 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     return create(path, /* overwrite= */ false);
   }
 
-  /** Asks for replication, because an erasure-coded file ignores requests to sync. */
+  /**
+   * Closing the file syncs it, by SYNC_BLOCK. An erasure-coded file would ignore that, so it is
+   * replicated.
+   */
   FSDataOutputStream create(Path path, boolean overwrite) throws IOException {
     EnumSet<CreateFlag> flags =
         EnumSet.of(CreateFlag.CREATE, CreateFlag.SHOULD_REPLICATE, CreateFlag.SYNC_BLOCK);
@@ -395,6 +397,9 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     public FSDataOutputStream create(Path path) throws IOException {
       return outsideSafeMode(() -> createIfRoom(path));
     }
+
+    @Override
+    public void sync(FSDataOutputStream out) {} // Closing does it.
 
     @Override
     public Failure failure(String verb, Path path, IOException error) {

@@ -3,6 +3,7 @@ package dev.stoa.it.cluster;
 import static dev.stoa.it.cluster.Checks.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Streams;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
@@ -12,12 +13,19 @@ import dev.stoa.it.SharedCluster;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.format.FileId;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
+import javax.management.MalformedObjectNameException;
+import javax.management.ObjectName;
+import org.apache.hadoop.metrics2.MetricsRecord;
+import org.apache.hadoop.metrics2.MetricsSource;
+import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
+import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -38,6 +46,36 @@ class HdfsFileStoreTest {
     assertFails(ErrorCode.UNAVAILABLE, name, () -> write(2, 10));
     assertThat(files.readAll(FileKind.BLOCK, id)).isEqualTo(bytes);
     assertThat(files.storedBytes()).isEqualTo(bytes.length);
+  }
+
+  @Test
+  void aFileIsOnTheDataNodesDiskOnceItIsWritten() throws MalformedObjectNameException {
+    int count = 10;
+    long before = dataNodeSyncs();
+    for (int i = 0; i < count; i++) {
+      files.write(FileKind.BLOCK, files.newId(1), List.of(ByteBuffer.allocate(10)));
+      files.draft(FileKind.CATALOG, files.newId(1), out -> out.accept(ByteBuffer.allocate(10)));
+    }
+    assertThat(dataNodeSyncs() - before).isGreaterThanOrEqualTo(2 * count);
+  }
+
+  /** Asks the DataNodes in this JVM, since their MBeans would answer from a cache. */
+  private static long dataNodeSyncs() throws MalformedObjectNameException {
+    MetricsCollectorImpl metrics = new MetricsCollectorImpl();
+    for (ObjectName bean :
+        ManagementFactory.getPlatformMBeanServer()
+            .queryNames(new ObjectName("Hadoop:name=DataNodeActivity*,*"), null)) {
+      MetricsSource source = DefaultMetricsSystem.instance().getSource(bean.getKeyProperty("name"));
+      if (source != null) {
+        source.getMetrics(metrics, true);
+      }
+    }
+    return metrics.getRecords().stream()
+        .map(MetricsRecord.class::cast)
+        .flatMap(record -> Streams.stream(record.metrics()))
+        .filter(metric -> metric.name().equals("FsyncCount"))
+        .mapToLong(metric -> metric.value().longValue())
+        .sum();
   }
 
   @Test
