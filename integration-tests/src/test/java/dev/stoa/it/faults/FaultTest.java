@@ -56,6 +56,7 @@ class FaultTest {
 
   /** Writes are mostly lost as well, but that depends on where the writers were. */
   @Test
+  @Tag("long")
   void withoutFencingTheCheckerObjects(@TempDir Path classes)
       throws IOException, NoSuchMethodException {
     Schedule schedule = Schedule.deposing(Long.getLong("test.seed", 1));
