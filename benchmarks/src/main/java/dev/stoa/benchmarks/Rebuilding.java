@@ -1,5 +1,8 @@
 package dev.stoa.benchmarks;
 
+import com.google.common.base.Stopwatch;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -8,7 +11,9 @@ import java.util.stream.Collectors;
 /** Makes some tables again and again, and times only the making. The last ones stay. */
 final class Rebuilding {
   private static final int TURNS = 3;
-  private static final Duration WARM_UP = Duration.ofSeconds(2);
+  private static final Duration LONGEST_WARM_UP = Duration.ofSeconds(30);
+  private static final Duration WARM_UP_STEP = Duration.ofSeconds(2);
+  private static final double QUIET_COMPILER = 0.2;
   private static final Duration TURN = Duration.ofMillis(500);
 
   private final Samples.Action drop;
@@ -35,7 +40,7 @@ final class Rebuilding {
   /** Warms each up, and then times them in turns, so that all meet the same machine. */
   static void race(Workbench bench, List<Rebuilding> rivals) throws Exception {
     for (Rebuilding rival : rivals) {
-      rival.repeatFor(bench.repeats((int) WARM_UP.toMillis()), new Samples());
+      rival.warmUp(bench);
     }
     for (int turn = 0; turn < TURNS; turn++) {
       for (Rebuilding rival : rivals) {
@@ -56,6 +61,21 @@ final class Rebuilding {
 
   double medianMillis() {
     return times.medianMillis();
+  }
+
+  /** Repeats until the JVM's compiler, which takes a core from the work, has little left to do. */
+  private void warmUp(Workbench bench) throws Exception {
+    CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+    Stopwatch whole = Stopwatch.createStarted();
+    boolean compiling = true;
+    while (compiling
+        && whole.elapsed().toMillis() < bench.repeats((int) LONGEST_WARM_UP.toMillis())) {
+      long before = compiler.getTotalCompilationTime();
+      Stopwatch step = Stopwatch.createStarted();
+      repeatFor(bench.repeats((int) WARM_UP_STEP.toMillis()), new Samples());
+      compiling =
+          compiler.getTotalCompilationTime() - before > QUIET_COMPILER * step.elapsed().toMillis();
+    }
   }
 
   private void repeatFor(long millis, Samples samples) throws Exception {
