@@ -1,8 +1,9 @@
 package dev.stoa.coordinator.evolution;
 
-import com.google.common.collect.HashMultiset;
+import com.google.common.collect.ImmutableMultiset;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multiset;
+import com.google.common.net.HostAndPort;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Limits;
 import dev.stoa.core.type.Schema;
@@ -16,6 +17,7 @@ import dev.stoa.proto.control.Parcel;
 import dev.stoa.proto.control.StepResult;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -23,13 +25,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Groups the rows of a round's only input by a new key, in two phases: each tablet sends its
- * distinct keys to their partitions, and each partition gathers what it was sent. It remembers
- * where the first round put things, so it serves all the rounds of one attempt.
+ * Groups the rows of a round's only input by a new key, in two phases: each node sends its distinct
+ * keys to their partitions, and each partition gathers what it was sent. It remembers where the
+ * first round put things, so it serves all the rounds of one attempt.
  */
 final class Regrouping {
   /** Neighbouring partitions share a tablet while it would have fewer rows than this. */
-  private static final long SMALL_TABLET_ROWS = 1 << 16;
+  private static final long SMALL_TABLET_ROWS = 1 << 17;
 
   private final DependencyClaim claim;
 
@@ -72,17 +74,22 @@ final class Regrouping {
   /** Runs the first phase, with any other fields that its steps need. */
   void distinguish(Round round, String phase, EvolveStep.Builder fields) {
     List<InputTablet> changed = round.tablets(0).stream().filter(InputTablet::changed).toList();
-    Multiset<NodeRecord> neighbours =
-        HashMultiset.create(Lists.transform(changed, InputTablet::node));
+    Map<NodeRecord, List<InputTablet>> owned =
+        changed.stream().collect(Collectors.groupingBy(InputTablet::node));
+    Multiset<String> hosts =
+        owned.keySet().stream()
+            .map(Regrouping::host)
+            .collect(ImmutableMultiset.toImmutableMultiset());
     List<Step> steps = new ArrayList<>();
-    for (InputTablet tablet : changed) {
-      EvolveStep.Builder step = fields.clone();
-      step.getDistinguishBuilder()
-          .setClaim(claim)
-          .addAllFirstHashes(firstHashes)
-          .setNeighbours(neighbours.count(tablet.node()));
-      steps.add(Step.on(tablet, step));
-    }
+    owned.forEach(
+        (node, tablets) -> {
+          EvolveStep.Builder step = fields.clone();
+          step.getDistinguishBuilder()
+              .setClaim(claim)
+              .addAllFirstHashes(firstHashes)
+              .setNeighbours(hosts.count(host(node)));
+          steps.add(new Step(node, tablets, step));
+        });
     sent = round.phase(phase, steps).stream().map(StepResult::getDistinguished).toList();
     if (round.isFirst() && claim.getKind() != DependencyClaim.Kind.UNIQUE) {
       long rows = parcels(Distinguished::getAddedList).mapToLong(Parcel::getRows).sum();
@@ -117,6 +124,10 @@ final class Regrouping {
     parcels(Distinguished::getRemovedList)
         .forEach(parcel -> addressee.apply(parcel).addRemoved(parcel));
     return steps;
+  }
+
+  private static String host(NodeRecord node) {
+    return HostAndPort.fromString(node.getAddress()).getHost();
   }
 
   private Stream<Parcel> parcels(Function<Distinguished, List<Parcel>> side) {

@@ -28,6 +28,9 @@ import org.roaringbitmap.RoaringBitmap;
  * hashed and sorted once for each entry, and never for each row. Thread-safe.
  */
 public final class Palette {
+  /** In a chunk this much longer than the palette, unpicked entries cost less than finding them. */
+  private static final int MIN_ROWS_PER_ENTRY = 16;
+
   private final Vector values;
   private final int maxLength;
 
@@ -60,6 +63,11 @@ public final class Palette {
   public Encoder encoder(List<Picks> pages) {
     if (!(values instanceof BytesVector strings)) {
       return new Encoder(null);
+    }
+    long fullRows = pages.stream().filter(Picks::isFull).mapToLong(Picks::rows).sum();
+    if (fullRows >= (long) Math.max(MIN_ROWS_PER_ENTRY, maxLength) * values.size()
+        && whole.get().isPresent()) {
+      return new Encoder(whole.get().get());
     }
     boolean[] isPicked = new boolean[values.size() + 1];
     long rows = 0;

@@ -10,7 +10,7 @@ public final class BytesTable {
   /** A table of this many strings no longer fits the processor's nearer caches. */
   private static final int LARGE = 1 << 14;
 
-  private static final int WARMED_ROWS = 128;
+  private static final int GUESSED_ROWS = 256;
 
   /** Open addressing; a slot holds the low half of the hash above the number plus one. */
   private long[] slots = new long[16];
@@ -20,7 +20,7 @@ public final class BytesTable {
   private int size;
   private int nullNumber = -1;
 
-  /** Never read, but without it the compiler would leave out the loads of {@link #warm}. */
+  /** Never read, but without it the compiler would leave out the loads of {@link #guess}. */
   @SuppressWarnings("unused")
   private int warmth;
 
@@ -86,17 +86,28 @@ public final class BytesTable {
     for (int row = 0; row < rows; row++) {
       numbers[row] = (int) KeyHash.of(source, strings.start(row), strings.end(row));
     }
-    int[] scratch = new int[2 * WARMED_ROWS];
-    for (int from = 0; from < rows; from += WARMED_ROWS) {
-      int to = Math.min(rows, from + WARMED_ROWS);
-      if (size >= LARGE) {
-        warm(numbers, from, to, scratch);
+    int[] guesses = new int[3 * GUESSED_ROWS];
+    for (int from = 0; from < rows; from += GUESSED_ROWS) {
+      int count = Math.min(rows - from, GUESSED_ROWS);
+      boolean guessed = size >= LARGE;
+      if (guessed) {
+        guess(numbers, from, count, guesses);
       }
-      for (int row = from; row < to; row++) {
+      for (int i = 0, row = from; i < count; i++, row++) {
         int start = strings.start(row);
         int end = strings.end(row);
         if (strings.isNull(row)) {
           numbers[row] = adds ? addNull() : nullNumber;
+        } else if (guessed
+            && guesses[i] != 0
+            && BytesVector.equal(
+                data,
+                guesses[GUESSED_ROWS + i],
+                guesses[2 * GUESSED_ROWS + i],
+                source,
+                start,
+                end)) {
+          numbers[row] = guesses[i] - 1;
         } else if (adds) {
           numbers[row] = add(numbers[row], source, start, end);
         } else {
@@ -107,30 +118,34 @@ public final class BytesTable {
   }
 
   /**
-   * Touches what the probes for some hashes will most likely read. A probe waits for three cache
-   * misses, one after another; here each kind has a short loop of its own, so they overlap.
+   * Finds for some hashes the first string with each: its number plus one or else zero, then its
+   * start, then its end. A probe waits for three cache misses, one after another. Here each kind
+   * has a short loop of its own, so they overlap.
    */
-  private void warm(int[] hashes, int from, int to, int[] found) {
+  private void guess(int[] hashes, int from, int count, int[] guesses) {
     long[] table = slots;
     int mask = table.length - 1;
-    int count = to - from;
+    int sum = 0;
     for (int i = 0; i < count; i++) {
-      found[i] = (int) table[hashes[from + i] & mask];
+      sum += (int) table[hashes[from + i] & mask] + (int) table[(hashes[from + i] + 2) & mask];
     }
     for (int i = 0; i < count; i++) {
       int hash = hashes[from + i];
-      // The probe goes on to the next slot unless the first has the hash.
-      int differs = (int) (table[hash & mask] >>> Integer.SIZE) ^ hash;
-      found[i] = Math.max(1, (int) table[(hash + ((differs | -differs) >>> 31)) & mask]);
+      int slot = hash & mask;
+      while ((int) (table[slot] >>> Integer.SIZE) != hash && table[slot] != 0) {
+        slot = (slot + 1) & mask;
+      }
+      guesses[i] = (int) table[slot];
     }
     for (int i = 0; i < count; i++) {
-      found[WARMED_ROWS + i] = offsets[found[i] - 1];
-      found[i] = offsets[found[i]];
+      guesses[GUESSED_ROWS + i] = offsets[Math.max(0, guesses[i] - 1)];
+      guesses[2 * GUESSED_ROWS + i] = offsets[guesses[i]];
     }
-    int sum = 0;
     int last = data.length - 1;
     for (int i = 0; i < count; i++) {
-      sum += data[Math.min(last, found[WARMED_ROWS + i])] + data[Math.min(last, found[i])];
+      sum +=
+          data[Math.min(last, guesses[GUESSED_ROWS + i])]
+              + data[Math.min(last, guesses[2 * GUESSED_ROWS + i])];
     }
     warmth = sum;
   }

@@ -6,7 +6,9 @@ import dev.stoa.core.key.KeyNumbers;
 import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
+import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.core.vector.Vector;
@@ -110,11 +112,18 @@ final class Distinction {
 
   /** Gives a row for each key, in the order of the keys. */
   void forEachSorted(Consumer<Batch> reader) {
-    Batch all = keys(IntStream.range(0, size()).toArray());
-    int[] order = BytesSort.order(OrderedForm.encode(all.columns(), size()));
+    int[] order = BytesSort.order(sortKeys());
     for (int from = 0, step = sliceRows(); from < order.length; from += step) {
       reader.accept(rows(Arrays.copyOfRange(order, from, Math.min(order.length, from + step))));
     }
+  }
+
+  /** A lone key of strings, which is never NULL, orders as its ordered form would. */
+  private BytesVector sortKeys() {
+    List<Column> key = dependency.schema().keyColumns();
+    return key.size() == 1 && key.get(0).type().storage() == DataType.Storage.BYTES
+        ? (BytesVector) columns.get(dependency.keyPositions().get(0)).all()
+        : OrderedForm.encode(keys(IntStream.range(0, size()).toArray()).columns(), size());
   }
 
   private int[] add(Batch pageKeys, IntFunction<Vector> page) {

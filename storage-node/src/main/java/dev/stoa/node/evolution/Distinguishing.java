@@ -22,8 +22,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The step that sends one row for each distinct key of a tablet towards the tablet of that key. In
- * a later round it sends only the rows that came and went.
+ * The step that sends one row for each distinct key of a node's tablets towards the tablet of that
+ * key. In a later round it sends only the rows that came and went.
  */
 final class Distinguishing {
   private static final int CORES = Runtime.getRuntime().availableProcessors();
@@ -32,38 +32,44 @@ final class Distinguishing {
 
   private final RunningStep step;
   private final Distinguish task;
-  private final Source source;
+  private final Schema schema;
   private final Partitioning partitioning;
 
   Distinguishing(RunningStep step) {
     this.step = step;
     this.task = step.message().getDistinguish();
-    this.source = step.source(0);
+    this.schema = step.attempt().schema(0);
     this.partitioning = Partitioning.ofTablets(task.getFirstHashesList());
   }
 
   void run() {
     Dependency dependency = new Dependency(task.getClaim());
+    List<Difference> differences =
+        step.sources().stream().map(source -> difference(source, dependency)).toList();
+    List<Stripe> added = differences.stream().flatMap(each -> each.added().stream()).toList();
+    List<Stripe> removed = differences.stream().flatMap(each -> each.removed().stream()).toList();
+    step.result()
+        .getDistinguishedBuilder()
+        .addAllAdded(send(role("added", 0), dependency, added))
+        .addAllRemoved(send(role("removed", 0), dependency.ofRemoved(), removed))
+        .addAllRefutedIds(dependency.refutedIds());
+  }
+
+  private Difference difference(Source source, Dependency dependency) {
     List<Stripe> stripes =
         step.message().hasPreparation()
             ? new Computing(step, step.message().getPreparation()).addTo(source)
             : source.stripes();
-    Difference difference =
-        task.getClaim().getInRounds()
-            ? step.difference(
-                role("seen"),
-                stripes,
-                dependency.schema().columns().stream().map(Column::id).collect(Collectors.toSet()))
-            : new Difference(stripes, List.of());
-    step.result()
-        .getDistinguishedBuilder()
-        .addAllAdded(send(role("added"), dependency, difference.added()))
-        .addAllRemoved(send(role("removed"), dependency.ofRemoved(), difference.removed()))
-        .addAllRefutedIds(dependency.refutedIds());
+    return task.getClaim().getInRounds()
+        ? step.difference(
+            role("seen", source.tabletId()),
+            stripes,
+            dependency.schema().columns().stream().map(Column::id).collect(Collectors.toSet()))
+        : new Difference(stripes, List.of());
   }
 
-  private Role role(String name) {
-    return new Role(name, task.getClaim().getNumber(), source.tabletId());
+  private Role role(String name, long tabletId) {
+    return new Role(name, task.getClaim().getNumber(), tabletId);
   }
 
   private List<Parcel> send(Role role, Dependency dependency, List<Stripe> stripes) {
@@ -112,14 +118,14 @@ final class Distinguishing {
     distinction.sendTo(outbox, partitioning);
   }
 
-  private void checkNoNull(Schema schema, Batch keys, LivePage page) {
+  private void checkNoNull(Schema keyed, Batch keys, LivePage page) {
     for (int index = 0; index < keys.columns().size(); index++) {
       long[] nulls = keys.column(index).nulls();
       if (nulls != null && !Bits.isEmpty(nulls)) {
-        Column column = schema.keyColumns().get(index);
-        Set<Column> first = new LinkedHashSet<>(source.schema().keyColumns());
-        first.addAll(source.schema().columns(List.of(column.id())));
-        first.addAll(source.schema().columns());
+        Column column = keyed.keyColumns().get(index);
+        Set<Column> first = new LinkedHashSet<>(schema.keyColumns());
+        first.addAll(schema.columns(List.of(column.id())));
+        first.addAll(schema.columns());
         List<Column> shown = List.copyOf(first);
         throw Failure.invalidValue(
             "Column '%s' cannot be part of a key: it is NULL in the row %s. Give such rows a value, or delete them.",

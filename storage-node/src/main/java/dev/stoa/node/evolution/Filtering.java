@@ -86,6 +86,11 @@ final class Filtering {
         : taken;
   }
 
+  /** Returns the values of all keys as they are held, without a copy. */
+  Vector all() {
+    return values.view();
+  }
+
   long valueBytes() {
     return values.valueBytes();
   }

@@ -22,6 +22,9 @@ final class Lookup {
   /** By row plus one. Threads only ever set them, and are joined before the final reading. */
   private final boolean[] isUsed;
 
+  /** Every row before this one is used. */
+  private volatile int firstUnused;
+
   private Lookup(Mergence merge, KeyNumbers numbers, List<Batch> rows) {
     this.numbers = numbers;
     this.isUsed = new boolean[numbers.size() + 1];
@@ -59,7 +62,14 @@ final class Lookup {
 
   /** Notes that some rows have a match. */
   void use(Picks rows) {
-    rows.mark(isUsed);
+    int row = firstUnused;
+    if (row < numbers.size()) {
+      rows.mark(isUsed);
+      while (row < numbers.size() && isUsed[row + 1]) {
+        row++;
+      }
+      firstUnused = row;
+    }
   }
 
   RoaringBitmap unused() {
