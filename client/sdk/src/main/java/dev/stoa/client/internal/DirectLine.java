@@ -13,6 +13,7 @@ import java.nio.channels.ClosedSelectorException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -24,12 +25,26 @@ final class DirectLine implements AutoCloseable {
   private static final int CONNECT_MILLIS = 3_000;
   private static final int BUFFER_BYTES = 4096;
 
+  /** Going to sleep and being woken takes a third of a lookup on a near node. */
+  private static final long SPIN_NANOS = 80_000;
+
+  /**
+   * Lets a few threads of the process wait for an answer awake, but leaves most cores to others.
+   */
+  private static final Semaphore SPINNERS =
+      new Semaphore(Math.min(4, Runtime.getRuntime().availableProcessors() / 2));
+
   private final SocketChannel channel;
   private final Selector selector;
   private final ByteBuffer small = ByteBuffer.allocate(BUFFER_BYTES);
 
   /** The response so far. */
   private ByteBuffer received = small;
+
+  private long sentNanos;
+
+  /** Whether the latest answer came so soon that the next is worth waiting for awake. */
+  private boolean quick;
 
   private DirectLine(SocketChannel channel) throws IOException {
     this.channel = channel;
@@ -80,6 +95,7 @@ final class DirectLine implements AutoCloseable {
         throw new IOException("The socket is full");
       }
     }
+    sentNanos = System.nanoTime();
   }
 
   /**
@@ -89,21 +105,24 @@ final class DirectLine implements AutoCloseable {
   @Nullable ByteBuffer receive(long patienceNanos) throws IOException, InterruptedException {
     long deadline = System.nanoTime() + patienceNanos;
     for (long left = patienceNanos; left > 0; left = deadline - System.nanoTime()) {
-      try {
-        selector.select(key -> {}, TimeUnit.NANOSECONDS.toMillis(left) + 1);
-      } catch (ClosedSelectorException e) {
-        throw new IOException("The line was closed", e);
-      }
-      if (Thread.interrupted()) {
-        throw new InterruptedException();
-      }
-      if (channel.read(received) < 0) {
-        throw new EOFException("The node closed the connection");
+      if (!spin()) {
+        try {
+          selector.select(key -> {}, TimeUnit.NANOSECONDS.toMillis(left) + 1);
+        } catch (ClosedSelectorException e) {
+          throw new IOException("The line was closed", e);
+        }
+        if (Thread.interrupted()) {
+          throw new InterruptedException();
+        }
+        if (channel.read(received) < 0) {
+          throw new EOFException("The node closed the connection");
+        }
       }
       if (received.position() >= Frames.HEADER_BYTES) {
         int end = Frames.HEADER_BYTES + Frames.length(received, Wire.MAX_MESSAGE_BYTES);
         if (received.position() >= end) {
           ByteBuffer whole = received.limit(end).position(Frames.HEADER_BYTES);
+          quick = System.nanoTime() - sentNanos < SPIN_NANOS;
           received = small;
           return whole;
         }
@@ -115,6 +134,24 @@ final class DirectLine implements AutoCloseable {
       }
     }
     return null;
+  }
+
+  /** Returns whether something was read without sleeping. */
+  private boolean spin() throws IOException {
+    if (!quick || Thread.currentThread().isInterrupted() || !SPINNERS.tryAcquire()) {
+      return false;
+    }
+    try {
+      while (System.nanoTime() - sentNanos < SPIN_NANOS) {
+        if (channel.read(received) > 0) {
+          return true;
+        }
+        Thread.onSpinWait();
+      }
+      return false;
+    } finally {
+      SPINNERS.release();
+    }
   }
 
   @Override
