@@ -297,6 +297,9 @@ public final class Appendix {
     long changed = RowChanges.changed(header.getCounts());
     Transaction staging =
         header.hasPart() ? transactions.join(header.getPart().getTransaction()) : null;
+    if (staging != null) {
+      staging.expect(changed);
+    }
     index.accept(
         oid -> {
           nextOid = Math.max(nextOid, oid + 1);

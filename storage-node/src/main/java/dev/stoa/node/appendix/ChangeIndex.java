@@ -35,15 +35,21 @@ final class ChangeIndex {
   /** Entries that the tree has yet to take: each is an oid, and then an offset above a length. */
   private LongArrayList buffer = new LongArrayList();
 
+  // Spares a sorted run the search of the buckets.
+  private long latestBucket = -1;
+  private Extent latestExtent = new Extent();
+
   ObTree tree() {
     return tree;
   }
 
   void add(long oid, int offset, int bytes) {
     tree.insert(oid, offset);
-    buckets
-        .computeIfAbsent(oid >>> OidRange.BUCKET_BITS, unused -> new Extent())
-        .add(offset, bytes, bytes);
+    if (oid >>> OidRange.BUCKET_BITS != latestBucket) {
+      latestBucket = oid >>> OidRange.BUCKET_BITS;
+      latestExtent = buckets.computeIfAbsent(latestBucket, unused -> new Extent());
+    }
+    latestExtent.add(offset, bytes, bytes);
   }
 
   /** As {@link #add}, but no search may count on the entry until {@link #absorb} has run. */

@@ -51,6 +51,10 @@ public final class ObTree {
   }
 
   private Node root = new Leaf();
+
+  /** The leaf of the latest insertion, which in a sorted run is nearly always that of the next. */
+  private Leaf latest = (Leaf) root;
+
   private int nodes = 1;
   private int size;
 
@@ -70,7 +74,7 @@ public final class ObTree {
   }
 
   public void insert(long oid, int offset) {
-    Node sibling = insert(root, oid, offset, true);
+    Node sibling = insert(belongsInLatest(oid) ? latest : root, oid, offset, true);
     if (sibling != null) {
       Branch parent = new Branch();
       parent.children[0] = root;
@@ -121,6 +125,12 @@ public final class ObTree {
     }
   }
 
+  private boolean belongsInLatest(long oid) {
+    return latest.size < FANOUT
+        && oid >= latest.oids[0]
+        && (latest.next == null || oid < latest.next.oids[0]);
+  }
+
   /** Returns the leaf after whose entries of this oid, if any, a new one belongs. */
   private Leaf leafFor(long oid) {
     Node node = root;
@@ -149,7 +159,8 @@ public final class ObTree {
     move(target, slot, target, slot + 1, target.size - slot);
     if (child == null) {
       target.oids[slot] = oid;
-      ((Leaf) target).offsets[slot] = offset;
+      latest = (Leaf) target;
+      latest.offsets[slot] = offset;
     } else {
       target.oids[slot] = child.oids[0];
       ((Branch) target).children[slot] = child;

@@ -2,7 +2,6 @@ package dev.stoa.node.appendix;
 
 import dev.stoa.proto.api.TransactionId;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
-import it.unimi.dsi.fastutil.longs.LongSet;
 import java.time.Duration;
 import java.util.Comparator;
 
@@ -23,7 +22,7 @@ public final class Transaction {
           .thenComparingLong(TransactionId::getNonce);
 
   private final TransactionId id;
-  private final LongSet lockedOids = new LongOpenHashSet();
+  private final LongOpenHashSet lockedOids = new LongOpenHashSet();
   private Phase phase = Phase.OPEN;
   private long preparedAt = Long.MAX_VALUE;
   private int parts;
@@ -91,6 +90,11 @@ public final class Transaction {
   void recovered() {
     phase = Phase.RECOVERED;
     preparedAt = 0;
+  }
+
+  /** Makes room at once for the rows of a part. */
+  void expect(long rows) {
+    lockedOids.ensureCapacity(Math.toIntExact(lockedOids.size() + rows));
   }
 
   void lock(long oid) {
