@@ -53,7 +53,8 @@ public final class BytesTable {
     if (slots[slot] == 0) {
       append(source, start, end - start);
       slots[slot] = (long) hash << Integer.SIZE | size;
-      if (2 * size > slots.length) {
+      // In a large table each further slot of a probe may be a cache miss.
+      if (size > slots.length / 8 * (size < LARGE ? 4 : 3)) {
         grow();
       }
       return size - 1;
@@ -127,7 +128,7 @@ public final class BytesTable {
     int mask = table.length - 1;
     int sum = 0;
     for (int i = 0; i < count; i++) {
-      sum += (int) table[hashes[from + i] & mask] + (int) table[(hashes[from + i] + 2) & mask];
+      sum += (int) table[hashes[from + i] & mask];
     }
     for (int i = 0; i < count; i++) {
       int hash = hashes[from + i];

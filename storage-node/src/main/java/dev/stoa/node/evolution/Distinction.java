@@ -30,7 +30,7 @@ final class Distinction {
   private static final long MAX_BYTES = 512 << 20;
 
   /** A key's slots in the hash table, its count, and its place in a sort. */
-  private static final int BYTES_PER_KEY = 40;
+  private static final int BYTES_PER_KEY = 48;
 
   private static final long SLICE_BYTES = 4 << 20;
 
