@@ -1,9 +1,12 @@
 package dev.stoa.core.filter;
 
+import dev.stoa.core.key.ValueRanges;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.Summary;
 import dev.stoa.core.vector.Bits;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** AND. With no parts it keeps every row. */
 record AllOf(List<Filter> parts) implements Filter {
@@ -18,6 +21,17 @@ record AllOf(List<Filter> parts) implements Filter {
       verdict = next == Verdict.SOME ? next : verdict;
     }
     return verdict;
+  }
+
+  @Override
+  public Map<Integer, ValueRanges> restrictions() {
+    Map<Integer, ValueRanges> all = new HashMap<>();
+    parts.forEach(
+        part ->
+            part.restrictions()
+                .forEach(
+                    (columnId, ranges) -> all.merge(columnId, ranges, ValueRanges::intersection)));
+    return all;
   }
 
   @Override

@@ -1,10 +1,12 @@
 package dev.stoa.core.filter;
 
+import dev.stoa.core.key.ValueRanges;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.Summary;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.format.Statistics;
+import java.util.Map;
 
 /** Keeps the rows whose value in one column passes a test, or fails it. NULL does neither. */
 record ColumnFilter(int columnId, ValueTest test, boolean negated) implements Filter {
@@ -20,6 +22,11 @@ record ColumnFilter(int columnId, ValueTest test, boolean negated) implements Fi
     Verdict verdict = test.judge(statistics.getLower(), statistics.getUpper());
     verdict = negated ? verdict.opposite() : verdict;
     return verdict == Verdict.ALL && statistics.getNulls() > 0 ? Verdict.SOME : verdict;
+  }
+
+  @Override
+  public Map<Integer, ValueRanges> restrictions() {
+    return negated ? Map.of() : Map.of(columnId, test.ranges());
   }
 
   @Override

@@ -1,5 +1,7 @@
 package dev.stoa.core.filter;
 
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
 import dev.stoa.core.eval.Compiler;
 import dev.stoa.core.eval.InList;
 import dev.stoa.core.eval.LikePattern;
@@ -10,13 +12,19 @@ import dev.stoa.core.expression.Expression.ColumnValue;
 import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.expression.Operator;
+import dev.stoa.core.key.Cut;
+import dev.stoa.core.key.ValueRange;
+import dev.stoa.core.key.ValueRanges;
 import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Compiles conditions. NOT is pushed down to the leaves, which keeps three-valued logic intact. */
@@ -77,11 +85,12 @@ public final class Filters {
         InList list = new InList(call);
         yield negated && list.hasNull()
             ? NO_ROW
-            : match(column, call, Bounds.anyOf(list.members()), negated);
+            : match(
+                column, call, Bounds.anyOf(list.members()), () -> points(list.members()), negated);
       }
       case LIKE ->
           LikePattern.of(call)
-              .map(pattern -> match(column, call, startingWith(pattern.prefix()), negated))
+              .map(pattern -> startingWith(column, call, pattern.prefix(), negated))
               .orElse(NO_ROW);
       default -> null;
     };
@@ -94,28 +103,55 @@ public final class Filters {
       return new ColumnFilter(
           column.columnId(), RangeTest.of(column.type(), tested, literal), negated);
     }
-    Bounds bounds = Bounds.compare(tested, Bounds.form(literal.toVector()));
-    return match(column, (Call) Expressions.call(tested, column, literal), bounds, negated);
+    ByteString form = Bounds.form(literal.toVector());
+    return match(
+        column,
+        (Call) Expressions.call(tested, column, literal),
+        Bounds.compare(tested, form),
+        () -> compared(tested, form),
+        negated);
   }
 
-  private Filter match(ColumnValue column, Call call, Bounds bounds, boolean negated) {
+  private Filter match(
+      ColumnValue column, Call call, Bounds bounds, Supplier<ValueRanges> ranges, boolean negated) {
     List<Expression> operands = new ArrayList<>(call.operands());
     operands.set(0, new ColumnValue(1, column.type()));
     return new ColumnFilter(
-        column.columnId(), new MatchTest(bounds, general(call.withOperands(operands))), negated);
+        column.columnId(),
+        new MatchTest(bounds, ranges, general(call.withOperands(operands))),
+        negated);
   }
 
   private Filter general(Expression condition) {
     return new ExpressionFilter(compiler.fork().compile(condition), buffer);
   }
 
-  private static Bounds startingWith(byte[] prefix) {
+  private Filter startingWith(ColumnValue column, Call call, byte[] prefix, boolean negated) {
     byte[] beyond = Arrays.copyOf(prefix, prefix.length + 1);
     beyond[prefix.length] = (byte) 0xFF; // Greater than any byte of UTF-8.
-    return Bounds.between(
-        Bounds.form(Values.single(DataType.VARBINARY, prefix)),
-        Bounds.form(Values.single(DataType.VARBINARY, beyond)),
-        false);
+    ByteString low = Bounds.form(Values.single(DataType.VARBINARY, prefix));
+    ByteString high = Bounds.form(Values.single(DataType.VARBINARY, beyond));
+    return match(
+        column,
+        call,
+        Bounds.between(low, high, false),
+        () -> ValueRanges.of(ValueRange.closed(low, high)),
+        negated);
+  }
+
+  private static ValueRanges compared(Operator operator, ByteString constant) {
+    Cut before = Cut.before(constant);
+    return ValueRanges.of(
+        new ValueRange(
+            operator.accepts(-1) ? Cut.LOWEST : operator.accepts(0) ? before : before.next(),
+            operator.accepts(1) ? Cut.HIGHEST : operator.accepts(0) ? before.next() : before));
+  }
+
+  private static ValueRanges points(BytesVector forms) {
+    return ValueRanges.of(
+        IntStream.range(0, forms.size())
+            .mapToObj(row -> UnsafeByteOperations.unsafeWrap(forms.get(row)))
+            .map(form -> ValueRange.closed(form, form)));
   }
 
   /**

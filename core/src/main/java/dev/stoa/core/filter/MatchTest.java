@@ -2,6 +2,7 @@ package dev.stoa.core.filter;
 
 import com.google.protobuf.ByteString;
 import dev.stoa.core.eval.BatchPage;
+import dev.stoa.core.key.ValueRanges;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.DictionaryVector;
@@ -13,6 +14,7 @@ import dev.stoa.core.vector.Vector;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +26,7 @@ final class MatchTest implements ValueTest {
   private static final int MAX_RUNS = 4;
 
   private final Bounds bounds;
+  private final Supplier<ValueRanges> ranges;
   private final Filter condition;
 
   private @Nullable Vector domain;
@@ -31,7 +34,8 @@ final class MatchTest implements ValueTest {
   private long rowsTestedSingly;
 
   /** The condition reads the tested values as column 1. */
-  MatchTest(Bounds bounds, Filter condition) {
+  MatchTest(Bounds bounds, Supplier<ValueRanges> ranges, Filter condition) {
+    this.ranges = ranges;
     this.bounds = bounds;
     this.condition = condition;
   }
@@ -39,6 +43,11 @@ final class MatchTest implements ValueTest {
   @Override
   public Verdict judge(ByteString lower, ByteString upper) {
     return bounds.judge(lower, upper);
+  }
+
+  @Override
+  public ValueRanges ranges() {
+    return ranges.get();
   }
 
   @Override

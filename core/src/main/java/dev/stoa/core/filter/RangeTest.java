@@ -4,6 +4,9 @@ import com.google.protobuf.ByteString;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Operator;
 import dev.stoa.core.kernel.Kernels;
+import dev.stoa.core.key.Cut;
+import dev.stoa.core.key.ValueRange;
+import dev.stoa.core.key.ValueRanges;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Limits;
 import dev.stoa.core.vector.Bits;
@@ -72,6 +75,14 @@ final class RangeTest implements ValueTest {
   @Override
   public Verdict judge(ByteString lower, ByteString upper) {
     return bounds.judge(lower, upper);
+  }
+
+  @Override
+  public ValueRanges ranges() {
+    return ValueRanges.of(
+        new ValueRange(
+            low.equals(INFINITY.negate()) ? Cut.LOWEST : Cut.before(form(low)),
+            high.equals(INFINITY) ? Cut.HIGHEST : Cut.before(form(high)).next()));
   }
 
   @Override

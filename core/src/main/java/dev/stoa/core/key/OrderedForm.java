@@ -1,5 +1,6 @@
 package dev.stoa.core.key;
 
+import com.google.common.primitives.Bytes;
 import com.google.protobuf.ByteString;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
@@ -96,6 +97,18 @@ public final class OrderedForm {
       value = value << 8 | (form.byteAt(at) & 0xFF);
     }
     return value;
+  }
+
+  /**
+   * Returns the length of the form with which some bytes begin, or theirs if a string has no end.
+   */
+  static int lengthOfFirst(byte[] bytes) {
+    int header = bytes[0] & 0xFF;
+    if (header != STRING) {
+      return 1 + integerBytes(header);
+    }
+    int end = Bytes.indexOf(bytes, (byte) 0);
+    return end < 0 ? bytes.length : end + 1;
   }
 
   private static int integerBytes(int header) {

@@ -21,7 +21,7 @@ public final class ReadCounters {
     pages.increment();
   }
 
-  void countBytes(int count) {
+  public void countBytes(long count) {
     bytes.add(count);
   }
 }

@@ -196,18 +196,7 @@ public final class StripeReader {
   }
 
   private int indexOf(int columnId) {
-    for (int low = 0, high = stripe.getColumnsCount() - 1; low <= high; ) {
-      int middle = (low + high) >>> 1;
-      int id = stripe.getColumns(middle).getColumnId();
-      if (id == columnId) {
-        return middle;
-      } else if (id < columnId) {
-        low = middle + 1;
-      } else {
-        high = middle - 1;
-      }
-    }
-    return -1;
+    return Stripes.indexOf(stripe, columnId);
   }
 
   private Statistics withoutChunk(int columnId, int rows) {

@@ -115,6 +115,28 @@ public final class Stripes {
     return UnsafeByteOperations.unsafeWrap(bytes.rewind());
   }
 
+  /** Returns a column's chunk, or null if it has none. */
+  public static @Nullable ColumnChunk chunkOf(Stripe stripe, int columnId) {
+    int index = indexOf(stripe, columnId);
+    return index < 0 ? null : stripe.getColumns(index);
+  }
+
+  /** Returns the place of a column among a stripe's chunks, or -1. */
+  static int indexOf(Stripe stripe, int columnId) {
+    for (int low = 0, high = stripe.getColumnsCount() - 1; low <= high; ) {
+      int middle = (low + high) >>> 1;
+      int id = stripe.getColumns(middle).getColumnId();
+      if (id == columnId) {
+        return middle;
+      } else if (id < columnId) {
+        low = middle + 1;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return -1;
+  }
+
   /** Returns every chunk that a stripe refers to, those of its key index included. */
   public static List<ChunkPointer> chunks(Stripe stripe) {
     List<ChunkPointer> chunks = new ArrayList<>();

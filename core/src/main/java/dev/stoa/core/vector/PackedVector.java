@@ -79,6 +79,39 @@ public final class PackedVector extends IntegerVector {
     return new PackedVector(codes, size, nulls, min, step, maxCode);
   }
 
+  /** Takes values, none of them NULL, that are known beforehand to lie within narrow bounds. */
+  public static final class Builder {
+    private final byte[] codes;
+    private final int size;
+    private final long min;
+    private final int maxCode;
+    private final int width;
+
+    public Builder(int size, long min, int maxCode) {
+      this.size = size;
+      this.min = min;
+      this.maxCode = maxCode;
+      this.width = widthFor(maxCode);
+      this.codes = new byte[Bits.words(size) * 64 * width];
+    }
+
+    public void set(int row, long value) {
+      put(codes, width, row, value - min);
+    }
+
+    public PackedVector build() {
+      return new PackedVector(codes, size, null, min, 1, maxCode);
+    }
+  }
+
+  private static void put(byte[] codes, int width, int row, long code) {
+    switch (width) {
+      case 1 -> codes[row] = (byte) code;
+      case 2 -> LittleEndian.putShort(codes, row << 1, (short) code);
+      default -> LittleEndian.putInt(codes, row << 2, (int) code);
+    }
+  }
+
   /** Returns a copy with other values in some rows, or null if one of them has no code here. */
   @Nullable PackedVector with(int[] rows, IntegerVector values, long @Nullable [] newNulls) {
     byte[] copy = codes.clone();
@@ -91,11 +124,7 @@ public final class PackedVector extends IntegerVector {
       if (value < min() || value > max() || min() + step * code != value) {
         return null;
       }
-      switch (width) {
-        case 1 -> copy[rows[i]] = (byte) code;
-        case 2 -> LittleEndian.putShort(copy, rows[i] << 1, (short) code);
-        default -> LittleEndian.putInt(copy, rows[i] << 2, (int) code);
-      }
+      put(copy, width, rows[i], code);
     }
     return new PackedVector(copy, size(), newNulls, min(), step, maxCode);
   }
