@@ -28,6 +28,7 @@ import picocli.CommandLine.Parameters;
     name = "admin",
     description = "Shows the state of the cluster and its tables, and runs jobs.",
     subcommands = {
+      SegmentsCommand.class,
       RecoveryCommands.Verify.class,
       RecoveryCommands.Backup.class,
       RecoveryCommands.ListBackups.class,
@@ -134,6 +135,8 @@ final class AdminCommand {
             .number("historySeconds", status -> chosen.getHistorySeconds())
             .text("durability", status -> Ascii.toLowerCase(chosen.getDurability().name()))
             .flag("autoClean", status -> chosen.getAutoClean())
+            .text("adaptive", status -> Ascii.toLowerCase(chosen.getAdaptive().name()))
+            .text("adaptiveModel", status -> Ascii.toLowerCase(chosen.getAdaptiveModel().name()))
             .number("tablets", TableStatus::getTabletsCount)
             .number("sharedBytes", TableStatus::getSharedBytes);
     options

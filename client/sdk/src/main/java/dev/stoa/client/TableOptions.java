@@ -1,5 +1,6 @@
 package dev.stoa.client;
 
+import com.google.common.base.Enums;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.StringJoiner;
@@ -45,6 +46,22 @@ public final class TableOptions {
     return new TableOptions(message.toBuilder().setAutoClean(autoClean).build());
   }
 
+  /** Sets how columns arrange themselves. The default is {@link Adaptive#AUTO}. */
+  public TableOptions withAdaptive(Adaptive adaptive) {
+    return new TableOptions(
+        message.toBuilder()
+            .setAdaptive(dev.stoa.proto.api.TableOptions.Adaptive.valueOf(adaptive.name()))
+            .build());
+  }
+
+  /** Sets what decides on splitting a segment. The default is {@link AdaptiveModel#APM}. */
+  public TableOptions withAdaptiveModel(AdaptiveModel model) {
+    return new TableOptions(
+        message.toBuilder()
+            .setAdaptiveModel(dev.stoa.proto.api.TableOptions.AdaptiveModel.valueOf(model.name()))
+            .build());
+  }
+
   /** Returns how far back snapshots can be read. */
   public Optional<Duration> history() {
     return message.hasHistorySeconds()
@@ -66,6 +83,20 @@ public final class TableOptions {
     return message.hasAutoClean() ? Optional.of(message.getAutoClean()) : Optional.empty();
   }
 
+  /** Returns how columns arrange themselves. */
+  public Optional<Adaptive> adaptive() {
+    return message.hasAdaptive()
+        ? Enums.getIfPresent(Adaptive.class, message.getAdaptive().name()).toJavaUtil()
+        : Optional.empty();
+  }
+
+  /** Returns what decides on splitting a segment. */
+  public Optional<AdaptiveModel> adaptiveModel() {
+    return message.hasAdaptiveModel()
+        ? Enums.getIfPresent(AdaptiveModel.class, message.getAdaptiveModel().name()).toJavaUtil()
+        : Optional.empty();
+  }
+
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof TableOptions that && message.equals(that.message);
@@ -82,6 +113,8 @@ public final class TableOptions {
     history().ifPresent(value -> text.add("history=" + value));
     durability().ifPresent(value -> text.add("durability=" + value));
     autoClean().ifPresent(value -> text.add("autoClean=" + value));
+    adaptive().ifPresent(value -> text.add("adaptive=" + value));
+    adaptiveModel().ifPresent(value -> text.add("adaptiveModel=" + value));
     return text.toString();
   }
 

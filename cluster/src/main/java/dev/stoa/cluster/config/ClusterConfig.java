@@ -34,6 +34,8 @@ public final class ClusterConfig {
   public static final String QUERY_MEMORY_BYTES = "node.query-memory-bytes";
   public static final String APPENDIX_MEMORY_BYTES = "node.appendix-memory-bytes";
   public static final String APPENDIX_BLOCK_BYTES = "node.appendix-block-bytes";
+  public static final String SEGMENT_MEMORY_BYTES = "node.segment-memory-bytes";
+  public static final String SEGMENT_STORAGE_BYTES = "node.segment-storage-bytes";
   public static final String SCAN_THREADS = "node.scan-threads";
   public static final String CLEAN_IDLE_AFTER = "coordinator.clean-idle-after";
   public static final String GC_INTERVAL = "coordinator.gc-interval";
@@ -59,6 +61,8 @@ public final class ClusterConfig {
   private final long queryMemoryBytes;
   private final long appendixMemoryBytes;
   private final int appendixBlockBytes;
+  private final long segmentMemoryBytes;
+  private final long segmentStorageBytes;
   private final int scanThreads;
   private final Duration cleanIdleAfter;
   private final Duration gcInterval;
@@ -83,6 +87,8 @@ public final class ClusterConfig {
     appendixBlockBytes =
         settings.fileBytes(
             APPENDIX_BLOCK_BYTES, (int) Math.min(16 << 20, appendixMemoryBytes / 16));
+    segmentMemoryBytes = settings.bytes(SEGMENT_MEMORY_BYTES, heapBytes / 100 * 5);
+    segmentStorageBytes = settings.bytes(SEGMENT_STORAGE_BYTES, 16L << 30);
     scanThreads =
         settings.count(SCAN_THREADS, Runtime.getRuntime().availableProcessors(), MAX_SCAN_THREADS);
     cleanIdleAfter = settings.duration(CLEAN_IDLE_AFTER, Duration.ofMinutes(1));
@@ -192,6 +198,18 @@ public final class ClusterConfig {
   /** Returns the size at which an appendix file is sealed: one step of progressive cleaning. */
   public int appendixBlockBytes() {
     return appendixBlockBytes;
+  }
+
+  /**
+   * Returns the memory for a node's segment meta-index, and for segments that are not yet on HDFS.
+   */
+  public long segmentMemoryBytes() {
+    return segmentMemoryBytes;
+  }
+
+  /** Returns what one node's segments may take on HDFS, before replication. */
+  public long segmentStorageBytes() {
+    return segmentStorageBytes;
   }
 
   public int scanThreads() {

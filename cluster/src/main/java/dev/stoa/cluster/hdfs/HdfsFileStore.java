@@ -38,11 +38,13 @@ import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.PathIsNotEmptyDirectoryException;
 import org.apache.hadoop.fs.RemoteIterator;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.BlockMissingException;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
+import org.apache.hadoop.ipc.RemoteException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -181,7 +183,12 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
    * others. Passes over whatever has a name or place that Stoa would not have given it.
    */
   public void list(FileKind kind, ObjLongConsumer<FileId> visitor) {
-    list(kind, kind.directory(), visitor);
+    list(kind, kind.directory(), kind.depth(), visitor);
+  }
+
+  /** As {@link #list}, for the directory in which a file would lie. */
+  public void listBeside(FileKind kind, FileId id, ObjLongConsumer<FileId> visitor) {
+    list(kind, kind.parent(id), 0, visitor);
   }
 
   /** Only for the garbage collector. Returns whether the file existed. */
@@ -189,7 +196,11 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     Path path = path(kind, id);
     streams.invalidate(path);
     try {
-      return hdfs.delete(path, false);
+      boolean existed = hdfs.delete(path, false);
+      if (kind == FileKind.SEGMENTS) {
+        deleteIfEmpty(path.getParent());
+      }
+      return existed;
     } catch (IOException e) {
       throw failure("delete", path, e);
     }
@@ -226,7 +237,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     return new Path(root, kind.path(id));
   }
 
-  private void list(FileKind kind, String directory, ObjLongConsumer<FileId> visitor) {
+  private void list(FileKind kind, String directory, int depth, ObjLongConsumer<FileId> visitor) {
     Path path = new Path(root, directory);
     try {
       RemoteIterator<FileStatus> children = hdfs.listStatusIterator(path);
@@ -237,14 +248,24 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
           kind.parseName(name)
               .filter(id -> kind.path(id).equals(directory + "/" + name))
               .ifPresent(id -> visitor.accept(id, child.getLen()));
-        } else if (child.isDirectory() && directory.equals(kind.directory())) {
-          list(kind, directory + "/" + name, visitor);
+        } else if (child.isDirectory() && depth > 0) {
+          list(kind, directory + "/" + name, depth - 1, visitor);
         }
       }
     } catch (FileNotFoundException e) {
       log.debug("No file has been written under {}", path);
     } catch (IOException e) {
       throw failure("list", path, e);
+    }
+  }
+
+  private void deleteIfEmpty(Path directory) throws IOException {
+    try {
+      if (hdfs.listStatus(directory).length == 0) {
+        hdfs.delete(directory, false);
+      }
+    } catch (FileNotFoundException | PathIsNotEmptyDirectoryException | RemoteException e) {
+      log.debug("Another server has changed {} meanwhile", directory, e);
     }
   }
 

@@ -9,6 +9,8 @@ import dev.stoa.proto.api.DirectPort;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
+import dev.stoa.proto.api.ReadClockRequest;
+import dev.stoa.proto.api.ReadClockResponse;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.api.WriteResponse;
 import dev.stoa.proto.rpc.Frames;
@@ -31,9 +33,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Answers small gets and writes on plain sockets, each with a thread of its own. An empty round
- * trip through gRPC takes several times as long as a whole lookup; here a request changes no
- * thread.
+ * Answers small gets, writes and readings of the clock on plain sockets, each with a thread of its
+ * own. An empty round trip through gRPC takes several times as long as a whole lookup; here a
+ * request changes no thread.
  *
  * <p>It is only a shortcut. A client that cannot connect, or is turned away, uses gRPC.
  */
@@ -48,16 +50,18 @@ public final class DirectServer implements AutoCloseable {
   /** Longer than a client keeps an idle line, and than it waits for an answer. */
   private static final Duration SILENCE = Duration.ofSeconds(90);
 
+  /** What answers each kind of request. They may block. */
+  public record Handlers(
+      Function<GetRequest, GetResponse> gets,
+      Function<WriteRequest, WriteResponse> writes,
+      Function<ReadClockRequest, ReadClockResponse> clocks) {}
+
   private final ServerSocket listener;
   private final DirectPort port;
-  private final Function<GetRequest, GetResponse> gets;
-  private final Function<WriteRequest, WriteResponse> writes;
+  private final Handlers handlers;
   private final Set<Line> lines = ConcurrentHashMap.newKeySet();
 
-  private DirectServer(
-      ServerSocket listener,
-      Function<GetRequest, GetResponse> gets,
-      Function<WriteRequest, WriteResponse> writes) {
+  private DirectServer(ServerSocket listener, Handlers handlers) {
     byte[] token = new byte[TOKEN_BYTES];
     new SecureRandom().nextBytes(token);
     this.listener = listener;
@@ -66,15 +70,11 @@ public final class DirectServer implements AutoCloseable {
             .setPort(listener.getLocalPort())
             .setToken(ByteString.copyFrom(token))
             .build();
-    this.gets = gets;
-    this.writes = writes;
+    this.handlers = handlers;
   }
 
-  /** Listens on the configured address. The handlers may block. */
-  public static DirectServer start(
-      ClusterConfig config,
-      Function<GetRequest, GetResponse> gets,
-      Function<WriteRequest, WriteResponse> writes) {
+  /** Listens on the configured address. */
+  public static DirectServer start(ClusterConfig config, Handlers handlers) {
     ServerSocket listener;
     try {
       listener = new ServerSocket(config.directPort(), MAX_LINES, config.bindAddress());
@@ -88,7 +88,7 @@ public final class DirectServer implements AutoCloseable {
           e.getMessage(),
           ClusterConfig.DIRECT_PORT);
     }
-    DirectServer server = new DirectServer(listener, gets, writes);
+    DirectServer server = new DirectServer(listener, handlers);
     startThread(server::acceptAll);
     return server;
   }
@@ -193,8 +193,9 @@ public final class DirectServer implements AutoCloseable {
     try {
       MessageLite response =
           switch (kind) {
-            case Frames.GET -> gets.apply(GetRequest.parseFrom(message));
-            case Frames.WRITE -> writes.apply(WriteRequest.parseFrom(message));
+            case Frames.GET -> handlers.gets().apply(GetRequest.parseFrom(message));
+            case Frames.WRITE -> handlers.writes().apply(WriteRequest.parseFrom(message));
+            case Frames.READ_CLOCK -> handlers.clocks().apply(ReadClockRequest.parseFrom(message));
             default ->
                 throw Failure.of(ErrorCode.UNSUPPORTED, "There is no kind of frame %d.", kind);
           };

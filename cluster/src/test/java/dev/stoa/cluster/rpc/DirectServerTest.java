@@ -12,6 +12,7 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
+import dev.stoa.proto.api.ReadClockResponse;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.rpc.Frames;
 import java.io.DataInputStream;
@@ -30,10 +31,14 @@ class DirectServerTest {
       DirectServer.start(
           ClusterConfig.of(
               Map.of("hdfs.root", "hdfs://127.0.0.1:1/stoa", "zookeeper.address", "127.0.0.1:2")),
-          request -> GetResponse.newBuilder().addKeyPositions((int) request.getTabletId()).build(),
-          request -> {
-            throw Failure.of(ErrorCode.STALE_ROUTE, "Not here.");
-          });
+          new DirectServer.Handlers(
+              request ->
+                  GetResponse.newBuilder().addKeyPositions((int) request.getTabletId()).build(),
+              request -> {
+                throw Failure.of(ErrorCode.STALE_ROUTE, "Not here.");
+              },
+              request ->
+                  ReadClockResponse.newBuilder().setOptime(request.getTabletIdsCount()).build()));
 
   private Socket client;
 

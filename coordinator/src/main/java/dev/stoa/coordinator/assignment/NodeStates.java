@@ -7,6 +7,8 @@ import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TabletSize;
+import dev.stoa.proto.control.DescribeSegmentsRequest;
+import dev.stoa.proto.control.DescribeSegmentsResponse;
 import dev.stoa.proto.control.GetNodeStateRequest;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.NodeState;
@@ -108,6 +110,29 @@ public final class NodeStates {
           size(tablet, TabletBacklog.getDefaultInstance()).setAppendixUnknown(true).build());
     }
     return sizes;
+  }
+
+  /**
+   * Asks the owners of a table's living tablets for their segments. Each result fails only with a
+   * {@link Failure}.
+   */
+  public Map<NodeRecord, CompletableFuture<DescribeSegmentsResponse>> describeSegments(
+      long tableId, DescribeSegmentsRequest heading, Duration timeout) {
+    Map<NodeRecord, DescribeSegmentsRequest.Builder> requests = new HashMap<>();
+    assignments.served(tableId).stream()
+        .filter(tablet -> !tablet.isRetired())
+        .forEach(
+            tablet ->
+                requests
+                    .computeIfAbsent(tablet.node(), node -> heading.toBuilder())
+                    .addTabletIds(tablet.id()));
+    Map<NodeRecord, CompletableFuture<DescribeSegmentsResponse>> calls = new HashMap<>();
+    requests.forEach(
+        (node, request) ->
+            calls.put(
+                node,
+                channels.call(node, timeout, stub -> stub.describeSegments(request.build()))));
+    return calls;
   }
 
   /** Returns whether a backlog is known, and is all that a tablet's committed manifest lacks. */

@@ -14,6 +14,8 @@ public final class TableRules {
           .setHistorySeconds(Duration.ofHours(1).toSeconds())
           .setDurability(TableOptions.Durability.HSYNC)
           .setAutoClean(true)
+          .setAdaptive(TableOptions.Adaptive.AUTO)
+          .setAdaptiveModel(TableOptions.AdaptiveModel.APM)
           .build();
 
   private static final Duration MAX_HISTORY = Duration.ofDays(3650);
@@ -49,10 +51,12 @@ public final class TableRules {
           "A table's history may be at most %d days.", MAX_HISTORY.toDays());
     }
     if (requested.getDurability() == TableOptions.Durability.UNRECOGNIZED
+        || requested.getAdaptive() == TableOptions.Adaptive.UNRECOGNIZED
+        || requested.getAdaptiveModel() == TableOptions.AdaptiveModel.UNRECOGNIZED
         || !requested.getUnknownFields().asMap().isEmpty()) {
       throw Failure.of(
           ErrorCode.UNSUPPORTED,
-          "This cluster knows only the options history, durability (hsync or hflush) and auto_clean.");
+          "This cluster knows only the options history, durability (hsync or hflush), auto_clean, adaptive (auto, segment, replicate or off) and adaptive_model (apm or dice).");
     }
     return options.toBuilder().mergeFrom(requested).build();
   }

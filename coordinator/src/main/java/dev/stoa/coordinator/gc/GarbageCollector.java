@@ -17,7 +17,9 @@ import java.time.Duration;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.Semaphore;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The job that deletes unreachable files, in the steps that the package describes. */
@@ -34,6 +36,9 @@ public final class GarbageCollector implements JobKind {
   private final Jobs jobs;
   private final Duration interval;
 
+  /** What the segments of all live nodes may take together. */
+  private final LongSupplier segmentBytes;
+
   /** One collection must not delete the manifests that another is following. */
   private final Semaphore turn = new Semaphore(1, true);
 
@@ -43,7 +48,13 @@ public final class GarbageCollector implements JobKind {
   private volatile long lastEndNanos = System.nanoTime();
 
   public GarbageCollector(
-      HdfsFileStore files, Retention retention, Roots.Reader roots, Jobs jobs, Duration interval) {
+      HdfsFileStore files,
+      Retention retention,
+      Roots.Reader roots,
+      Jobs jobs,
+      Duration interval,
+      LongSupplier segmentBytes) {
+    this.segmentBytes = segmentBytes;
     this.files = files;
     this.retention = retention;
     this.roots = roots;
@@ -85,8 +96,11 @@ public final class GarbageCollector implements JobKind {
       job.checkNotCancelled();
       listings.put(kind, new Listing(visitor -> files.list(kind, visitor)));
     }
+    listings.put(FileKind.SEGMENTS, new Listing(visitor -> files.list(FileKind.SEGMENTS, visitor)));
     new Marker(listings, id -> readManifest(job, id))
         .mark(roots.read(() -> retention.lowerToPins(job, oldestSnapshots)));
+    Objects.requireNonNull(listings.get(FileKind.SEGMENTS))
+        .keepOnlyLatest(segmentBytes.getAsLong());
     return listings;
   }
 

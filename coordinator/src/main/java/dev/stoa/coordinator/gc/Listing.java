@@ -4,9 +4,12 @@ import com.google.common.primitives.ImmutableLongArray;
 import dev.stoa.proto.format.FileId;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashSet;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
+import java.util.stream.IntStream;
 
 /**
  * The files of one kind, in 32 bytes each, and which of them to keep. A file is known by its random
@@ -22,6 +25,9 @@ final class Listing {
 
   /** By position in {@link #sortedSerials}. */
   private final BitSet kept = new BitSet();
+
+  /** By position in {@link #files}: garbage, though its serial is kept. */
+  private final BitSet givenUp = new BitSet();
 
   /** Takes what gives each file's id and length to a visitor. */
   Listing(Consumer<ObjLongConsumer<FileId>> source) {
@@ -51,19 +57,46 @@ final class Listing {
     }
   }
 
+  /**
+   * For files that can be made again: of those kept, gives up all but the latest with each serial,
+   * and the oldest beyond some bytes.
+   */
+  void keepOnlyLatest(long maxBytes) {
+    Set<Long> seen = new HashSet<>();
+    long room = maxBytes;
+    for (int at :
+        positions()
+            .filter(at -> !isGarbage(at))
+            .boxed()
+            .sorted(Comparator.<Integer>comparingLong(files::get).reversed())
+            .toList()) {
+      boolean latest = seen.add(files.get(at + 1));
+      room -= latest ? files.get(at + 2) : 0;
+      givenUp.set(at, !latest || room < 0);
+    }
+  }
+
   long garbageCount() {
-    return (long) sortedSerials.length - kept.cardinality();
+    return positions().filter(this::isGarbage).count();
   }
 
   /** Gives the id and length of each file that is not kept. */
   void forEachGarbage(ObjLongConsumer<FileId> visitor) {
-    for (int at = 0; at < files.length(); at += FIELDS) {
-      long serial = files.get(at + 1);
-      if (!kept.get(Arrays.binarySearch(sortedSerials, serial))) {
-        visitor.accept(
-            FileId.newBuilder().setJob(files.get(at)).setSerial(serial).build(), files.get(at + 2));
-      }
-    }
+    positions()
+        .filter(this::isGarbage)
+        .forEach(
+            at ->
+                visitor.accept(
+                    FileId.newBuilder().setJob(files.get(at)).setSerial(files.get(at + 1)).build(),
+                    files.get(at + 2)));
+  }
+
+  private IntStream positions() {
+    return IntStream.range(0, sortedSerials.length).map(file -> file * FIELDS);
+  }
+
+  private boolean isGarbage(int at) {
+    return givenUp.get(at) || !kept.get(Arrays.binarySearch(sortedSerials, files.get(at + 1)));
   }
 
   private void keep(long serial) {

@@ -5,6 +5,7 @@ import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.coordinator.catalog.Layouts;
 import dev.stoa.core.file.FileKind;
+import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.ManifestPointer;
@@ -64,7 +65,13 @@ final class Marker {
 
   private void mark(Roots roots, TableEntry table, TabletEntry tablet) {
     long oldest = roots.oldestSnapshots().getOrDefault(tablet.getId(), 0L);
-    long firstAppendix = markManifests(tablet.getManifest(), oldest, table.getCollectedBefore());
+    long firstAppendix =
+        markManifests(
+            tablet.getManifest(),
+            oldest,
+            table.getCollectedBefore(),
+            tablet.getRetired() == 0
+                && table.getOptions().getAdaptive() != TableOptions.Adaptive.OFF);
     // An owner unregisters a cleaned file in its own time, so a registration may be stale.
     roots
         .appendixes()
@@ -80,12 +87,16 @@ final class Marker {
   /**
    * Marks what snapshots from the oldest on read, and returns their first appendix file's number.
    */
-  private long markManifests(ManifestPointer newest, long oldest, long collectedBefore) {
+  private long markManifests(
+      ManifestPointer newest, long oldest, long collectedBefore, boolean adaptive) {
     ManifestPointer pointer = newest;
     while (pointer.hasFile()) {
       Manifest manifest = manifests.apply(pointer.getFile());
       listing(FileKind.MANIFEST).keep(pointer.getFile());
       manifest.getStripesList().forEach(this::markBlocks);
+      if (adaptive && pointer.equals(newest)) { // Reads of the past can do without segments.
+        manifest.getStripesList().forEach(this::markSegments);
+      }
       if (pointer.getCommitted() <= oldest) {
         return manifest.getNextAppendix();
       }
@@ -106,6 +117,13 @@ final class Marker {
     stripe.getColumnsList().forEach(column -> blocks.keep(column.getChunk().getBlock()));
     blocks.keep(stripe.getKeyIndex().getBloomFilter().getBlock());
     blocks.keep(stripe.getKeyIndex().getPermutation().getBlock());
+  }
+
+  private void markSegments(Stripe stripe) {
+    stripe
+        .getColumnsList()
+        .forEach(
+            column -> listing(FileKind.SEGMENTS).keep(FileKind.segmentsOf(column.getChunk(), 0)));
   }
 
   private Listing listing(FileKind kind) {

@@ -10,6 +10,8 @@ import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.GetTableRequest;
+import dev.stoa.proto.api.TableDescription;
 import dev.stoa.sql.SqlService;
 import io.grpc.MethodDescriptor.MethodType;
 import java.time.Clock;
@@ -40,7 +42,7 @@ public final class CoordinatorServer implements AutoCloseable {
       CoordinatorService service = new CoordinatorService(election, files);
       RpcServer server = resources.add(RpcServer.start(config, port, service, sql));
       address = server.address();
-      connection.complete(resources.add(Connection.open(address))); // It finds the leader.
+      connection.complete(resources.add(Connection.open(address, this::findHere)));
       election.start(address);
       resources.add(() -> retire(server.streams()));
       Thread warmUp = new Thread(sql::warmUp, "stoa-warm-up");
@@ -96,6 +98,15 @@ public final class CoordinatorServer implements AutoCloseable {
   @Override
   public void close() {
     resources.close();
+  }
+
+  /** Whatever a leader would refuse is left to the usual call, which also finds another leader. */
+  private Optional<TableDescription> findHere(GetTableRequest request) {
+    try {
+      return isLeader() ? Optional.of(election.term().getTable(request)) : Optional.empty();
+    } catch (Failure refused) {
+      return Optional.empty();
+    }
   }
 
   private void retire(OpenStreams statements) throws InterruptedException {

@@ -31,6 +31,8 @@ import dev.stoa.proto.api.ListJobsRequest;
 import dev.stoa.proto.api.ListJobsResponse;
 import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
+import dev.stoa.proto.api.ListSegmentsRequest;
+import dev.stoa.proto.api.ListSegmentsResponse;
 import dev.stoa.proto.api.ListServersRequest;
 import dev.stoa.proto.api.ListServersResponse;
 import dev.stoa.proto.api.ListTablesRequest;
@@ -187,6 +189,12 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   @Override
   public void getTableStatus(GetTableStatusRequest request, StreamObserver<TableStatus> observer) {
     answer(observer, term -> StatusReports.table(term, request.getName(), files));
+  }
+
+  @Override
+  public void listSegments(
+      ListSegmentsRequest request, StreamObserver<ListSegmentsResponse> observer) {
+    answer(observer, term -> StatusReports.segments(term, request));
   }
 
   @Override

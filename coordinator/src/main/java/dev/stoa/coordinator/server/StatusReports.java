@@ -3,16 +3,27 @@ package dev.stoa.coordinator.server;
 import com.google.common.collect.ImmutableMultiset;
 import com.google.common.collect.Multiset;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.rpc.NodeChannels;
+import dev.stoa.coordinator.assignment.ServedTablet;
 import dev.stoa.coordinator.catalog.CatalogState;
 import dev.stoa.coordinator.evolution.Families;
+import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.stripe.Stripes;
+import dev.stoa.core.type.Column;
+import dev.stoa.core.type.Schema;
+import dev.stoa.core.wire.SchemaWire;
+import dev.stoa.proto.api.ChunkSegments;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.ListNodesResponse;
+import dev.stoa.proto.api.ListSegmentsRequest;
+import dev.stoa.proto.api.ListSegmentsResponse;
 import dev.stoa.proto.api.NodeStatus;
 import dev.stoa.proto.api.TableStatus;
 import dev.stoa.proto.api.TabletRoute;
 import dev.stoa.proto.api.TabletSize;
+import dev.stoa.proto.control.DescribeSegmentsRequest;
+import dev.stoa.proto.control.DescribeSegmentsResponse;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.NodeState;
 import dev.stoa.proto.format.ChunkPointer;
@@ -22,9 +33,13 @@ import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 
 /** Answers the calls that show the state of the cluster. */
@@ -33,6 +48,9 @@ final class StatusReports {
 
   /** How long the figures of a table wait for an owner or its recovery. */
   private static final Duration APPENDIX_PATIENCE = Duration.ofSeconds(15);
+
+  /** Keeps an answer well within the limit of a message. */
+  private static final int MAX_LISTED_SEGMENTS = 50_000;
 
   private StatusReports() {}
 
@@ -80,12 +98,69 @@ final class StatusReports {
       return table(term, name, files); // It was split meanwhile.
     }
     TableStatus.Builder status = TableStatus.newBuilder();
-    table.getTabletsList().forEach(tablet -> status.addTablets(sizes.get(tablet.getId())));
+    Map<Long, Long> segments = new HashMap<>();
+    term.nodeStates()
+        .describeSegments(
+            table.getId(), DescribeSegmentsRequest.getDefaultInstance(), APPENDIX_PATIENCE)
+        .values()
+        .forEach(
+            call ->
+                segments.putAll(
+                    call.thenApply(DescribeSegmentsResponse::getCountsMap)
+                        .exceptionally(silent -> Map.of())
+                        .join()));
+    for (TabletEntry tablet : table.getTabletsList()) {
+      status.addTablets(
+          Objects.requireNonNull(sizes.get(tablet.getId())).toBuilder()
+              .setSegments(segments.getOrDefault(tablet.getId(), 0L)));
+    }
     long rows = status.getTabletsList().stream().mapToLong(TabletSize::getRows).sum();
     return status
         .setBlocks(blocks(latest, files))
         .setSharedBytes(sharedBytes(latest, term.catalog(), files))
         .setTable(term.describe(table).toBuilder().setRows(rows))
+        .build();
+  }
+
+  static ListSegmentsResponse segments(Term term, ListSegmentsRequest request) {
+    TableEntry table = term.catalog().table(request.getTable());
+    Schema schema = SchemaWire.read(table.getSchema());
+    int columnId =
+        request.getColumn().isEmpty()
+            ? 0
+            : schema
+                .find(request.getColumn())
+                .orElseThrow(
+                    () ->
+                        Failure.invalidRequest(
+                            "Table '%s' has no column '%s'.", table.getName(), request.getColumn()))
+                .id();
+    long nodes =
+        term.assignments().awaitServed(table.getId(), APPENDIX_PATIENCE).stream()
+            .map(ServedTablet::node)
+            .distinct()
+            .count();
+    DescribeSegmentsRequest heading =
+        DescribeSegmentsRequest.newBuilder()
+            .setColumnId(columnId)
+            .setLimit((int) Math.max(1, MAX_LISTED_SEGMENTS / nodes))
+            .build();
+    Collection<DescribeSegmentsResponse> answers =
+        NodeChannels.awaitAll(
+                term.nodeStates().describeSegments(table.getId(), heading, APPENDIX_PATIENCE))
+            .values();
+    List<String> names = schema.columns().stream().map(Column::name).toList();
+    return ListSegmentsResponse.newBuilder()
+        .addAllChunks(
+            answers.stream()
+                .flatMap(answer -> answer.getChunksList().stream())
+                .sorted(
+                    Comparator.<ChunkSegments>comparingInt(
+                            chunk -> names.indexOf(chunk.getColumn()))
+                        .thenComparingLong(ChunkSegments::getTabletId)
+                        .thenComparingInt(ChunkSegments::getStripe))
+                .toList())
+        .setTruncated(answers.stream().anyMatch(DescribeSegmentsResponse::getTruncated))
         .build();
   }
 

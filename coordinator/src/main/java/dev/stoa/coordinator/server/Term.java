@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.server;
 
+import com.google.common.math.LongMath;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
@@ -123,7 +124,10 @@ final class Term implements AutoCloseable {
             new Retention(catalog, assignments, nodeStates, jobs, clock),
             new Roots.Reader(catalog, zooKeeper, fence, jobs, loads),
             jobs,
-            config.gcInterval());
+            config.gcInterval(),
+            () ->
+                LongMath.saturatedMultiply(
+                    config.segmentStorageBytes(), Math.max(1, assignments.liveNodes().size())));
     EvolveJob evolutions = new EvolveJob(catalog, jobs, tasks, assignments, successions);
     jobs.resume(
         Map.of(

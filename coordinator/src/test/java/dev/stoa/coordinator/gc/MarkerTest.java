@@ -104,6 +104,28 @@ class MarkerTest {
     assertThat(garbage(0, 0L)).containsExactly(61L, 71L);
   }
 
+  @Test
+  void keepsTheLatestSegmentsOfPresentChunksWithinTheirBudget() {
+    FileId superseded = FileKind.segmentsOf(chunk(31), 5);
+    FileId latest = FileKind.segmentsOf(chunk(31), 6);
+    FileId past = FileKind.segmentsOf(chunk(21), 7);
+    files(FileKind.SEGMENTS).add(latest);
+    files(FileKind.SEGMENTS).add(past);
+    assertThat(garbage(0, 0L)).containsExactly(past.getSerial());
+
+    for (int budget : List.of(10, 9)) {
+      Listing listing =
+          new Listing(
+              visitor -> List.of(latest, superseded, past).forEach(id -> visitor.accept(id, 10)));
+      listing.keep(latest);
+      listing.keepOnlyLatest(budget);
+      List<FileId> garbage = new ArrayList<>();
+      listing.forEachGarbage((id, length) -> garbage.add(id));
+      assertThat(garbage)
+          .isEqualTo(budget == 10 ? List.of(superseded, past) : List.of(latest, superseded, past));
+    }
+  }
+
   /** A new way for a manifest to name a file must be taught to the marker, or the file is lost. */
   @Test
   void knowsEveryFieldByWhichAManifestNamesAFile() {

@@ -20,6 +20,7 @@ public final class Frames {
   public static final byte HELLO = 1;
   public static final byte GET = 2;
   public static final byte WRITE = 3;
+  public static final byte READ_CLOCK = 6;
 
   // What a node answers.
   public static final byte RESPONSE = 4;

@@ -56,11 +56,13 @@ public record Scan(Table table, long asOf, ScanSpec spec) implements Read {
   private static String describe(ScanCounters counters) {
     return String.format(
         Locale.ROOT,
-        "rows examined: %d, rows matched: %d, pages read: %d, HDFS bytes read: %d, cells patched: %d",
+        "rows examined: %d, rows matched: %d, pages read: %d, HDFS bytes read: %d, cells patched: %d, segments used: %d, segment bytes read: %d",
         counters.getRowsExamined(),
         counters.getRowsMatched(),
         counters.getPagesRead(),
         counters.getHdfsBytesRead(),
-        counters.getCellsPatched());
+        counters.getCellsPatched(),
+        counters.getSegmentsRead(),
+        counters.getSegmentBytesRead());
   }
 }

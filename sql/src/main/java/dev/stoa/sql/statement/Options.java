@@ -5,10 +5,14 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Limits;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.TableOptions;
+import dev.stoa.proto.api.TableOptions.Adaptive;
+import dev.stoa.proto.api.TableOptions.AdaptiveModel;
+import dev.stoa.proto.api.TableOptions.Durability;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.syntax.Token;
 import dev.stoa.sql.syntax.Tokens;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Matcher;
@@ -52,12 +56,20 @@ final class Options {
     }
     return String.format(
         Locale.ROOT,
-        "(tablets = %d, history = '%d%c', durability = '%s', auto_clean = %b)",
+        "(tablets = %d, history = '%d%c', durability = '%s', auto_clean = %b%s%s)",
         table.tablets(),
         seconds / UNIT_SECONDS[unit],
         UNITS.charAt(unit),
         Ascii.toLowerCase(options.getDurability().name()),
-        options.getAutoClean());
+        options.getAutoClean(),
+        unlessDefault("adaptive", options.getAdaptive()),
+        unlessDefault("adaptive_model", options.getAdaptiveModel()));
+  }
+
+  private static String unlessDefault(String name, Enum<?> value) {
+    return value.equals(Adaptive.AUTO) || value.equals(AdaptiveModel.APM)
+        ? ""
+        : ", " + name + " = '" + Ascii.toLowerCase(value.name()) + "'";
   }
 
   void readList() {
@@ -75,17 +87,21 @@ final class Options {
       case "tablets" -> tablets = readTablets(option);
       case "history" -> options.setHistorySeconds(readSeconds());
       case "durability" ->
-          options.setDurability(
-              readChoice("hsync", "hflush", "'hsync' or 'hflush'")
-                  ? TableOptions.Durability.HSYNC
-                  : TableOptions.Durability.HFLUSH);
-      case "auto_clean" -> options.setAutoClean(readChoice("true", "false", "TRUE or FALSE"));
+          options.setDurability(readOneOf(List.of(Durability.HSYNC, Durability.HFLUSH)));
+      case "auto_clean" ->
+          options.setAutoClean(readChoice(List.of("true", "false"), "TRUE or FALSE") == 0);
+      case "adaptive" ->
+          options.setAdaptive(
+              readOneOf(
+                  List.of(Adaptive.AUTO, Adaptive.SEGMENT, Adaptive.REPLICATE, Adaptive.OFF)));
+      case "adaptive_model" ->
+          options.setAdaptiveModel(readOneOf(List.of(AdaptiveModel.APM, AdaptiveModel.DICE)));
       default ->
           throw tokens.unsupported(
               option,
               "the table option '"
                   + option.text()
-                  + "'; it has tablets, history, durability and auto_clean");
+                  + "'; it has tablets, history, durability, auto_clean, adaptive and adaptive_model");
     }
   }
 
@@ -112,14 +128,23 @@ final class Options {
         * UNIT_SECONDS[UNITS.indexOf(Ascii.toLowerCase(parts.group(2)))];
   }
 
-  /** Reads one of two words, in quotes or not, and returns whether it is the first. */
-  private boolean readChoice(String first, String second, String expected) {
-    String word = Ascii.toLowerCase(tokens.peek().text());
-    if (!word.equals(first) && !word.equals(second)) {
+  private <E extends Enum<E>> E readOneOf(List<E> values) {
+    List<String> words = values.stream().map(value -> Ascii.toLowerCase(value.name())).toList();
+    int last = words.size() - 1;
+    return values.get(
+        readChoice(
+            words,
+            "'" + String.join("', '", words.subList(0, last)) + "' or '" + words.get(last) + "'"));
+  }
+
+  /** Reads one of some words, in quotes or not, and returns its position. */
+  private int readChoice(List<String> words, String expected) {
+    int position = words.indexOf(Ascii.toLowerCase(tokens.peek().text()));
+    if (position < 0) {
       throw tokens.expected(expected);
     }
     tokens.next();
-    return word.equals(first);
+    return position;
   }
 
   private Failure invalid(Token option, String message) {

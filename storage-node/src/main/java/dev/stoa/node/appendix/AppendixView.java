@@ -112,6 +112,15 @@ public final class AppendixView implements Changes {
     return NOWHERE;
   }
 
+  /** Returns about how long a column's entries in a range are together, seen or not. */
+  public long changedBytes(int columnId, OidRange range) {
+    long bytes = 0;
+    for (int index = 0; index < parts.length; index++) {
+      bytes += withIndex(index, columnId, 0L, column -> column.extent(range).bytes);
+    }
+    return bytes;
+  }
+
   /** Returns what finds one column's entries by oid. Keep it for the next search. */
   public Finder finder(int columnId) {
     List<Finder.Tree> trees = new ArrayList<>();

@@ -7,6 +7,7 @@ import dev.stoa.core.file.FileStore;
 import dev.stoa.core.stripe.Stripes;
 import dev.stoa.node.appendix.AppendixContext;
 import dev.stoa.node.appendix.AppendixView;
+import dev.stoa.node.segments.SegmentIndex;
 import dev.stoa.node.snapshot.Body;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.node.tablet.Tablet;
@@ -29,13 +30,19 @@ public final class Cleaner {
   private final Tablets tablets;
   private final AppendixContext context;
   private final Workshop workshop;
+  private final SegmentIndex segments;
   private final LongConsumer afterInputs;
 
   private final LoadingCache<FileId, Long> blockLengths;
 
   /** {@code afterInputs} is a pause point: it is given the tablet's id before a task writes. */
   public Cleaner(
-      Tablets tablets, AppendixContext context, Workshop workshop, LongConsumer afterInputs) {
+      Tablets tablets,
+      AppendixContext context,
+      Workshop workshop,
+      SegmentIndex segments,
+      LongConsumer afterInputs) {
+    this.segments = segments;
     this.tablets = tablets;
     this.context = context;
     this.workshop = workshop;
@@ -131,7 +138,7 @@ public final class Cleaner {
     return result;
   }
 
-  private static TaskResponse restore(Workspace work, Inputs inputs, long time) {
+  private TaskResponse restore(Workspace work, Inputs inputs, long time) {
     TabletSnapshot past = inputs.history().at(time);
     return writeManifest(
         work,
@@ -140,11 +147,16 @@ public final class Cleaner {
         new Folding(work, past.body(), past.changes()).restore());
   }
 
-  private static TaskResponse writeManifest(
+  private TaskResponse writeManifest(
       Workspace work, Inputs inputs, Manifest.Cause cause, List<Stripe> stripes) {
     FileId id =
         work.write(
             inputs.successor().setCause(cause).clearStripes().addAllStripes(stripes).build());
+    segments.carryOver(
+        work.schema(),
+        inputs.state().table().getOptions(),
+        inputs.manifest().getStripesList(),
+        stripes);
     return response(work, inputs).setManifest(id).setTotals(Stripes.totals(stripes)).build();
   }
 

@@ -10,6 +10,9 @@ import dev.stoa.core.type.Column;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.node.appendix.OidRange;
+import dev.stoa.node.segments.Selection;
+import dev.stoa.node.snapshot.GatheredPage;
+import dev.stoa.node.snapshot.ScanPage;
 import dev.stoa.node.snapshot.TabletPage;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.OidSpan;
@@ -21,6 +24,7 @@ import java.util.BitSet;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -29,10 +33,10 @@ import org.jspecify.annotations.Nullable;
 /** One thread's worth of a scan. It works in short steps, and may change threads between them. */
 final class Lane {
   private static final class Match {
-    final TabletPage page;
+    final ScanPage page;
     final long[] mask;
 
-    Match(TabletPage page, long[] mask) {
+    Match(ScanPage page, long[] mask) {
       this.page = page;
       this.mask = mask;
     }
@@ -48,11 +52,21 @@ final class Lane {
   private final OidSpans skip;
   private final ScanWorker worker;
   private final Map<Integer, Column> columns;
+
+  /** The ids of the string columns that the scan reads. */
+  private final Set<Integer> strings;
+
   private final Supplier<@Nullable Morsel> morsels;
   private final ReadCounters reads;
-  private final Deque<TabletPage> unfiltered = new ArrayDeque<>();
+  private final Deque<ScanPage> unfiltered = new ArrayDeque<>();
   private final Deque<Match> matches = new ArrayDeque<>();
+
+  /** The pages of a stripe whose segments could not be read. */
+  private final Deque<Morsel> fallback = new ArrayDeque<>();
+
   private @Nullable StripeReader reader;
+  private long segmentsRead;
+  private long segmentBytesRead;
   private long rowsExamined;
   private long rowsMatched;
   private long cellsPatched;
@@ -63,8 +77,10 @@ final class Lane {
       Sink sink,
       OidSpans skip,
       Map<Integer, Column> columns,
+      Set<Integer> strings,
       Supplier<@Nullable Morsel> morsels,
       ReadCounters reads) {
+    this.strings = strings;
     this.worker = newWorker.apply(produced::add);
     this.sink = sink;
     this.skip = skip;
@@ -85,7 +101,7 @@ final class Lane {
       return true;
     }
     if (unfiltered.isEmpty()) {
-      Morsel morsel = morsels.get();
+      Morsel morsel = fallback.isEmpty() ? morsels.get() : fallback.poll();
       if (morsel == null) {
         worker.finish();
         send(null);
@@ -102,10 +118,12 @@ final class Lane {
     total
         .setRowsExamined(total.getRowsExamined() + rowsExamined)
         .setRowsMatched(total.getRowsMatched() + rowsMatched)
-        .setCellsPatched(total.getCellsPatched() + cellsPatched);
+        .setCellsPatched(total.getCellsPatched() + cellsPatched)
+        .setSegmentsRead(total.getSegmentsRead() + segmentsRead)
+        .setSegmentBytesRead(total.getSegmentBytesRead() + segmentBytesRead);
   }
 
-  private void send(@Nullable TabletPage from) {
+  private void send(@Nullable ScanPage from) {
     if (!produced.isEmpty()) {
       sink.send(produced, from == null ? null : from.span());
       produced.clear();
@@ -113,19 +131,22 @@ final class Lane {
   }
 
   @SuppressWarnings("ReferenceEquality")
-  private List<TabletPage> pagesOf(Morsel morsel) {
+  private List<? extends ScanPage> pagesOf(Morsel morsel) {
     TabletSnapshot snapshot = morsel.snapshot();
     TabletPage.Source source =
         new TabletPage.Source(snapshot, columns, new BitSet(), cells -> cellsPatched += cells);
     if (morsel instanceof Morsel.Inserted inserted) {
       return TabletPage.ofInserts(source, inserted.range());
     }
+    if (morsel instanceof Morsel.Selected selected) {
+      return gather(selected, source);
+    }
     Morsel.Stored stored = (Morsel.Stored) morsel;
     if (reader == null
         || reader.stripe() != snapshot.body().manifest().getStripes(stored.stripe())) {
       reader = snapshot.reader(stored.stripe(), reads);
     }
-    List<TabletPage> pages = new ArrayList<>();
+    List<ScanPage> pages = new ArrayList<>();
     if (worker.mayMatch(summary(stored, reader))) {
       for (int page = stored.firstPage(); page < stored.endPage(); page++) {
         if (reader.hasLiveRows(page)) {
@@ -135,6 +156,27 @@ final class Lane {
       }
     }
     return pages;
+  }
+
+  private List<ScanPage> gather(Morsel.Selected morsel, TabletPage.Source source) {
+    TabletSnapshot snapshot = morsel.snapshot();
+    Selection.Rows rows = morsel.selection().find(snapshot, morsel.stripe(), reads).orElse(null);
+    if (rows == null) {
+      fallback.addAll(Morsel.ofPages(snapshot, morsel.stripe(), Morsel.USUAL_PAGES));
+      return List.of();
+    }
+    segmentsRead += rows.segments();
+    segmentBytesRead += rows.segmentBytes();
+    cellsPatched += rows.cellsPatched();
+    int known = rows.column().id();
+    return GatheredPage.of(
+        source,
+        morsel.stripe(),
+        snapshot.reader(morsel.stripe(), reads),
+        rows.pairs().positions(),
+        known,
+        rows.pairs().values(),
+        strings.stream().anyMatch(id -> id != known));
   }
 
   /** The stripe's statistics hold for the morsel wherever its own rows are unchanged. */
@@ -160,8 +202,8 @@ final class Lane {
     };
   }
 
-  private void prune(List<TabletPage> pages) {
-    for (TabletPage page : pages) {
+  private void prune(List<? extends ScanPage> pages) {
+    for (ScanPage page : pages) {
       if (page.isSlice() || worker.mayMatch(page)) {
         page.setWanted(true);
         unfiltered.add(page);
@@ -170,7 +212,7 @@ final class Lane {
   }
 
   private void filter() {
-    for (TabletPage page = unfiltered.poll();
+    for (ScanPage page = unfiltered.poll();
         page != null;
         page = page.isSlice() ? null : unfiltered.poll()) {
       long[] mask = page.liveRows();

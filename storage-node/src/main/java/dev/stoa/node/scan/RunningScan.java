@@ -23,6 +23,7 @@ public final class RunningScan {
   private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
   private final Executor threads;
+  private final boolean brief;
   private final ScanOutput output;
   private final ReadCounters reads;
   private final Runnable onEnd;
@@ -47,8 +48,14 @@ public final class RunningScan {
   private boolean ended;
 
   RunningScan(
-      Executor threads, ScanOutput output, ReadCounters reads, long rowsWanted, Runnable onEnd) {
+      Executor threads,
+      boolean brief,
+      ScanOutput output,
+      ReadCounters reads,
+      long rowsWanted,
+      Runnable onEnd) {
     this.threads = threads;
+    this.brief = brief;
     this.output = output;
     this.reads = reads;
     this.rowsWanted = rowsWanted;
@@ -61,6 +68,20 @@ public final class RunningScan {
       parked.add(lane);
       unfinishedLanes++;
     }
+  }
+
+  /**
+   * As {@link #resume}, but a scan that should be brief takes its first slice of time on this
+   * thread.
+   */
+  public void start() {
+    List<Lane> own;
+    synchronized (lock) {
+      own = brief ? List.copyOf(parked) : List.of();
+      parked.removeAll(own);
+    }
+    resume();
+    own.forEach(this::run);
   }
 
   /** Starts the scan, or carries on after the output has become ready. Harmless at any time. */

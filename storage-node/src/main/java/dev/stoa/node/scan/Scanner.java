@@ -2,6 +2,7 @@ package dev.stoa.node.scan;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.eval.Constants;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.scan.OidSpans;
@@ -10,32 +11,44 @@ import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.scan.ScanWorker;
 import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
+import dev.stoa.node.segments.SegmentIndex;
+import dev.stoa.node.segments.SegmentOptimizer;
+import dev.stoa.node.segments.Selection;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.format.Stripe;
+import dev.stoa.proto.api.TableOptions;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
 
 /** Owns a node's scan threads, and divides its query memory among the open scans. Thread-safe. */
 public final class Scanner implements AutoCloseable {
   private static final int MAX_OPEN_SCANS = 256;
 
-  /** Enough for one read from HDFS to pay, and few enough to keep all threads busy to the end. */
-  private static final int MORSEL_PAGES = 8;
+  /**
+   * A scan of no more values in segments is over in about the time that other threads would take to
+   * start.
+   */
+  private static final int BRIEF_VALUES = 32_768;
 
   private final int threadCount;
   private final long memoryBytes;
+  private final SegmentIndex segments;
   private final ExecutorService threads;
   private final AtomicInteger openScans = new AtomicInteger();
 
-  public Scanner(int threadCount, long memoryBytes) {
+  public Scanner(int threadCount, long memoryBytes, SegmentIndex segments) {
+    this.segments = segments;
     this.threadCount = threadCount;
     this.memoryBytes = memoryBytes;
     this.threads =
@@ -49,16 +62,34 @@ public final class Scanner implements AutoCloseable {
    * closes the snapshots when it ends.
    */
   public RunningScan open(
-      ScanSpec spec, List<TabletSnapshot> snapshots, OidSpans skip, ScanOutput output) {
+      ScanSpec spec,
+      TableOptions options,
+      List<TabletSnapshot> snapshots,
+      OidSpans skip,
+      ScanOutput output) {
     Map<Integer, Column> columns = checkedColumns(spec, snapshots.get(0).schema());
     boolean plainLimit = spec.streamsRows() && spec.limit() != ScanSpec.NO_LIMIT;
     boolean fewRows = plainLimit && spec.filter() == null && spec.limit() <= PageGroup.MAX_ROWS;
-    Queue<Morsel> morsels = morsels(snapshots, plainLimit ? 1 : MORSEL_PAGES);
-    int lanes = fewRows ? 1 : Math.max(1, Math.min(threadCount, morsels.size()));
+    SegmentOptimizer optimizer =
+        segments.optimizer(spec.filter() == null ? null : Constants.fold(spec.filter()), options);
+    Queue<Morsel> morsels = morsels(snapshots, optimizer, plainLimit ? 1 : Morsel.USUAL_PAGES);
+    Set<Integer> strings =
+        spec.columns().stream()
+            .filter(column -> column.type().storage() == DataType.Storage.BYTES)
+            .map(Expression.ColumnValue::columnId)
+            .collect(Collectors.toSet());
+    boolean brief =
+        morsels.stream().allMatch(Morsel.Selected.class::isInstance)
+            && morsels.stream()
+                    .mapToLong(morsel -> ((Morsel.Selected) morsel).selection().size())
+                    .sum()
+                <= BRIEF_VALUES;
+    int lanes = fewRows || brief ? 1 : Math.max(1, Math.min(threadCount, morsels.size()));
     ReadCounters reads = new ReadCounters();
     RunningScan scan =
         new RunningScan(
             threads,
+            brief,
             output,
             reads,
             plainLimit ? spec.limit() : ScanSpec.NO_LIMIT,
@@ -73,6 +104,7 @@ public final class Scanner implements AutoCloseable {
               (batches, span) -> scan.send(batches, spec.streamsRows() ? span : null),
               skip,
               columns,
+              strings,
               () -> scan.wantsRows() ? morsels.poll() : null,
               reads));
     }
@@ -96,15 +128,16 @@ public final class Scanner implements AutoCloseable {
     return memoryBytes / (2L * threadCount * Math.max(1, openScans.get()));
   }
 
-  private static Queue<Morsel> morsels(List<TabletSnapshot> snapshots, int pages) {
+  private static Queue<Morsel> morsels(
+      List<TabletSnapshot> snapshots, SegmentOptimizer optimizer, int pages) {
     Queue<Morsel> morsels = new ConcurrentLinkedQueue<>();
     for (TabletSnapshot snapshot : snapshots) {
-      List<Stripe> stripes = snapshot.body().manifest().getStripesList();
-      for (int stripe = 0; stripe < stripes.size(); stripe++) {
-        int count = stripes.get(stripe).getPageRowsCount();
-        for (int first = 0; first < count; first += pages) {
-          morsels.add(new Morsel.Stored(snapshot, stripe, first, Math.min(first + pages, count)));
-        }
+      for (int stripe = 0; stripe < snapshot.body().manifest().getStripesCount(); stripe++) {
+        Optional<Selection> selection = optimizer.choose(snapshot, stripe);
+        morsels.addAll(
+            selection.isPresent()
+                ? List.of(new Morsel.Selected(snapshot, stripe, selection.get()))
+                : Morsel.ofPages(snapshot, stripe, pages));
       }
       snapshot
           .changes()

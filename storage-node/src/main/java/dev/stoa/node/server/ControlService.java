@@ -4,9 +4,15 @@ import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.kernel.Kernels;
 import dev.stoa.node.appendix.AppendixContext;
 import dev.stoa.node.load.TabletLoads;
+import dev.stoa.node.segments.SegmentIndex;
 import dev.stoa.node.tablet.Backlogs;
+import dev.stoa.node.tablet.Tablet;
 import dev.stoa.node.tablet.TabletContext;
+import dev.stoa.node.tablet.TabletState;
 import dev.stoa.node.tablet.Tablets;
+import dev.stoa.proto.api.TableOptions;
+import dev.stoa.proto.control.DescribeSegmentsRequest;
+import dev.stoa.proto.control.DescribeSegmentsResponse;
 import dev.stoa.proto.control.GetNodeStateRequest;
 import dev.stoa.proto.control.HoldReadsRequest;
 import dev.stoa.proto.control.HoldReadsResponse;
@@ -24,6 +30,7 @@ import dev.stoa.proto.control.TaskRequest;
 import dev.stoa.proto.control.TaskResponse;
 import io.grpc.Context;
 import io.grpc.stub.StreamObserver;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** What a node does for the leader. */
 final class ControlService extends NodeControlGrpc.NodeControlImplBase {
@@ -31,6 +38,7 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
   private final TabletContext context;
   private final TabletLoads loads;
   private final TaskRunner tasks;
+  private final SegmentIndex segments;
   private final RegisteredLease lease;
   private final Runnable afterStagingLoad;
 
@@ -39,8 +47,10 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
       TabletContext context,
       TabletLoads loads,
       TaskRunner tasks,
+      SegmentIndex segments,
       RegisteredLease lease,
       Runnable afterStagingLoad) {
+    this.segments = segments;
     this.lease = lease;
     this.afterStagingLoad = afterStagingLoad;
     this.tablets = tablets;
@@ -121,6 +131,45 @@ final class ControlService extends NodeControlGrpc.NodeControlImplBase {
               .forEach(tablet -> state.addSpentTabletIds(tablet.state().tabletId()));
           return state.build();
         });
+  }
+
+  @Override
+  public void describeSegments(
+      DescribeSegmentsRequest request, StreamObserver<DescribeSegmentsResponse> response) {
+    Calls.unary(response, () -> describeSegments(request));
+  }
+
+  private DescribeSegmentsResponse describeSegments(DescribeSegmentsRequest request) {
+    DescribeSegmentsResponse.Builder answer = DescribeSegmentsResponse.newBuilder();
+    AtomicInteger room = new AtomicInteger(request.getLimit());
+    for (long id : request.getTabletIdsList()) {
+      Tablet tablet = tablets.get(id);
+      TabletState state = tablet.state();
+      if (state.table().getOptions().getAdaptive() == TableOptions.Adaptive.OFF) {
+        continue;
+      }
+      segments.describe(
+          id,
+          state.schema().columns().stream()
+              .filter(column -> request.getColumnId() == 0 || column.id() == request.getColumnId())
+              .toList(),
+          tablet.manifest(state.entry().getManifest()).getStripesList(),
+          chunk -> {
+            answer.putCounts(
+                id,
+                answer.getCountsOrDefault(id, 0)
+                    + chunk.getSegmentsList().stream()
+                        .filter(segment -> !segment.getVirtual())
+                        .count());
+            if (room.get() > 0) {
+              room.addAndGet(-chunk.getSegmentsCount());
+              answer.addChunks(chunk);
+            } else {
+              answer.setTruncated(true);
+            }
+          });
+    }
+    return answer.build();
   }
 
   @Override

@@ -75,12 +75,13 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
 
   @Override
   public void readClock(ReadClockRequest request, StreamObserver<ReadClockResponse> response) {
-    Calls.unary(
-        response,
-        () ->
-            ReadClockResponse.newBuilder()
-                .setOptime(tablets.latestSnapshot(request.getTabletIdsList()))
-                .build());
+    Calls.unary(response, () -> readClock(tablets, request));
+  }
+
+  static ReadClockResponse readClock(Tablets tablets, ReadClockRequest request) {
+    return ReadClockResponse.newBuilder()
+        .setOptime(tablets.latestSnapshot(request.getTabletIdsList()))
+        .build();
   }
 
   @Override
@@ -95,7 +96,7 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
     }
     call.setOnCancelHandler(scan::cancel);
     call.setOnReadyHandler(scan::resume);
-    scan.resume();
+    scan.start();
   }
 
   private RunningScan open(ScanRequest request, ServerCallStreamObserver<ScanResponse> call) {
@@ -112,7 +113,11 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
     try {
       ids.forEach(id -> snapshots.add(tablets.get(id).snapshot(time)));
       return scanner.open(
-          spec, snapshots, new OidSpans(request.getSkipList()), new ScanResponses(call, time));
+          spec,
+          tablets.get(ids.get(0)).state().table().getOptions(),
+          snapshots,
+          new OidSpans(request.getSkipList()),
+          new ScanResponses(call, time));
     } catch (RuntimeException | Error e) {
       snapshots.forEach(TabletSnapshot::close);
       throw e;

@@ -1,5 +1,6 @@
 package dev.stoa.node.server;
 
+import com.google.common.base.Ticker;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.cluster.appendix.HdfsAppendixStore;
 import dev.stoa.cluster.clock.HybridClock;
@@ -25,6 +26,9 @@ import dev.stoa.node.load.LoadStager;
 import dev.stoa.node.load.TabletLoads;
 import dev.stoa.node.lookup.KeyLookup;
 import dev.stoa.node.scan.Scanner;
+import dev.stoa.node.segments.Budget;
+import dev.stoa.node.segments.SegmentIndex;
+import dev.stoa.node.segments.SegmentStore;
 import dev.stoa.node.succession.Freezer;
 import dev.stoa.node.succession.Splitter;
 import dev.stoa.node.tablet.Manifests;
@@ -71,7 +75,7 @@ public final class StorageNodeServer implements AutoCloseable {
   private final Resources resources = new Resources();
   private final Running running;
 
-  private record Running(String address, Tablets tablets) {}
+  private record Running(String address, Tablets tablets, SegmentIndex segments) {}
 
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
   private volatile Runnable afterCopying = () -> {};
@@ -105,6 +109,13 @@ public final class StorageNodeServer implements AutoCloseable {
   /** Returns the tablets, for measuring the engine without the network. */
   public Tablets tablets() {
     return running.tablets();
+  }
+
+  /**
+   * Returns once the background work on segments that is due has been done, and all are on HDFS.
+   */
+  public void settleSegments() {
+    running.segments().settle();
   }
 
   /**
@@ -159,7 +170,16 @@ public final class StorageNodeServer implements AutoCloseable {
     RegisteredLease lease = new RegisteredLease();
     Tablets tablets = new Tablets(context, lease);
     LoadMemory loadMemory = new LoadMemory(config.loadMemoryBytes());
-    Scanner scanner = resources.add(new Scanner(config.scanThreads(), config.queryMemoryBytes()));
+    SegmentIndex segments =
+        resources.add(
+            new SegmentIndex(
+                SegmentStore.on(store),
+                cache,
+                new Budget(config.segmentMemoryBytes(), config.segmentStorageBytes()),
+                clock::now,
+                Ticker.systemTicker()));
+    Scanner scanner =
+        resources.add(new Scanner(config.scanThreads(), config.queryMemoryBytes(), segments));
     ZooKeeperPeers peers = resources.add(new ZooKeeperPeers(zooKeeper, background));
     TwoPhaseCommit commits = new TwoPhaseCommit(tablets, clock, peers, background);
     Exchange exchange = resources.add(new Exchange(loadMemory, lease::node, peers));
@@ -179,6 +199,7 @@ public final class StorageNodeServer implements AutoCloseable {
             tablets,
             context.appendixes(),
             workshop,
+            segments,
             tabletId -> afterCleaningInputs.accept(tabletId));
     Freezer freezer = new Freezer(tablets, workshop);
     TaskRunner tasks =
@@ -206,7 +227,11 @@ public final class StorageNodeServer implements AutoCloseable {
     DirectServer direct =
         resources.add(
             DirectServer.start(
-                config, request -> KeyLookup.answer(tablets, request), writer::write));
+                config,
+                new DirectServer.Handlers(
+                    request -> KeyLookup.answer(tablets, request),
+                    writer::write,
+                    request -> DataService.readClock(tablets, request))));
     RpcServer server =
         resources.add(
             RpcServer.start(
@@ -221,6 +246,7 @@ public final class StorageNodeServer implements AutoCloseable {
                     context,
                     new TabletLoads(tablets, new LoadStager(store, cache, loadMemory), clock),
                     tasks,
+                    segments,
                     lease,
                     () -> afterStagingLoad.run())));
     NodeRegistration registration =
@@ -240,7 +266,7 @@ public final class StorageNodeServer implements AutoCloseable {
         });
     startTending(tablets, commits);
     resources.add(new Departure(registration, tablets, server.streams()));
-    return new Running(server.address(), tablets);
+    return new Running(server.address(), tablets, segments);
   }
 
   /** Work that arrives after the node has stopped is dropped. */

@@ -2,7 +2,6 @@ package dev.stoa.node.snapshot;
 
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.expression.Expressions;
-import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.stripe.StripeOids;
 import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.Column;
@@ -28,13 +27,10 @@ import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Rows of a snapshot that a scan takes together. Each column is read when first asked for. One
- * thread.
- */
-public final class TabletPage implements PageGroup {
+/** A stored page of a snapshot, or some of its uncleaned inserts. */
+public final class TabletPage implements ScanPage {
   /** Changes larger than this cut a page into slices, which bounds what a scan holds. */
-  private static final long MAX_PATCH_BYTES = 4 << 20;
+  static final long MAX_PATCH_BYTES = 4 << 20;
 
   /**
    * What the pages of one scan's morsel share.
@@ -45,7 +41,15 @@ public final class TabletPage implements PageGroup {
       TabletSnapshot snapshot,
       Map<Integer, Column> columns,
       BitSet wanted,
-      LongConsumer cellsPatched) {}
+      LongConsumer cellsPatched) {
+    /** Returns one of the two columns that address a row. */
+    Vector address(int columnId, PageRows rows) {
+      return columnId == Expressions.OID.columnId()
+          ? new LongVector(
+              rows.oids(), rows.size(), null, rows.range().first(), rows.range().last())
+          : PackedVector.constant(snapshot.tabletId(), rows.size());
+    }
+  }
 
   /** Where the rows lie in the body: from row {@code firstRow} of a page. */
   private record Stored(StripeReader stripe, int page, int firstRow) {}
@@ -102,12 +106,12 @@ public final class TabletPage implements PageGroup {
     return pages;
   }
 
-  /** Returns whether this is one of several slices, and so may be large for its rows. */
+  @Override
   public boolean isSlice() {
     return isSlice;
   }
 
-  /** Returns a span that has these rows of the snapshot, and no others. */
+  @Override
   public OidSpan span() {
     return OidSpan.newBuilder()
         .setTabletId(source.snapshot().tabletId())
@@ -116,11 +120,12 @@ public final class TabletPage implements PageGroup {
         .build();
   }
 
+  @Override
   public long[] oids() {
     return rows.oids();
   }
 
-  /** Says whether the page's stored columns are worth reading ahead. */
+  @Override
   public void setWanted(boolean wanted) {
     if (stored != null) {
       source.wanted().set(stored.page(), wanted);
@@ -132,7 +137,7 @@ public final class TabletPage implements PageGroup {
     return rows.size();
   }
 
-  /** Returns a new mask of the rows that exist. */
+  @Override
   public long[] liveRows() {
     long[] live = stored == null ? null : stored.stripe().liveRows(stored.page());
     long[] mask = Bits.all(rows());
@@ -171,12 +176,8 @@ public final class TabletPage implements PageGroup {
   }
 
   private Vector read(int columnId) {
-    if (columnId == Expressions.OID.columnId()) {
-      return new LongVector(rows.oids(), rows(), null, rows.range().first(), rows.range().last());
-    }
-    if (columnId == Expressions.TABLET.columnId()) {
-      return PackedVector.ofCodes(
-          new long[rows()], rows(), null, source.snapshot().tabletId(), 1, 0);
+    if (!source.columns().containsKey(columnId)) {
+      return source.address(columnId, rows);
     }
     PatchedColumn column = patched(columnId);
     return column == null

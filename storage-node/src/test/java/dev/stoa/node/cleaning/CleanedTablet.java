@@ -44,7 +44,7 @@ import java.util.stream.IntStream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 
 /** The first tablet of a test node, with the leader's side of cleaning and restore. */
-final class CleanedTablet implements AutoCloseable {
+public final class CleanedTablet implements AutoCloseable {
   static final Schema SCHEMA =
       Schema.builder()
           .column("id", DataType.INT, false)
@@ -53,12 +53,12 @@ final class CleanedTablet implements AutoCloseable {
           .build(List.of("id"));
   static final List<Integer> ALL = List.of(1, 2, 3);
 
-  final TestNode node;
+  public final TestNode node;
   long memoryBytes = 64 << 20;
   LongConsumer afterInputs = tabletId -> {};
   BooleanSupplier cancelled = () -> false;
 
-  CleanedTablet(Schema schema, int blockBytes) {
+  public CleanedTablet(Schema schema, int blockBytes) {
     this.node = new TestNode(schema, 2, blockBytes);
   }
 
@@ -76,11 +76,11 @@ final class CleanedTablet implements AutoCloseable {
             Failure.class, failure -> assertThat(failure.code()).isEqualTo(code));
   }
 
-  void load(List<List<Object>> rows) {
+  public void load(List<List<Object>> rows) {
     node.load(1, node.batch(columnIds(), rows), () -> {});
   }
 
-  void write(Mutation.Kind kind, List<Integer> columnIds, List<List<Object>> rows) {
+  public void write(Mutation.Kind kind, List<Integer> columnIds, List<List<Object>> rows) {
     node.write(1, node.mutation(kind, columnIds, rows));
   }
 
@@ -134,7 +134,7 @@ final class CleanedTablet implements AutoCloseable {
 
   /** Runs and commits one task. */
   @CanIgnoreReturnValue
-  TaskResponse clean(CleaningMode mode) {
+  public TaskResponse clean(CleaningMode mode) {
     return commit(run(TaskRequest.Clean.newBuilder().setMode(mode)));
   }
 
@@ -159,7 +159,8 @@ final class CleanedTablet implements AutoCloseable {
     TestNode.Parts parts = node.parts();
     AppendixContext context = parts.context().appendixes();
     Workshop workshop = new Workshop(context.files(), new LoadMemory(memoryBytes));
-    Cleaner cleaner = new Cleaner(parts.tablets(), context, workshop, afterInputs);
+    Cleaner cleaner =
+        new Cleaner(parts.tablets(), context, workshop, parts.segments(), afterInputs);
     return new TaskRunner(
             Map.of(
                 TaskRequest.TaskCase.CLEAN,
@@ -187,7 +188,7 @@ final class CleanedTablet implements AutoCloseable {
     return node.tablet(1).manifest(node.owned(1).getEntry().getManifest());
   }
 
-  List<Stripe> stripes() {
+  public List<Stripe> stripes() {
     return manifest().getStripesList();
   }
 

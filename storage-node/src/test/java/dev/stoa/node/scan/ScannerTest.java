@@ -5,6 +5,7 @@ import static dev.stoa.core.expression.Expressions.literal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.base.Ticker;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.expression.Aggregate;
 import dev.stoa.core.expression.Expression;
@@ -23,9 +24,12 @@ import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.node.load.TestTablet;
+import dev.stoa.node.segments.MemorySegments;
+import dev.stoa.node.segments.SegmentIndex;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.api.ScanResponse;
+import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.Stripe;
 import java.util.ArrayList;
@@ -56,7 +60,10 @@ class ScannerTest {
 
   private final MemoryFileStore store = new MemoryFileStore();
   private final List<Stripe> stripes = new ArrayList<>();
-  private final Scanner scanner = new Scanner(1, 8 << 20);
+  private final SegmentIndex segments =
+      new MemorySegments(store)
+          .index(new PageCache(0), MemorySegments.ample(), () -> 1, Ticker.systemTicker());
+  private final Scanner scanner = new Scanner(1, 8 << 20, segments);
 
   /** Is ready while it has credit, and reports each time that it was found not to be. */
   private static final class Client implements ScanOutput {
@@ -107,6 +114,7 @@ class ScannerTest {
   @AfterEach
   void stop() {
     scanner.close();
+    segments.close();
   }
 
   @Test
@@ -147,7 +155,12 @@ class ScannerTest {
     Client slow = new Client();
     slow.credit.set(2);
     RunningScan scan =
-        scanner.open(ScanSpec.select(null, List.of(ID)), table(), new OidSpans(List.of()), slow);
+        scanner.open(
+            ScanSpec.select(null, List.of(ID)),
+            TableOptions.getDefaultInstance(),
+            table(),
+            new OidSpans(List.of()),
+            slow);
     scan.resume();
     slow.stalls.take();
     assertThat(run(ScanSpec.select(null, List.of())).getRowsMatched()).isEqualTo(ROWS);
@@ -165,7 +178,11 @@ class ScannerTest {
     for (int scans = 0; scans < 300; scans++) {
       RunningScan scan =
           scanner.open(
-              ScanSpec.select(null, List.of(ID)), table(), new OidSpans(List.of()), client);
+              ScanSpec.select(null, List.of(ID)),
+              TableOptions.getDefaultInstance(),
+              table(),
+              new OidSpans(List.of()),
+              client);
       scan.cancel();
       scan.resume();
     }
@@ -200,7 +217,9 @@ class ScannerTest {
   @CanIgnoreReturnValue
   private ScanCounters run(ScanSpec spec) {
     Client client = new Client();
-    scanner.open(spec, table(), new OidSpans(List.of()), client).resume();
+    scanner
+        .open(spec, TableOptions.getDefaultInstance(), table(), new OidSpans(List.of()), client)
+        .resume();
     return client.end.join();
   }
 }

@@ -1,5 +1,6 @@
 package dev.stoa.node.tablet;
 
+import com.google.common.base.Ticker;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.Peers;
@@ -26,6 +27,9 @@ import dev.stoa.node.load.PartWriter;
 import dev.stoa.node.load.TabletLoads;
 import dev.stoa.node.scan.ScanOutput;
 import dev.stoa.node.scan.Scanner;
+import dev.stoa.node.segments.Budget;
+import dev.stoa.node.segments.MemorySegments;
+import dev.stoa.node.segments.SegmentIndex;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
@@ -86,6 +90,10 @@ public final class TestNode implements AutoCloseable {
   /** Calls between tablets for which this is true are lost. */
   public volatile Predicate<Object> dropsCall = request -> false;
 
+  /** Takes effect at the next restart. */
+  public Supplier<Budget> segmentBudget = MemorySegments::ample;
+
+  private final AtomicLong skippedNanos = new AtomicLong();
   private final Map<Long, TabletEntry> entries = new TreeMap<>();
   private final int blockBytes;
   private final AtomicLong sequence = new AtomicLong();
@@ -100,7 +108,8 @@ public final class TestNode implements AutoCloseable {
       Tablets tablets,
       TabletWriter writer,
       TwoPhaseCommit commits,
-      TabletLoads loads) {}
+      TabletLoads loads,
+      SegmentIndex segments) {}
 
   /** The tablets have the ids from 1, and each accepts every hash. */
   public TestNode(Schema schema, int tablets, int blockBytes) {
@@ -154,6 +163,7 @@ public final class TestNode implements AutoCloseable {
               public void checkIncarnation(long incarnation) {}
             });
     if (parts != null) {
+      parts.segments().close();
       clock.observe(now());
     }
     LoadStager stager =
@@ -164,8 +174,24 @@ public final class TestNode implements AutoCloseable {
             tablets,
             new TabletWriter(tablets, clock, context.appendixes().memory()),
             new TwoPhaseCommit(tablets, clock, new LocalPeers(), BACKGROUND),
-            new TabletLoads(tablets, stager, clock));
+            new TabletLoads(tablets, stager, clock),
+            new MemorySegments(files)
+                .index(
+                    context.appendixes().cache(),
+                    segmentBudget.get(),
+                    clock::now,
+                    new Ticker() {
+                      @Override
+                      public long read() {
+                        return System.nanoTime() + skippedNanos.get();
+                      }
+                    }));
     sync();
+  }
+
+  /** Lets time pass for the segments. */
+  public void skipNanos(long nanos) {
+    skippedNanos.addAndGet(nanos);
   }
 
   public long now() {
@@ -280,10 +306,11 @@ public final class TestNode implements AutoCloseable {
     ScanMerger merger = new ScanMerger(spec, Long.MAX_VALUE);
     List<Batch> batches = new ArrayList<>();
     CompletableFuture<ScanCounters> end = new CompletableFuture<>();
-    try (Scanner scanner = new Scanner(1, 64 << 20)) {
+    try (Scanner scanner = new Scanner(1, 64 << 20, parts.segments())) {
       scanner
           .open(
               spec,
+              table.getOptions(),
               List.of(snapshot),
               new OidSpans(skip),
               new ScanOutput() {
@@ -326,6 +353,7 @@ public final class TestNode implements AutoCloseable {
   @Override
   public void close() {
     timer.shutdownNow();
+    parts.segments().close();
   }
 
   private void sync() {

@@ -18,6 +18,8 @@ import dev.stoa.proto.api.ListBackupsRequest;
 import dev.stoa.proto.api.ListJobsRequest;
 import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
+import dev.stoa.proto.api.ListSegmentsRequest;
+import dev.stoa.proto.api.ListSegmentsResponse;
 import dev.stoa.proto.api.MoveTabletRequest;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableStatus;
@@ -170,6 +172,13 @@ public final class Admin {
     return leader.ask(
         CoordinatorGrpc.getGetTableStatusMethod(),
         GetTableStatusRequest.newBuilder().setName(name).build());
+  }
+
+  /** Takes a column's name, or an empty one for all. */
+  public ListSegmentsResponse listSegments(String table, String column) {
+    return leader.ask(
+        CoordinatorGrpc.getListSegmentsMethod(),
+        ListSegmentsRequest.newBuilder().setTable(table).setColumn(column).build());
   }
 
   /** Returns the tablet's route once the node serves it. */

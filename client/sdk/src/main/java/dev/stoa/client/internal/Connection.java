@@ -65,10 +65,10 @@ public final class Connection implements AutoCloseable {
       new ScheduledThreadPoolExecutor(
           2, new ThreadFactoryBuilder().setNameFormat("stoa-lease-%d").setDaemon(true).build());
 
-  private Connection(List<String> coordinators, Duration patienceInDoubt) {
+  private Connection(List<String> coordinators, Duration patienceInDoubt, NearCatalog near) {
     this.patienceInDoubt = patienceInDoubt;
     this.leader = new Leader(channels, coordinators);
-    this.locator = new Locator(leader);
+    this.locator = new Locator(leader, near);
     timer.setRemoveOnCancelPolicy(true);
   }
 
@@ -77,14 +77,24 @@ public final class Connection implements AutoCloseable {
     return open(addresses, PATIENCE_IN_DOUBT);
   }
 
+  /** As {@link #open(String)}, for a coordinator's own statements. */
+  public static Connection open(String addresses, NearCatalog near) {
+    return open(addresses, PATIENCE_IN_DOUBT, near);
+  }
+
   static Connection open(String addresses, Duration patienceInDoubt) {
+    return open(addresses, patienceInDoubt, request -> Optional.empty());
+  }
+
+  private static Connection open(String addresses, Duration patienceInDoubt, NearCatalog near) {
     return new Connection(
         Splitter.on(',')
             .trimResults()
             .splitToStream(addresses)
             .map(address -> Channels.parse(address).toString())
             .toList(),
-        patienceInDoubt);
+        patienceInDoubt,
+        near);
   }
 
   /** Asks the coordinator for a table; fails with TABLE_NOT_FOUND. */

@@ -10,6 +10,7 @@ import dev.stoa.proto.api.DirectPort;
 import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.api.GetDirectPortRequest;
 import dev.stoa.proto.api.GetRequest;
+import dev.stoa.proto.api.ReadClockRequest;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.rpc.ErrorTrailers;
@@ -34,8 +35,9 @@ import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends small gets and writes to the nodes' direct ports. No request waits for a line: one that
- * finds none idle goes by gRPC, while another is opened in the background. Thread-safe.
+ * Sends small gets, writes and readings of the clock to the nodes' direct ports. No request waits
+ * for a line: one that finds none idle goes by gRPC, while another is opened in the background.
+ * Thread-safe.
  */
 final class DirectLines implements AutoCloseable {
   private static final int MAX_LINES_PER_NODE = 16;
@@ -44,6 +46,15 @@ final class DirectLines implements AutoCloseable {
 
   /** A line that was in use this recently is taken to be whole, which spares a system call. */
   private static final long FRESH_NANOS = 200_000;
+
+  private static final Map<Class<?>, Byte> KINDS =
+      Map.of(
+          GetRequest.class,
+          Frames.GET,
+          WriteRequest.class,
+          Frames.WRITE,
+          ReadClockRequest.class,
+          Frames.READ_CLOCK);
 
   private record Idle(DirectLine line, long sinceNanos) {}
 
@@ -85,9 +96,8 @@ final class DirectLines implements AutoCloseable {
    */
   <Q, R> @Nullable ListenableFuture<R> trySend(
       String address, MethodDescriptor<Q, R> method, Q request) {
-    byte kind = request instanceof GetRequest ? Frames.GET : Frames.WRITE;
-    if (!(request instanceof GetRequest || request instanceof WriteRequest)
-        || ((MessageLite) request).getSerializedSize() > Frames.MAX_REQUEST_BYTES) {
+    Byte kind = KINDS.get(request.getClass());
+    if (kind == null || ((MessageLite) request).getSerializedSize() > Frames.MAX_REQUEST_BYTES) {
       return null;
     }
     for (Idle idle = borrow(address); idle != null; idle = borrow(address)) {

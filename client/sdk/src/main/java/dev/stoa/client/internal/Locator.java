@@ -9,8 +9,10 @@ import dev.stoa.proto.api.TableDescription;
 /** Asks the leader where a table's tablets are, and where they were. Thread-safe. */
 final class Locator {
   private final Leader leader;
+  private final NearCatalog near;
 
-  Locator(Leader leader) {
+  Locator(Leader leader, NearCatalog near) {
+    this.near = near;
     this.leader = leader;
   }
 
@@ -43,7 +45,9 @@ final class Locator {
   }
 
   private TableDescription ask(GetTableRequest.Builder request) {
-    TableDescription table = leader.ask(CoordinatorGrpc.getGetTableMethod(), request.build());
+    TableDescription table =
+        near.find(request.build())
+            .orElseGet(() -> leader.ask(CoordinatorGrpc.getGetTableMethod(), request.build()));
     // A coordinator of an earlier release goes by the name alone.
     if (request.getId() != 0 && table.getId() != request.getId()) {
       throw replaced(request.getName());

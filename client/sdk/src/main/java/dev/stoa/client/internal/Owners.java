@@ -38,18 +38,22 @@ final class Owners {
   /** As {@link #snapshot}, in one attempt, which fails if a tablet has moved or retired. */
   static long latestTime(Connection connection, Map<String, List<Long>> tabletsByOwner) {
     List<Calls.Pending<ReadClockResponse>> clocks = new ArrayList<>(tabletsByOwner.size());
-    tabletsByOwner.forEach(
-        (node, ids) ->
-            clocks.add(
-                Calls.start(
-                    connection.channels(),
-                    node,
-                    StorageNodeGrpc.getReadClockMethod(),
-                    ReadClockRequest.newBuilder().addAllTabletIds(ids).build(),
-                    Calls.DEADLINE)));
     long latest = 0;
-    for (Calls.Pending<ReadClockResponse> clock : clocks) {
-      latest = Math.max(latest, clock.await().getOptime());
+    try {
+      tabletsByOwner.forEach(
+          (node, ids) ->
+              clocks.add(
+                  Calls.start(
+                      connection.channels(),
+                      node,
+                      StorageNodeGrpc.getReadClockMethod(),
+                      ReadClockRequest.newBuilder().addAllTabletIds(ids).build(),
+                      Calls.DEADLINE)));
+      for (Calls.Pending<ReadClockResponse> clock : clocks) {
+        latest = Math.max(latest, clock.await().getOptime());
+      }
+    } finally {
+      clocks.forEach(clock -> clock.response().cancel(true));
     }
     connection.observe(latest);
     return latest;

@@ -174,7 +174,9 @@ public final class ScanStream implements BatchStream {
         .setRowsMatched(counters.getRowsMatched() + more.getRowsMatched())
         .setPagesRead(counters.getPagesRead() + more.getPagesRead())
         .setHdfsBytesRead(counters.getHdfsBytesRead() + more.getHdfsBytesRead())
-        .setCellsPatched(counters.getCellsPatched() + more.getCellsPatched());
+        .setCellsPatched(counters.getCellsPatched() + more.getCellsPatched())
+        .setSegmentsRead(counters.getSegmentsRead() + more.getSegmentsRead())
+        .setSegmentBytesRead(counters.getSegmentBytesRead() + more.getSegmentBytesRead());
   }
 
   /** Returns the nodes' work, after the end. A node that a LIMIT cut short is not counted. */
