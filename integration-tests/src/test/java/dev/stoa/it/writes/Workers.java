@@ -10,7 +10,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Threads that repeat some work beside a test. Closing stops them, and throws what they threw. */
-final class Workers implements AutoCloseable {
+public final class Workers implements AutoCloseable {
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final List<CompletableFuture<Void>> finite = new ArrayList<>();
   private final List<CompletableFuture<Void>> endless = new ArrayList<>();
@@ -22,7 +22,7 @@ final class Workers implements AutoCloseable {
   }
 
   /** Starts a thread that goes on until the others have done their rounds and this is closed. */
-  void meanwhile(IntConsumer work) {
+  public void meanwhile(IntConsumer work) {
     endless.add(
         CompletableFuture.runAsync(
             () -> {
