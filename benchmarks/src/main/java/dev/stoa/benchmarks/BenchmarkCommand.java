@@ -29,6 +29,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
           new UpdateBenchmark(),
           new LookupBenchmark(),
           new EvolveBenchmark(),
+          new AdaptBenchmark(),
           new CapacityBenchmark(),
           new FailoverBenchmark());
   private static final double LEAST_SCALE = 0.001;

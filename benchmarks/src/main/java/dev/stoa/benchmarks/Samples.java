@@ -3,6 +3,7 @@ package dev.stoa.benchmarks;
 import com.google.common.math.Quantiles;
 import com.google.common.math.Stats;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -36,6 +37,23 @@ final class Samples {
 
   double medianMillis() {
     return Quantiles.median().compute(millis);
+  }
+
+  double percentileMillis(int percent) {
+    return Quantiles.percentiles().index(percent).compute(millis);
+  }
+
+  /**
+   * Takes the runs as repeats of a series of some length, and returns the mean time up to each of
+   * its steps.
+   */
+  double[] meanRunningTotals(int length) {
+    double[] totals = new double[length];
+    for (int run = 0; run < millis.size(); run++) {
+      totals[run % length] += millis.get(run) * length / millis.size();
+    }
+    Arrays.parallelPrefix(totals, Double::sum);
+    return totals;
   }
 
   double meanMillis() {

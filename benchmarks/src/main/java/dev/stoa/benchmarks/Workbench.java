@@ -73,6 +73,11 @@ final class Workbench implements AutoCloseable {
     return Files.createTempDirectory(scratch, null).resolve("data" + suffix);
   }
 
+  /** Returns a path for a result that outlives the run. */
+  Path keptPath(String name) {
+    return scratch.resolveSibling(name);
+  }
+
   StoaCluster startStoa() throws IOException {
     StoaCluster stoa = new StoaCluster(newPath(""));
     log("Stoa is running, with " + stoa.kernels() + " kernels");
