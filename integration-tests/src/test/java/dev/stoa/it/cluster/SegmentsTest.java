@@ -122,8 +122,8 @@ class SegmentsTest {
     Terminal terminal =
         new Terminal(
             InputStream.nullInputStream(), out, new PrintWriter(out), Map.of(), false, false);
-    assertThat(StoaCommand.run(terminal, "admin", "segments", "t", "--at", client.address()))
-        .isZero();
+    String[] command = {"admin", "segments", "t", "--at", client.address()};
+    assertThat(StoaCommand.run(terminal, command)).isZero();
     assertThat(out.toString()).contains("##......................", ".#", ", ..)");
     assertThat(out.toString().lines()).hasSizeLessThan(20);
   }

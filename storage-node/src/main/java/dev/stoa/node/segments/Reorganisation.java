@@ -9,6 +9,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -113,7 +114,7 @@ final class Reorganisation {
             .sum();
     double reach =
         Math.min(
-            Math.max(replicated, source.size() / FIRST_REACH_DIVISOR),
+            Math.max((double) replicated, source.size() / (double) FIRST_REACH_DIVISOR),
             (policy.room() - histogram.size(span)) / 4);
     if (reach <= 0) {
       return query;
@@ -197,7 +198,7 @@ final class Reorganisation {
     }
   }
 
-  private List<Piece> pieces(Segment leaf, TreeSet<Cut> cuts, ValueRanges wanted) {
+  private List<Piece> pieces(Segment leaf, NavigableSet<Cut> cuts, ValueRanges wanted) {
     List<Piece> pieces = new ArrayList<>();
     Cut low = leaf.range().low();
     for (Cut high :

@@ -1,6 +1,7 @@
 package dev.stoa.node.segments;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.ByteString;
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.encoding.PageEncoder;
 import dev.stoa.core.file.Checksum;
@@ -97,7 +98,8 @@ final class SegmentFile {
 
   static Pairs read(FileStore files, Replica.Place place, DataType type) {
     List<byte[]> pages = new ArrayList<>();
-    new PageReader(files, 0).copy(place, page -> pages.add(page.array()));
+    new PageReader(files, 0)
+        .copy(place, page -> pages.add(ByteString.copyFrom(page).toByteArray()));
     int size = place.pages().stream().mapToInt(PageEntry::getRows).sum() / 2;
     VectorBuilder values = new VectorBuilder(type, size);
     int[] positions = new int[size];

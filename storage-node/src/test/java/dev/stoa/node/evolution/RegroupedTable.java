@@ -46,7 +46,7 @@ final class RegroupedTable implements AutoCloseable {
 
   private final Schema input;
   private final DependencyClaim claim;
-  private final Attempt attempt;
+  private final List<Attempt> attempts;
   private final PageCache cache = new PageCache(64 << 20);
 
   RegroupedTable(Schema output, DependencyClaim.Kind kind, long memoryBytes) {
@@ -59,7 +59,7 @@ final class RegroupedTable implements AutoCloseable {
             .setKind(kind)
             .setInRounds(kind != DependencyClaim.Kind.SURVEYED)
             .build();
-    this.attempt = new Attempt(1, List.of(input));
+    this.attempts = List.of(new Attempt(1, List.of(input)), new Attempt(1, List.of(input)));
     this.exchanges = new TestExchanges(2, memoryBytes);
   }
 
@@ -153,7 +153,7 @@ final class RegroupedTable implements AutoCloseable {
 
   @Override
   public void close() {
-    attempt.end();
+    attempts.forEach(Attempt::end);
   }
 
   private StepResult run(int node, EvolveStep.Builder message, Consumer<RunningStep> kind) {
@@ -164,7 +164,7 @@ final class RegroupedTable implements AutoCloseable {
               RunningStep step =
                   new RunningStep(
                       message.build(),
-                      attempt,
+                      attempts.get(node),
                       work,
                       cache,
                       exchanges.nodes.get(node),
