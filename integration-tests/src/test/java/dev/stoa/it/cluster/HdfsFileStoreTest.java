@@ -56,7 +56,7 @@ class HdfsFileStoreTest {
       files.write(FileKind.BLOCK, files.newId(1), List.of(ByteBuffer.allocate(10)));
       files.draft(FileKind.CATALOG, files.newId(1), out -> out.accept(ByteBuffer.allocate(10)));
     }
-    assertThat(dataNodeSyncs() - before).isGreaterThanOrEqualTo(2 * count);
+    assertThat(dataNodeSyncs() - before).isGreaterThanOrEqualTo(2L * count);
   }
 
   /** Asks the DataNodes in this JVM, since their MBeans would answer from a cache. */

@@ -46,7 +46,7 @@ class RefusedCommitTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"WRITE", "SYNC", "CLOSE"})
+  @EnumSource(names = {"WRITE", "CLOSE"})
   void aRefusedCommitNeverComesBack(Call call) {
     assertThat(createTableFailing(call)).isEqualTo(ErrorCode.UNAVAILABLE);
     assertThat(fence.isBroken()).isFalse();

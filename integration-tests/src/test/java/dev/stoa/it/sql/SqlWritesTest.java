@@ -92,7 +92,7 @@ class SqlWritesTest {
     change("ALTER TABLE sql_w SET (auto_clean = false)");
     assertThat(change("UPDATE sql_w SET n = n + 1 WHERE id % 100 = 0")).isEqualTo(3010);
     assertThat(query("EXPLAIN ANALYZE SELECT sum(n) FROM sql_w WHERE id >= 1000"))
-        .anyMatch(line -> line.endsWith("cells patched: 3000"));
+        .anyMatch(line -> line.contains("cells patched: 3000,"));
     assertThat(query("SELECT sum(n) FROM sql_w")).containsExactly("604010");
   }
 
