@@ -227,6 +227,21 @@
       </dependency>
       <dependency>
         <groupId>org.jline</groupId>
+        <artifactId>jline-reader</artifactId>
+        <version>3.29.0</version>
+      </dependency>
+      <dependency>
+        <groupId>net.hydromatic</groupId>
+        <artifactId>sql-logic-test</artifactId>
+        <version>0.3</version>
+      </dependency>
+      <dependency>
+        <groupId>sqlline</groupId>
+        <artifactId>sqlline</artifactId>
+        <version>1.12.0</version>
+      </dependency>
+      <dependency>
+        <groupId>org.jline</groupId>
         <artifactId>jline-terminal</artifactId>
         <version>3.29.0</version>
       </dependency>

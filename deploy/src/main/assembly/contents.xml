@@ -28,6 +28,7 @@
         <include>dev.stoa:stoa-storage-node</include>
         <include>ch.qos.logback:*</include>
         <include>io.trino.tpch:*</include>
+        <include>org.apache.arrow:flight-*</include>
         <include>org.apache.calcite*:*</include>
         <include>org.apache.curator:*</include>
         <include>org.apache.hadoop:*</include>
@@ -45,6 +46,7 @@
         <exclude>dev.stoa:stoa-storage-node</exclude>
         <exclude>ch.qos.logback:*</exclude>
         <exclude>io.trino.tpch:*</exclude>
+        <exclude>org.apache.arrow:flight-*</exclude>
         <exclude>org.apache.calcite*:*</exclude>
         <exclude>org.apache.curator:*</exclude>
         <exclude>org.apache.hadoop:*</exclude>

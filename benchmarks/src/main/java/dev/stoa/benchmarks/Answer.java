@@ -6,6 +6,7 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of a query, from any system. */
@@ -40,11 +41,28 @@ public record Answer(List<List<@Nullable Object>> rows) {
 
   /** Fails unless the rows agree in order: exactly, but for the last digits of a double. */
   public void check(Answer expected, String question) {
+    check(expected, question, Answer::agree);
+  }
+
+  /** As {@link #check}, for a peer that rounds quotients and averages to six decimal places. */
+  void checkToSixPlaces(Answer expected, String question) {
+    check(
+        expected,
+        question,
+        (own, other) ->
+            agree(own, other)
+                || (own instanceof Double exact
+                    && other instanceof BigDecimal rounded
+                    && Math.abs(exact - rounded.doubleValue()) <= 1e-6));
+  }
+
+  private void check(
+      Answer expected, String question, BiPredicate<@Nullable Object, @Nullable Object> agreement) {
     boolean same = rows.size() == expected.rows.size();
     for (int row = 0; same && row < rows.size(); row++) {
       same = rows.get(row).size() == expected.rows.get(row).size();
       for (int column = 0; same && column < rows.get(row).size(); column++) {
-        same = agree(rows.get(row).get(column), expected.rows.get(row).get(column));
+        same = agreement.test(rows.get(row).get(column), expected.rows.get(row).get(column));
       }
     }
     if (!same) {

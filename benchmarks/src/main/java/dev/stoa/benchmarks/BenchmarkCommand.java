@@ -25,6 +25,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
   private static final List<Benchmark> ALL =
       List.of(
           new ScanBenchmark(),
+          new TpchBenchmark(),
           new LoadBenchmark(),
           new UpdateBenchmark(),
           new LookupBenchmark(),

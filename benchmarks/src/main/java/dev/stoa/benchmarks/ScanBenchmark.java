@@ -23,7 +23,8 @@ final class ScanBenchmark implements Benchmark {
 
   @Override
   public void run(Workbench bench, Consumer<Measurement> report) throws Exception {
-    Map<TpchTable, Path> files = bench.csvFiles(TpchTable.values());
+    Map<TpchTable, Path> files =
+        bench.csvFiles(TpchTable.LINEITEM, TpchTable.ORDERS, TpchTable.PART);
     try (StoaCluster stoa = bench.startStoa();
         DuckDb duckDb = bench.openDuckDb()) {
       for (Map.Entry<TpchTable, Path> file : files.entrySet()) {
@@ -35,10 +36,11 @@ final class ScanBenchmark implements Benchmark {
 
       Random literals = new Random(1);
       for (TpchQuery query : SCANS) {
-        report.accept(warm(stoa, duckDb, query, literals, SCAN_RUNS).measure(query + " warm", 1));
+        Race race = Race.warm(stoa, duckDb, () -> query.text(literals), SCAN_RUNS, SCAN_RUNS);
+        report.accept(race.measure(query + " warm", 1));
       }
       for (TpchQuery query : JOINS) {
-        Race race = warm(stoa, duckDb, query, literals, JOIN_RUNS);
+        Race race = Race.warm(stoa, duckDb, () -> query.text(literals), JOIN_RUNS, JOIN_RUNS);
         report.accept(race.measure(query + " warm", Measurement.NO_TARGET));
       }
       for (TpchQuery query : SCANS) {
@@ -60,35 +62,6 @@ final class ScanBenchmark implements Benchmark {
     if (scale == 1) {
       String q6 = TpchQuery.Q6.validationText();
       stoa.query(q6).check(Answer.ofRow(TpchQuery.Q6_AT_SCALE_ONE), q6);
-    }
-  }
-
-  /** Times some runs, after as many that fill the caches and let the JVM compile. */
-  private static Race warm(
-      StoaCluster stoa, DuckDb duckDb, TpchQuery query, Random literals, int runs)
-      throws Exception {
-    Race warmUp = new Race(stoa, duckDb);
-    Race timed = new Race(stoa, duckDb);
-    for (int run = 0; run < 2 * runs; run++) {
-      (run < runs ? warmUp : timed).run(query.text(literals));
-    }
-    return timed;
-  }
-
-  /** Runs of both systems in turn, so that a change in the machine's speed affects both. */
-  private record Race(StoaCluster stoa, DuckDb duckDb, Samples stoaTimes, Samples duckDbTimes) {
-    Race(StoaCluster stoa, DuckDb duckDb) {
-      this(stoa, duckDb, new Samples(), new Samples());
-    }
-
-    void run(String sql) throws Exception {
-      Answer actual = stoaTimes.timeCall(() -> stoa.query(sql));
-      actual.check(duckDbTimes.timeCall(() -> duckDb.query(sql)), sql);
-    }
-
-    Measurement measure(String name, double target) {
-      return Measurement.cost(
-          name, DuckDb.NAME, "ms", stoaTimes.medianMillis(), duckDbTimes.medianMillis(), target);
     }
   }
 }

@@ -56,6 +56,11 @@ final class StoaCluster implements AutoCloseable {
     return connection;
   }
 
+  /** Returns the URI of the HDFS that it runs on. */
+  String fileSystem() {
+    return cluster.config().hdfsRoot().resolve("/").toString().replaceFirst("/$", "");
+  }
+
   Set<FileId> blocks() {
     Set<FileId> blocks = new HashSet<>();
     try (HdfsFileStore files = HdfsFileStore.open(cluster.config())) {

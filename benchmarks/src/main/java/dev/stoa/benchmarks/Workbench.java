@@ -93,6 +93,10 @@ final class Workbench implements AutoCloseable {
     return new Kudu(kuduFolder, newPath(""));
   }
 
+  Spark startSpark(String warehouse) throws IOException {
+    return new Spark(keptPath("spark"), newPath(""), warehouse);
+  }
+
   DuckDb openDuckDb() throws IOException, SQLException {
     return new DuckDb(newPath(".duckdb"));
   }

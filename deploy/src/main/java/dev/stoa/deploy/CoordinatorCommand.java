@@ -39,6 +39,7 @@ final class CoordinatorCommand implements Runnable {
       server.close();
       throw e;
     }
-    Foreground.serve("Stoa coordinator", server.address(), server::close);
+    Foreground.serve(
+        "Stoa coordinator", server.address(), server::close, Foreground.jdbcUrl(server.address()));
   }
 }

@@ -1,16 +1,23 @@
 package dev.stoa.deploy;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 
 /** Keeps a server running until the process is told to stop. */
 final class Foreground {
   private Foreground() {}
 
-  /** Prints the ready line, and never returns normally. */
-  static void serve(String name, String address, Runnable stop) {
+  /** Returns the line that tells how the stock Flight SQL driver reaches a coordinator. */
+  static String jdbcUrl(String address) {
+    return "JDBC URL: jdbc:arrow-flight-sql://" + address + "/?useEncryption=false";
+  }
+
+  /** Prints the ready line and some more, and never returns normally. */
+  static void serve(String name, String address, Runnable stop, String... more) {
     Runtime.getRuntime().addShutdownHook(new Thread(stop, "stoa-stop"));
     System.out.println(name + " is ready at " + address);
+    List.of(more).forEach(System.out::println);
     System.out.flush();
     Uninterruptibles.awaitUninterruptibly(new CountDownLatch(1));
   }

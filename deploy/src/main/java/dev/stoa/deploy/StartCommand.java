@@ -50,6 +50,7 @@ final class StartCommand implements Runnable {
     Logs.toFile(directory.logFile());
     EmbeddedCluster cluster = EmbeddedCluster.start(directory, port, nodes);
     // All that matters is already synced, and HDFS cannot be stopped from a shutdown hook.
-    Foreground.serve("Stoa", cluster.address(), cluster::stopCoordinator);
+    Foreground.serve(
+        "Stoa", cluster.address(), cluster::stopCoordinator, Foreground.jdbcUrl(cluster.address()));
   }
 }

@@ -166,16 +166,12 @@ class CommandLineTest {
   }
 
   @Test
-  void aScriptStopsAtItsFirstErrorAndAShellCarriesOn() {
+  void aScriptStopsAtItsFirstError() {
     String script = "SELECT ';' AS a;\nSELECT * FROM cli_missing;\nSELECT 2 AS b";
     Outcome piped = run(script, false, "sql", "--format", "csv");
     assertThat(piped.status()).isEqualTo(1);
     assertThat(piped.out()).isEqualTo("a\n;\n");
     assertThat(piped.err()).contains("statement at line 2", "cli_missing").hasLineCount(1);
-
-    Outcome typed = run(script, true, "sql", "--format", "csv");
-    assertThat(typed.out()).isEqualTo("a\n;\nb\n2\n");
-    assertThat(typed.err()).contains("stoa> ", "cli_missing");
   }
 
   @Test

@@ -1,14 +1,23 @@
 package dev.stoa.sql;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.ByteString;
 import dev.stoa.client.internal.SchemaChange;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.expression.Expression.Literal;
+import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.PackedVector;
+import dev.stoa.core.vector.Values;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.execution.MemoryPool;
+import dev.stoa.sql.plan.ParameterTypes;
 import dev.stoa.sql.plan.PlanCache;
+import dev.stoa.sql.plan.Tables;
+import dev.stoa.sql.statement.Heading;
 import dev.stoa.sql.statement.Result;
 import dev.stoa.sql.statement.Statement;
 import dev.stoa.sql.statement.Statements;
@@ -16,10 +25,11 @@ import dev.stoa.sql.syntax.Tokens;
 import dev.stoa.sql.write.Writer;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Runs statements on a catalog, whatever protocol they came by. Thread-safe. */
-final class SqlEngine {
+public final class SqlEngine {
   /** Between them they load and run most of what any query needs. */
   private static final List<String> WARM_UP =
       List.of(
@@ -27,6 +37,9 @@ final class SqlEngine {
               + " WHERE d < DATE '2000-01-01' + INTERVAL '1' YEAR AND v BETWEEN 1 AND 2 GROUP BY k ORDER BY k LIMIT 5",
           "WITH t (k, v) AS (VALUES (1, 'a'), (2, 'b')) SELECT CASE WHEN a.v LIKE 'a%' THEN upper(b.v) END FROM t a, t b"
               + " WHERE a.k = b.k AND a.v IN ('a', 'b') AND EXISTS (SELECT * FROM t c WHERE c.k = a.k)");
+
+  /** The types of a statement's parameters, and its result's columns for values of those types. */
+  public record Prepared(List<DataType> parameters, Heading heading) {}
 
   private final Catalog catalog;
   private final PlanCache plans;
@@ -52,13 +65,116 @@ final class SqlEngine {
    */
   void execute(
       String sql, @Nullable RequestId request, Execution execution, Consumer<Result> reader) {
+    execute(sql, List.of(), request, execution, reader);
+  }
+
+  /** As the other, with a value for each {@code ?}. */
+  public void execute(
+      String sql,
+      List<Literal> arguments,
+      @Nullable RequestId request,
+      Execution execution,
+      Consumer<Result> reader) {
+    guarded(
+        sql,
+        execution,
+        tokens -> {
+          reader.accept(run(Statements.parse(tokens.with(arguments)), context(execution, request)));
+          return true;
+        });
+  }
+
+  /**
+   * Runs a statement once for each list of values, and returns how many rows were changed. A list
+   * of VALUES is written all at once. Of other statements each run is a transaction of its own.
+   */
+  public long executeAll(String sql, List<List<Literal>> runs, Execution execution) {
+    return guarded(
+        sql,
+        execution,
+        tokens -> {
+          List<Statement> each =
+              runs.stream().map(values -> Statements.parse(tokens.with(values))).toList();
+          List<Statement> statements =
+              each.size() < 2
+                  ? each
+                  : each.get(0).mergedWith(each.subList(1, each.size())).map(List::of).orElse(each);
+          Statement.Context context = context(execution, null);
+          long changed = 0;
+          for (int done = 0; done < statements.size(); done++) {
+            Runnable release = execution.checkpoint();
+            try {
+              if (!(run(statements.get(done), context) instanceof Result.Changed result)) {
+                throw Failure.invalidRequest("The statement gives rows, so run it as a query.");
+              }
+              changed += result.rows();
+            } catch (Failure failure) {
+              throw done == 0
+                  ? failure
+                  : Failure.causedBy(
+                      failure,
+                      failure.code(),
+                      "Row %d of the batch failed, and those before it stay applied: %s",
+                      done + 1,
+                      failure.getMessage());
+            }
+            release.run();
+            execution.readAt(Table.NOW);
+          }
+          return changed;
+        });
+  }
+
+  /** Returns what a statement takes and gives. It has no effects. */
+  public Prepared prepare(String sql, Execution execution) {
+    return guarded(
+        sql,
+        execution,
+        tokens -> {
+          ParameterTypes found = new ParameterTypes(new Tables(catalog));
+          if (tokens.parameters() > 0) {
+            Statements.parse(tokens).findParameterTypes(found);
+          }
+          List<DataType> types = found.ofFirst(tokens.parameters());
+          Statement typical =
+              Statements.parse(tokens.with(types.stream().map(SqlEngine::typicalValue).toList()));
+          return new Prepared(types, typical.heading(context(execution, null)));
+        });
+  }
+
+  /** Returns the columns that a statement gives for some values. It has no effects. */
+  public Heading describe(String sql, List<Literal> arguments, Execution execution) {
+    return guarded(
+        sql,
+        execution,
+        tokens -> Statements.parse(tokens.with(arguments)).heading(context(execution, null)));
+  }
+
+  public Catalog catalog() {
+    return catalog;
+  }
+
+  /** Returns a value that nearly every function accepts, as zero and NULL are not. */
+  private static Literal typicalValue(DataType type) {
+    return new Literal(
+        type,
+        switch (type.kind()) {
+          case VARCHAR -> "1";
+          case VARBINARY -> ByteString.EMPTY;
+          case DOUBLE -> 1.0;
+          default -> Values.get(type, PackedVector.constant(1, 1), 0);
+        });
+  }
+
+  private Statement.Context context(Execution execution, @Nullable RequestId request) {
+    return new Statement.Context(catalog, plans, writer, execution, request);
+  }
+
+  @CanIgnoreReturnValue
+  private static <T> T guarded(String sql, Execution execution, Function<Tokens, T> work) {
     try (execution) {
       execution.checkNotCancelled();
-      Tokens tokens = new Tokens(sql, bytes -> execution.reserve(bytes, "its own text"));
-      reader.accept(
-          run(
-              Statements.parse(tokens),
-              new Statement.Context(catalog, plans, writer, execution, request)));
+      return work.apply(new Tokens(sql, bytes -> execution.reserve(bytes, "its own text")));
     } catch (StackOverflowError e) {
       throw Failure.limitExceeded(
           "The statement chains too many operators. Use IN lists, or split it up.");
@@ -66,7 +182,7 @@ final class SqlEngine {
       throw Failure.causedBy(
           e,
           ErrorCode.LIMIT_EXCEEDED,
-          "The statement ran out of memory. Ask for less, or give the coordinator a larger heap.");
+          "The statement ran out of memory. Ask for less, give the coordinator a larger heap, or run it in Spark.");
     }
   }
 

@@ -127,6 +127,21 @@ class AwkwardDataTest {
     }
   }
 
+  static IntStream seeds() {
+    return IntStream.range(0, 30);
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void generatedQueriesAgreeWithDuckDb(int seed) throws SQLException {
+    RandomQueries queries = new RandomQueries(seed);
+    int rows = 0;
+    for (int i = 0; i < 20; i++) {
+      rows += oracle.check(queries.next());
+    }
+    assertThat(rows).isPositive();
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {1, 19, 20, 1000})
   void listsOfAnyLengthArePushed(int length) throws SQLException {

@@ -3,6 +3,7 @@ package dev.stoa.sql;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
+import dev.stoa.core.vector.Batch;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Evolution;
 import dev.stoa.proto.api.Job;
@@ -80,6 +81,34 @@ final class MemoryCatalog implements Catalog {
     if (tables.putIfAbsent(Names.fold(name), table) != null && !ifNotExists) {
       throw Failure.of(ErrorCode.TABLE_EXISTS, "Table '%s' exists.", name);
     }
+  }
+
+  @Override
+  public Table.Load beginLoad(
+      String name, Schema schema, int tablets, TableOptions options, RequestId request) {
+    MemoryTable table = new MemoryTable(this, name, schema, Math.max(1, tablets));
+    table.alter(options);
+    Table.Load load = table.beginLoad(request);
+    return new Table.Load() {
+      @Override
+      public void add(Batch rows) {
+        load.add(rows);
+      }
+
+      @Override
+      public long commit() {
+        long rows = load.commit();
+        if (tables.putIfAbsent(Names.fold(name), table) != null) {
+          throw Failure.of(ErrorCode.TABLE_EXISTS, "Table '%s' exists.", name);
+        }
+        return rows;
+      }
+
+      @Override
+      public void close() {
+        load.close();
+      }
+    };
   }
 
   @Override

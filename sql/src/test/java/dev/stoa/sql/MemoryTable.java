@@ -104,6 +104,11 @@ final class MemoryTable implements Table {
   }
 
   @Override
+  public synchronized long rowEstimate() {
+    return versionAt(NOW).rows().size();
+  }
+
+  @Override
   public int tablets() {
     return tablets;
   }
@@ -137,6 +142,10 @@ final class MemoryTable implements Table {
     Version version = versionAt(snapshot);
     ScanSpec sent = ScanWire.read(ScanWire.write(spec)).map(this::byPosition);
     Deque<Batch> result = new ArrayDeque<>(LocalScan.run(sent, version.batches().get()));
+    int matched =
+        LocalScan.run(ScanSpec.select(sent.filter(), List.of()), version.batches().get()).stream()
+            .mapToInt(Batch::rows)
+            .sum();
     catalog.snapshots.add(snapshot);
     catalog.openScans.incrementAndGet();
     AtomicBoolean closed = new AtomicBoolean();
@@ -160,7 +169,12 @@ final class MemoryTable implements Table {
           }
         };
     return new RunningScan(
-        rows, () -> ScanCounters.newBuilder().setRowsExamined(version.rows().size()).build());
+        rows,
+        () ->
+            ScanCounters.newBuilder()
+                .setRowsExamined(version.rows().size())
+                .setRowsMatched(matched)
+                .build());
   }
 
   @Override
@@ -284,6 +298,9 @@ final class MemoryTable implements Table {
   }
 
   private Expression byPosition(Expression expression) {
+    if (expression instanceof Expression.Call call) {
+      return call.withOperands(call.operands().stream().map(this::byPosition).toList());
+    }
     int address = List.of(Expressions.TABLET, Expressions.OID).indexOf(expression);
     return address < 0
         ? expression

@@ -125,7 +125,10 @@ class StatementsTest {
       SELECT a FROM t LIMIT 1.5                 | INVALID_REQUEST: Line 1, column 23: Syntax error at '1.5'.
       SELECT a FROM t ORDER BY 2                | INVALID_REQUEST: Line 1, column 26: Ordinal out of range.
       SELECT stddev(a) FROM t                   | UNSUPPORTED: Line 1, column 8: Stoa does not support the function STDDEV.
-      SELECT sum(a) OVER () FROM t              | UNSUPPORTED: Line 1, column 15: Stoa does not support window functions.
+      SELECT a FROM t WHERE rank() OVER () = 1  | INVALID_REQUEST: Line 1, column 23: A window function cannot be in WHERE. Compute it in a subquery.
+      SELECT rank() FROM t                      | INVALID_REQUEST: Line 1, column 8: RANK needs OVER and a window.
+      SELECT sum(a) OVER w FROM t               | INVALID_REQUEST: Line 1, column 8: There is no window 'w'.
+      SELECT lenght('a')                        | UNSUPPORTED: Line 1, column 8: Stoa does not support the function LENGHT. Did you mean 'LENGTH'?
       SELECT INTERVAL '1' DAY                   | UNSUPPORTED: Line 1, column 8: Stoa supports an INTERVAL only added to
       SELECT a FROM t GROUP BY ROLLUP (a)       | UNSUPPORTED: Line 1, column 26: Stoa does not support the function ROLLUP.
       SELECT * FROM t SEMI JOIN t u ON true     | UNSUPPORTED: Line 1, column 17: Stoa does not support SEMI JOIN.

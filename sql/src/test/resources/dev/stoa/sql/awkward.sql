@@ -152,3 +152,20 @@ SELECT x FROM t EXCEPT SELECT f FROM u EXCEPT SELECT 0;
 SELECT * FROM (VALUES (1, 'a'), (2.5, 'long'), (NULL, NULL)) v (n, s) ORDER BY n;
 SELECT * FROM (VALUES (true, NULL), (false, NULL)) v (n, s);
 SELECT 1, 'a', NULL, true;
+-- Windows
+SELECT id, count(*) OVER (), sum(p) OVER w, row_number() OVER (w ORDER BY id) FROM t WINDOW w AS (PARTITION BY g);
+SELECT g, sum(sum(p)) OVER (ORDER BY g), rank() OVER (ORDER BY count(*) DESC) FROM t GROUP BY g;
+SELECT id FROM (SELECT id, g, row_number() OVER (PARTITION BY s ORDER BY id DESC) n FROM t) q WHERE n <= 2 AND g = 1;
+SELECT id FROM t ORDER BY rank() OVER (ORDER BY x DESC), id LIMIT 40;
+SELECT DISTINCT g, max(s) OVER (PARTITION BY g) FROM t;
+SELECT id, count(*) OVER (ORDER BY ts RANGE BETWEEN INTERVAL '1' DAY PRECEDING AND INTERVAL '1' MICROSECOND FOLLOWING) FROM t;
+SELECT id, min(id) OVER (ORDER BY d DESC RANGE INTERVAL '1' MONTH PRECEDING) FROM t;
+SELECT id, sum(x) OVER (ORDER BY id ROWS BETWEEN 1 FOLLOWING AND 1 FOLLOWING), sum(l) OVER (ORDER BY id ROWS 3 PRECEDING) FROM t;
+SELECT id, lag(s, 2, 'none') OVER (ORDER BY id), lead(p, g, 0) OVER (ORDER BY id) FROM t WHERE g >= 0;
+SELECT id, (SELECT max(n) FROM (SELECT rank() OVER (ORDER BY u.p) n FROM u WHERE u.g = t.g) q) FROM t;
+SELECT count(*) OVER (), first_value(s) OVER (ORDER BY id) FROM nothing_;
+-- More functions
+SELECT id, starts_with(s, 'a'), ends_with(s, 'b'), contains(s, ''), rpad(s, 4, 'é-'), split_part(s, ' ', -1), if(b, 1, 2) FROM t;
+SELECT id, sin(f), cos(f), tan(f), atan(f), atan2(f, 2), asin(f / 100), acos(f / 100), pi() FROM t;
+SELECT id, date_part('year', ts), epoch(d), date_diff('day', d, ts), date_diff('year', ts, d), make_date(1999, 2, 1 + id % 28) FROM t;
+SELECT DECIMAL '1.50', date('2020-02-29');

@@ -7,13 +7,13 @@ import dev.stoa.cli.output.ResultPrinter;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.SqlResult;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.Column;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import java.io.PrintWriter;
 import java.io.Reader;
 import java.io.StringReader;
 import java.nio.charset.CharacterCodingException;
@@ -39,7 +39,6 @@ import picocli.CommandLine.Parameters;
       "They are separated by ';', and the first error stops them. With neither STATEMENTS nor -f, they come from standard input."
     })
 final class SqlCommand implements Callable<Integer> {
-  private static final StatementReader.Prompt NO_PROMPT = continuing -> {};
 
   @Mixin ClientOptions options = new ClientOptions();
 
@@ -48,6 +47,12 @@ final class SqlCommand implements Callable<Integer> {
 
   @Option(names = "-f", paramLabel = "FILE", description = "A file of statements, in UTF-8.")
   @Nullable Path file;
+
+  @Option(
+      names = "--timeout",
+      paramLabel = "SECONDS",
+      description = "Cancels a statement that takes longer. Default: no limit.")
+  double timeoutSeconds;
 
   private boolean connected;
   private boolean stopping;
@@ -81,6 +86,9 @@ final class SqlCommand implements Callable<Integer> {
         throw options.wrongUsage("Unknown option: '" + argument + "'");
       }
     }
+    if (!(timeoutSeconds >= 0)) {
+      throw options.wrongUsage("--timeout takes a number of seconds that is not negative.");
+    }
     if (arguments.size() > 1) {
       throw options.wrongUsage("Put the statements in quotes, so that they are one argument.");
     }
@@ -91,7 +99,7 @@ final class SqlCommand implements Callable<Integer> {
 
   private void runScript(Connection connection, Reader script, Optional<String> source)
       throws IOException {
-    StatementReader reader = new StatementReader(script, NO_PROMPT);
+    StatementReader reader = new StatementReader(script);
     for (var statement = reader.next();
         statement != null;
         statement = stopping ? null : reader.next()) {
@@ -114,22 +122,22 @@ final class SqlCommand implements Callable<Integer> {
 
   private void runShell(Connection connection, Terminal terminal) throws IOException {
     connect(connection);
-    PrintWriter err = terminal.err();
-    err.println("End each statement with ';'. Leave with Ctrl-D.");
-    StatementReader reader =
-        new StatementReader(
-            utf8(terminal.in()),
-            continuing -> err.append(continuing ? "  ... " : "stoa> ").flush());
-    for (var statement = reader.next();
-        statement != null;
-        statement = stopping ? null : reader.next()) {
-      try {
-        execute(connection, statement.text());
-      } catch (Failure e) {
-        StoaCommand.report(e, terminal);
-      }
-    }
-    err.println();
+    NameCompleter names =
+        new NameCompleter(
+            connection::listTables,
+            name ->
+                connection.findTable(name).stream()
+                    .flatMap(table -> table.schema().columns().stream())
+                    .map(Column::name)
+                    .toList());
+    new Shell(
+            terminal,
+            names,
+            statement -> {
+              execute(connection, statement);
+              return !stopping;
+            })
+        .run();
   }
 
   private void execute(Connection connection, String statement) throws IOException {
@@ -153,7 +161,8 @@ final class SqlCommand implements Callable<Integer> {
       throws IOException {
     ResultPrinter printer = options.printer();
     long start = System.nanoTime();
-    try (SqlResult result = connection.sql(statement, progress::update)) {
+    Duration timeout = Duration.ofMillis((long) Math.ceil(1000 * timeoutSeconds));
+    try (SqlResult result = connection.sql(statement, timeout, progress::update)) {
       progress.clear();
       if (result.changed().isPresent()) {
         Duration elapsed = Duration.ofNanos(System.nanoTime() - start);

@@ -4,6 +4,7 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Limits;
 import java.io.IOException;
 import java.io.Reader;
+import java.io.StringReader;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,11 +15,6 @@ import org.jspecify.annotations.Nullable;
 final class StatementReader {
   /** A statement without the comments before it, and the line of the script on which it starts. */
   record Statement(String text, long line) {}
-
-  /** Is told before each line is read. */
-  interface Prompt {
-    void show(boolean continuing);
-  }
 
   private enum State {
     CODE,
@@ -35,19 +31,33 @@ final class StatementReader {
   private static final char NONE = ' ';
 
   private final Reader in;
-  private final Prompt prompt;
+
   private final StringBuilder text = new StringBuilder();
   private State state = State.CODE;
   private char quote;
   private char previous = NONE;
   private long line = 1;
   private long firstLine;
-  private boolean atLineStart = true;
+
   private boolean ended;
 
-  StatementReader(Reader in, Prompt prompt) {
+  StatementReader(Reader in) {
     this.in = in;
-    this.prompt = prompt;
+  }
+
+  /** Returns whether a text ends within a statement, a quote or a block comment. */
+  static boolean breaksOff(String text) {
+    StatementReader reader = new StatementReader(new StringReader(text));
+    try {
+      while (reader.next() != null) {
+        if (reader.ended) {
+          return true;
+        }
+      }
+      return false;
+    } catch (IOException | Failure tooLong) {
+      return false; // Running it gives the reason.
+    }
   }
 
   /** Returns the next statement, or null after the last. */
@@ -128,13 +138,10 @@ final class StatementReader {
     if (ended) {
       return -1; // A terminal would wait for more.
     }
-    if (atLineStart) {
-      prompt.show(!text.isEmpty());
-    }
+
     int c = in.read();
     ended = c < 0;
-    atLineStart = c == '\n';
-    line += atLineStart ? 1 : 0;
+    line += c == '\n' ? 1 : 0;
     return c;
   }
 }

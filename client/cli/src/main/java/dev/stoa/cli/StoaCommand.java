@@ -2,13 +2,12 @@ package dev.stoa.cli;
 
 import dev.stoa.cli.output.Printable;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.release.Release;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Objects;
-import java.util.Properties;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -131,12 +130,8 @@ public final class StoaCommand {
 
   static final class Version implements IVersionProvider {
     @Override
-    public String[] getVersion() throws IOException {
-      Properties properties = new Properties();
-      try (InputStream in = StoaCommand.class.getResourceAsStream("version.properties")) {
-        properties.load(in);
-      }
-      return new String[] {"Stoa " + properties.getProperty("version")};
+    public String[] getVersion() {
+      return new String[] {"Stoa " + Release.version()};
     }
   }
 }

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class StatementReaderTest {
   private static List<String> split(String script) throws IOException {
-    StatementReader reader = new StatementReader(new StringReader(script), continuing -> {});
+    StatementReader reader = new StatementReader(new StringReader(script));
     List<String> statements = new ArrayList<>();
     for (var statement = reader.next(); statement != null; statement = reader.next()) {
       statements.add(statement.line() + ":" + statement.text());
@@ -53,11 +53,11 @@ class StatementReaderTest {
   }
 
   @Test
-  void promptsForEachLineAndReadsNoFurtherThanItMust() throws IOException {
+  void readsNoFurtherThanItMust() throws IOException {
     Reader in = new StringReader("a\nb;c");
-    List<Boolean> prompts = new ArrayList<>();
-    assertThat(new StatementReader(in, prompts::add).next().text()).isEqualTo("a\nb");
-    assertThat(prompts).containsExactly(false, true);
+
+    assertThat(new StatementReader(in).next().text()).isEqualTo("a\nb");
+
     assertThat(in.read()).isEqualTo('c');
   }
 

@@ -8,6 +8,7 @@ import dev.stoa.client.internal.SqlResult;
 import dev.stoa.client.internal.TableHandle;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.StartJobRequest;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -201,7 +202,18 @@ public final class StoaClient implements AutoCloseable {
    */
   @CanIgnoreReturnValue
   public Result sql(String statement) {
-    SqlResult result = Errors.call(() -> connection.sql(statement));
+    return sql(statement, Duration.ZERO);
+  }
+
+  /**
+   * As {@link #sql(String)}, but the statement fails as CANCELLED, and its scans stop, if its last
+   * row has not been sent in time. A write that is cancelled has changed nothing. A job goes on.
+   *
+   * @param timeout zero for none
+   */
+  @CanIgnoreReturnValue
+  public Result sql(String statement, Duration timeout) {
+    SqlResult result = Errors.call(() -> connection.sql(statement, timeout, job -> {}));
     List<Column> columns = new ArrayList<>();
     for (int i = 0; i < result.names().size(); i++) {
       columns.add(new Column(result.names().get(i), result.types().get(i), true));

@@ -31,6 +31,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.Semaphore;
@@ -45,6 +46,9 @@ import org.jspecify.annotations.Nullable;
 public final class Assignments {
   private static final int MAX_SYNCS_PER_NODE = 16;
   private static final Duration CANCELLATION_POLL = Duration.ofMillis(100);
+
+  /** How long pins put off balancing for a changed set of nodes. Loads may never leave a gap. */
+  private static final Duration PIN_PATIENCE = Duration.ofSeconds(20);
 
   private final Catalog catalog;
   private final Fence fence;
@@ -71,6 +75,13 @@ public final class Assignments {
 
   @GuardedBy("this")
   private boolean needsBalancing = true;
+
+  /** When the live nodes last changed, until all tables have been balanced for that. */
+  @GuardedBy("this")
+  private OptionalLong nodesChangedNanos = OptionalLong.empty();
+
+  @GuardedBy("this")
+  private boolean overridesPins;
 
   @GuardedBy("this")
   private long sequence;
@@ -188,7 +199,7 @@ public final class Assignments {
         .orElse(List.of());
   }
 
-  /** Keeps a table's tablets from being moved for balance, until a matching {@link #unpin}. */
+  /** Puts off moving a table's tablets for balance, until a matching {@link #unpin}. */
   public synchronized void pin(long tableId) {
     pinnedTables.add(tableId);
   }
@@ -263,13 +274,21 @@ public final class Assignments {
   synchronized Map<Long, List<Handover>> plan(List<NodeRecord> liveNodes, Set<Long> draining) {
     followNodes(liveNodes);
     needsBalancing |= moves.follow(draining);
-    Set<Long> pinned = pinnedTables.elementSet();
+    boolean overdue =
+        nodesChangedNanos.isPresent()
+            && System.nanoTime() - nodesChangedNanos.getAsLong() > PIN_PATIENCE.toNanos();
+    needsBalancing |= overdue && !overridesPins;
+    overridesPins = overdue;
+    Set<Long> pinned = overdue ? Set.of() : pinnedTables.elementSet();
     followCatalog();
     if (needsBalancing) {
       moves.plan(tables.values(), nodes.keySet(), pinned::contains);
       needsBalancing = false;
     }
     moves.advance(tables.values(), pinned::contains);
+    if (moves.areDone() && pinned.isEmpty()) {
+      nodesChangedNanos = OptionalLong.empty();
+    }
     notifyAll();
     Map<Long, List<Handover>> handovers = new TreeMap<>();
     tables.forEach((tableId, table) -> handovers.put(tableId, table.handovers()));
@@ -365,7 +384,10 @@ public final class Assignments {
   private void followNodes(List<NodeRecord> liveNodes) {
     Map<Long, NodeRecord> live = new LinkedHashMap<>();
     liveNodes.forEach(node -> live.put(node.getIncarnation(), node));
-    needsBalancing |= !live.equals(nodes);
+    if (!live.equals(nodes)) {
+      needsBalancing = true;
+      nodesChangedNanos = OptionalLong.of(System.nanoTime());
+    }
     nodes = live;
     if (needsBalancing) {
       tables.values().forEach(table -> table.keepOnly(live.keySet()));

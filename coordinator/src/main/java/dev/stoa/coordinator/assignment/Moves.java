@@ -27,6 +27,11 @@ final class Moves {
     return draining.contains(node);
   }
 
+  /** Returns whether every planned move has begun. */
+  boolean areDone() {
+    return planned.isEmpty();
+  }
+
   /** Takes the nodes that want no tablets, and returns whether they have changed. */
   boolean follow(Set<Long> drainingNodes) {
     boolean changed = !draining.equals(drainingNodes);

@@ -13,6 +13,7 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.sql.SqlService;
+import dev.stoa.sql.flight.FlightSqlService;
 import io.grpc.MethodDescriptor.MethodType;
 import java.time.Clock;
 import java.time.Duration;
@@ -39,8 +40,9 @@ public final class CoordinatorServer implements AutoCloseable {
       // A statement may arrive as soon as the port is open, before its number is known here.
       CompletableFuture<Connection> connection = new CompletableFuture<>();
       SqlService sql = resources.add(new SqlService(connection::join));
+      FlightSqlService flight = resources.add(new FlightSqlService(sql.statements()));
       CoordinatorService service = new CoordinatorService(election, files);
-      RpcServer server = resources.add(RpcServer.start(config, port, service, sql));
+      RpcServer server = resources.add(RpcServer.start(config, port, service, sql, flight));
       address = server.address();
       connection.complete(resources.add(Connection.open(address, this::findHere)));
       election.start(address);

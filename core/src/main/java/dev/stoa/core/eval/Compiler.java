@@ -1,12 +1,15 @@
 package dev.stoa.core.eval;
 
+import com.google.protobuf.ByteString;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expression.Call;
 import dev.stoa.core.expression.Expression.ColumnValue;
 import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.expression.Operator;
+import dev.stoa.core.key.KeySieve;
 import dev.stoa.core.type.DataType;
+import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.LongVector;
 import java.math.BigInteger;
 import java.time.LocalDate;
@@ -15,6 +18,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
@@ -74,6 +78,17 @@ public final class Compiler {
       case IS_NULL ->
           new Unary(first(call), values -> Unary.test(values.size(), null, values::isNull));
       case IN -> new Unary(first(call), new InList(call)::test);
+      case MAY_BE_IN -> {
+        KeySieve sieve =
+            KeySieve.read((ByteString) Objects.requireNonNull(((Literal) call.operand(1)).value()));
+        yield new Unary(
+            first(call),
+            values -> {
+              long[] passed = Bits.all(values.size());
+              sieve.keep(values, passed);
+              return Unary.test(values.size(), values.nulls(), row -> Bits.get(passed, row));
+            });
+      }
       case LIKE ->
           LikePattern.of(call)
               .<Evaluator>map(pattern -> new Unary(first(call), pattern::test))

@@ -21,6 +21,13 @@ final class NumberFunctions {
       case LOG10 -> real(operator, x -> x <= 0, StrictMath::log10);
       case EXP -> real(operator, x -> false, StrictMath::exp);
       case POWER -> v -> StrictMath.pow((Double) v.get(0), (Double) v.get(1));
+      case SIN -> real(operator, Double::isInfinite, StrictMath::sin);
+      case COS -> real(operator, Double::isInfinite, StrictMath::cos);
+      case TAN -> real(operator, Double::isInfinite, StrictMath::tan);
+      case ASIN -> real(operator, x -> Math.abs(x) > 1, StrictMath::asin);
+      case ACOS -> real(operator, x -> Math.abs(x) > 1, StrictMath::acos);
+      case ATAN -> real(operator, x -> false, StrictMath::atan);
+      case ATAN2 -> v -> StrictMath.atan2((Double) v.get(0), (Double) v.get(1));
       case FLOOR -> v -> whole(v.get(0), RoundingMode.FLOOR, Math::floor);
       case CEIL -> v -> whole(v.get(0), RoundingMode.CEILING, Math::ceil);
       case ROUND -> v -> round(v.get(0), (Integer) v.get(1));

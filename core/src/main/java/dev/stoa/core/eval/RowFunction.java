@@ -26,9 +26,34 @@ final class RowFunction extends Evaluator {
     this.operands = operands;
     this.body =
         switch (call.operator()) {
-          case ABS, ROUND, FLOOR, CEIL, SQRT, LN, LOG10, EXP, POWER ->
+          case ABS,
+              ROUND,
+              FLOOR,
+              CEIL,
+              SQRT,
+              LN,
+              LOG10,
+              EXP,
+              POWER,
+              SIN,
+              COS,
+              TAN,
+              ASIN,
+              ACOS,
+              ATAN,
+              ATAN2 ->
               NumberFunctions.of(call.operator());
-          case WEEK, DOY, DOW, HOUR, MINUTE, SECOND, DATE_TRUNC, DAYS_BETWEEN ->
+          case WEEK,
+              DOY,
+              DOW,
+              HOUR,
+              MINUTE,
+              SECOND,
+              DATE_TRUNC,
+              DAYS_BETWEEN,
+              DATE_DIFF,
+              MAKE_DATE,
+              EPOCH ->
               TimeFunctions.of(call.operator());
           default -> TextFunctions.of(call.operator());
         };

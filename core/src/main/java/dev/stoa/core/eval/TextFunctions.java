@@ -1,6 +1,8 @@
 package dev.stoa.core.eval;
 
+import com.google.common.base.Splitter;
 import com.google.common.base.Utf8;
+import com.google.common.collect.Iterables;
 import com.google.common.math.LongMath;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
@@ -31,6 +33,11 @@ final class TextFunctions {
       case RTRIM -> v -> trim(v, false, true);
       case REPLACE -> v -> replace(text(v, 0), text(v, 1), text(v, 2));
       case CONCAT -> TextFunctions::concat;
+      case REVERSE -> v -> new StringBuilder(text(v, 0)).reverse().toString();
+      case REPEAT -> v -> repeat(text(v, 0), (Long) v.get(1));
+      case LPAD, RPAD ->
+          v -> pad(text(v, 0), (Long) v.get(1), text(v, 2), operator == Operator.LPAD);
+      case SPLIT_PART -> v -> part(text(v, 0), text(v, 1), (Long) v.get(2));
       case MATCHES -> TextFunctions::matches;
       default -> throw new IllegalArgumentException(operator + " is not a function of text");
     };
@@ -107,6 +114,33 @@ final class TextFunctions {
         Utf8.encodedLength(text)
             + matches * (Utf8.encodedLength(replacement) - Utf8.encodedLength(part)));
     return text.replace(part, replacement);
+  }
+
+  private static String repeat(String text, long times) {
+    if (times <= 0 || text.isEmpty()) {
+      return "";
+    }
+    checkBytes(LongMath.saturatedMultiply(Utf8.encodedLength(text), times));
+    return text.repeat((int) times);
+  }
+
+  private static String pad(String text, long wanted, String filling, boolean inFront) {
+    long size = length(text);
+    if (wanted <= size || filling.isEmpty()) {
+      return text.substring(0, offset(text, wanted, size));
+    }
+    long each = length(filling);
+    String added =
+        repeat(filling, (wanted - size) / each)
+            + filling.substring(0, offset(filling, (wanted - size) % each, each));
+    return concat(inFront ? List.of(added, text) : List.of(text, added));
+  }
+
+  private static String part(String text, String separator, long number) {
+    Iterable<String> parts =
+        separator.isEmpty() ? List.of(text) : Splitter.on(separator).split(text);
+    long index = number < 0 ? Iterables.size(parts) + number : number - 1;
+    return index < 0 || index > text.length() ? "" : Iterables.get(parts, (int) index, "");
   }
 
   private static void checkBytes(long bytes) {

@@ -63,6 +63,16 @@ public final class Expressions {
     return columns;
   }
 
+  /** Makes an expression read rows that have just the columns with these ids, in this order. */
+  public static Expression byPosition(Expression expression, List<Integer> ids) {
+    if (expression instanceof ColumnValue column) {
+      return new ColumnValue(ids.indexOf(column.columnId()) + 1, column.type());
+    }
+    return expression instanceof Call call
+        ? call.withOperands(call.operands().stream().map(part -> byPosition(part, ids)).toList())
+        : expression;
+  }
+
   private static void collectColumns(Expression expression, Set<ColumnValue> columns) {
     if (expression instanceof ColumnValue column) {
       columns.add(column);

@@ -30,7 +30,7 @@ final class FunctionSignatures {
 
   private Call resolve() {
     return switch (operator) {
-      case LOWER, UPPER -> gives(TEXT, 1, TEXT);
+      case LOWER, UPPER, REVERSE -> gives(TEXT, 1, TEXT);
       case LENGTH -> gives(WHOLE, 1, TEXT);
       case SUBSTRING -> gives(TEXT, 2, TEXT, WHOLE, WHOLE);
       case POSITION -> gives(WHOLE, 2, TEXT, TEXT);
@@ -38,14 +38,20 @@ final class FunctionSignatures {
       case REPLACE -> gives(TEXT, 3, TEXT, TEXT, TEXT);
       case CONCAT ->
           gives(TEXT, 1, Collections.nCopies(operands.size(), TEXT).toArray(DataType[]::new));
+      case REPEAT -> gives(TEXT, 2, TEXT, WHOLE);
+      case LPAD, RPAD -> gives(TEXT, 3, TEXT, WHOLE, TEXT);
+      case SPLIT_PART -> gives(TEXT, 3, TEXT, TEXT, WHOLE);
       case MATCHES -> gives(DataType.BOOLEAN, 2, TEXT, TEXT, TEXT);
-      case ABS, SQRT, LN, LOG10, EXP -> gives(REAL, 1, REAL);
-      case POWER -> gives(REAL, 2, REAL, REAL);
+      case ABS, SQRT, LN, LOG10, EXP, SIN, COS, TAN, ASIN, ACOS, ATAN -> gives(REAL, 1, REAL);
+      case POWER, ATAN2 -> gives(REAL, 2, REAL, REAL);
       case FLOOR, CEIL -> gives(rounded(0), 1, operands.get(0).type());
       case ROUND -> gives(rounded(digits()), 2, operands.get(0).type(), DataType.INT);
       case WEEK, DOY, DOW, HOUR, MINUTE, SECOND -> gives(WHOLE, 1, DataType.TIMESTAMP);
       case DATE_TRUNC -> gives(DataType.TIMESTAMP, 2, TEXT, DataType.TIMESTAMP);
       case DAYS_BETWEEN -> gives(WHOLE, 2, DataType.DATE, DataType.DATE);
+      case DATE_DIFF -> gives(WHOLE, 3, TEXT, DataType.TIMESTAMP, DataType.TIMESTAMP);
+      case MAKE_DATE -> gives(DataType.DATE, 3, WHOLE, WHOLE, WHOLE);
+      case EPOCH -> gives(REAL, 1, DataType.TIMESTAMP);
       default -> throw new IllegalArgumentException(operator + " is not a function");
     };
   }

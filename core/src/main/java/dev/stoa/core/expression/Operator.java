@@ -20,6 +20,8 @@ public enum Operator {
   IS_NULL("IS NULL"),
   /** A value, then one or more literals. NULL if none matches and one of them is NULL. */
   IN("IN"),
+  /** A value and the literal bytes of a KeySieve. True for its keys, and for a few other values. */
+  MAY_BE_IN("MAY_BE_IN"),
   /** A text, a literal pattern, and optionally a literal escape character. */
   LIKE("LIKE"),
   ADD("+"),
@@ -62,6 +64,14 @@ public enum Operator {
   REPLACE("REPLACE"),
   /** One or more texts. */
   CONCAT("||"),
+  REVERSE("REVERSE"),
+  /** A text and how often. */
+  REPEAT("REPEAT"),
+  /** A text, the length to fill or cut it to, and the filling. */
+  LPAD("LPAD"),
+  RPAD("RPAD"),
+  /** A text, a separator, and the number of a part. If negative, it counts from the last. */
+  SPLIT_PART("SPLIT_PART"),
   /** As LIKE, for a pattern that varies. */
   MATCHES("LIKE"),
   /** Of a DOUBLE. */
@@ -75,6 +85,13 @@ public enum Operator {
   LOG10("LOG10"),
   EXP("EXP"),
   POWER("POWER"),
+  SIN("SIN"),
+  COS("COS"),
+  TAN("TAN"),
+  ASIN("ASIN"),
+  ACOS("ACOS"),
+  ATAN("ATAN"),
+  ATAN2("ATAN2"),
   /** The ISO week of the year. */
   WEEK("WEEK"),
   /** The day of the year. */
@@ -87,7 +104,13 @@ public enum Operator {
   /** The name of a unit, and a TIMESTAMP. */
   DATE_TRUNC("DATE_TRUNC"),
   /** From the first DATE to the second. */
-  DAYS_BETWEEN("DAYS_BETWEEN");
+  DAYS_BETWEEN("DAYS_BETWEEN"),
+  /** The name of a unit, and two TIMESTAMPs: how many of its boundaries lie between them. */
+  DATE_DIFF("DATE_DIFF"),
+  /** A year, a month and a day. */
+  MAKE_DATE("MAKE_DATE"),
+  /** The seconds since 1970, as a DOUBLE. */
+  EPOCH("EPOCH");
 
   private final String symbol;
 

@@ -1,5 +1,6 @@
 package dev.stoa.core.expression;
 
+import com.google.protobuf.ByteString;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression.Call;
 import dev.stoa.core.expression.Expression.Literal;
@@ -88,6 +89,15 @@ public final class Signatures {
         require(count >= 2, operator, operands);
         requireConstants(operator, operands);
         yield new Call(operator, comparable(operator, operands), DataType.BOOLEAN);
+      }
+      case MAY_BE_IN -> {
+        require(
+            count == 2
+                && operands.get(1) instanceof Literal set
+                && set.value() instanceof ByteString,
+            operator,
+            operands);
+        yield new Call(operator, operands, DataType.BOOLEAN);
       }
       case AND, OR, NOT -> {
         require(

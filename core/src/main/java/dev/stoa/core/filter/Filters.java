@@ -13,6 +13,7 @@ import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.expression.Operator;
 import dev.stoa.core.key.Cut;
+import dev.stoa.core.key.KeySieve;
 import dev.stoa.core.key.ValueRange;
 import dev.stoa.core.key.ValueRanges;
 import dev.stoa.core.type.DataType;
@@ -20,6 +21,7 @@ import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.Values;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -88,6 +90,12 @@ public final class Filters {
             : match(
                 column, call, Bounds.anyOf(list.members()), () -> points(list.members()), negated);
       }
+      case MAY_BE_IN ->
+          !negated
+                  && call.operand(1) instanceof Literal set
+                  && set.value() instanceof ByteString bytes
+              ? new SieveFilter(column.columnId(), KeySieve.read(bytes))
+              : null;
       case LIKE ->
           LikePattern.of(call)
               .map(pattern -> startingWith(column, call, pattern.prefix(), negated))
@@ -156,7 +164,8 @@ public final class Filters {
 
   /**
    * Joins the ranges of each column into one and runs them first, as they are cheapest. The other
-   * parts keep their order, so that one which guards another against an error still does.
+   * tests of one column follow, none of which can fail. The rest keep their order, so that one
+   * which guards another against an error still does.
    */
   private static Filter conjunction(List<Filter> parts) {
     Map<Integer, RangeTest> ranges = new LinkedHashMap<>();
@@ -174,6 +183,9 @@ public final class Filters {
     }
     List<Filter> ordered = new ArrayList<>();
     ranges.forEach((columnId, range) -> ordered.add(new ColumnFilter(columnId, range, false)));
+    others.sort(
+        Comparator.comparingInt(
+            part -> part instanceof ColumnFilter ? 0 : part instanceof SieveFilter ? 1 : 2));
     ordered.addAll(others);
     return new AllOf(ordered);
   }

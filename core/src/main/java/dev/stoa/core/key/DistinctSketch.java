@@ -1,15 +1,10 @@
 package dev.stoa.core.key;
 
-import dev.stoa.core.vector.BytesVector;
-import dev.stoa.core.vector.DoubleVector;
-import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.Vector;
-import dev.stoa.core.vector.WideVector;
 import it.unimi.dsi.fastutil.longs.LongAVLTreeSet;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
 import it.unimi.dsi.fastutil.longs.LongSet;
 import it.unimi.dsi.fastutil.longs.LongSortedSet;
-import java.math.BigInteger;
 import java.util.List;
 
 /**
@@ -29,7 +24,7 @@ public final class DistinctSketch {
   /** Takes NULL as one more value. */
   public void add(Vector values) {
     for (int row = 0; row < values.size(); row++) {
-      addHash(hash(values, row) >>> 1);
+      addHash(KeyHash.ofValue(values, row) >>> 1);
     }
   }
 
@@ -53,25 +48,5 @@ public final class DistinctSketch {
     return least.size() < KEPT
         ? least.size()
         : Math.round((KEPT - 1) * (Long.MAX_VALUE / (double) least.lastLong()));
-  }
-
-  private static long hash(Vector values, int row) {
-    if (values.isNull(row)) {
-      return Long.MIN_VALUE;
-    }
-    if (values instanceof BytesVector strings) {
-      return KeyHash.of(strings, row);
-    }
-    long value;
-    if (values instanceof IntegerVector integers) {
-      value = integers.get(row);
-    } else if (values instanceof DoubleVector doubles) {
-      value = DoubleVector.rank(doubles.get(row));
-    } else {
-      BigInteger wide = ((WideVector) values).get(row);
-      value = wide.longValue() + (wide.bitLength() < Long.SIZE ? 0 : KeyHash.mix(wide.hashCode()));
-    }
-    // Zero would hash to zero, and so seem rarer than it is.
-    return KeyHash.mix(value + Integer.MAX_VALUE);
   }
 }

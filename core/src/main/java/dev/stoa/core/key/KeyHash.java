@@ -1,7 +1,12 @@
 package dev.stoa.core.key;
 
 import dev.stoa.core.vector.BytesVector;
+import dev.stoa.core.vector.DoubleVector;
+import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.LittleEndian;
+import dev.stoa.core.vector.Vector;
+import dev.stoa.core.vector.WideVector;
+import java.math.BigInteger;
 
 /** The 64-bit hash of a byte string. It places keys in tablets, so it is part of the format. */
 public final class KeyHash {
@@ -26,6 +31,30 @@ public final class KeyHash {
       }
     }
     return mix(hash ^ tail);
+  }
+
+  /** Hashes a value of any type, so that equal values agree whatever their vectors' form. */
+  static long ofValue(Vector values, int row) {
+    if (values.isNull(row)) {
+      return Long.MIN_VALUE;
+    }
+    if (values instanceof BytesVector strings) {
+      return of(strings, row);
+    }
+    if (values instanceof IntegerVector integers) {
+      return ofInteger(integers.get(row));
+    }
+    if (values instanceof DoubleVector doubles) {
+      return ofInteger(DoubleVector.rank(doubles.get(row)));
+    }
+    BigInteger wide = ((WideVector) values).get(row);
+    return ofInteger(
+        wide.longValue()
+            + (wide.bitLength() < Long.SIZE ? 0 : mix(wide.shiftRight(Long.SIZE).longValue() + 1)));
+  }
+
+  static long ofInteger(long value) {
+    return mix(value + Integer.MAX_VALUE); // Else zero would hash to zero.
   }
 
   /** Returns the part of a hash that tablets divide among them, from 0 to 2^32 - 1. */

@@ -44,7 +44,8 @@ public final class ScanMerger {
     } else {
       aggregation.add(partial);
       if (aggregation.heapBytes() > memoryBytes) {
-        throw overBudget("groups", "Group by fewer distinct values, or filter more");
+        throw overBudget(
+            "groups", "Group by fewer distinct values, filter more, or run it in Spark");
       }
     }
     return ready;

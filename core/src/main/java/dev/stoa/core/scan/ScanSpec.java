@@ -4,6 +4,7 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Aggregate;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
+import dev.stoa.core.expression.Operator;
 import dev.stoa.core.key.SortKey;
 import dev.stoa.core.type.DataType;
 import java.util.LinkedHashSet;
@@ -68,6 +69,13 @@ public record ScanSpec(
   /** Returns this scan with its order, which may be empty, and its limit replaced. */
   public ScanSpec top(List<SortKey> newOrder, long newLimit) {
     return new ScanSpec(filter, outputs, aggregated, aggregates, newOrder, newLimit);
+  }
+
+  /** Returns this scan with one more condition, which sees only rows that passed the filter. */
+  public ScanSpec and(Expression condition) {
+    Expression both =
+        filter == null ? condition : Expressions.call(Operator.AND, filter, condition);
+    return new ScanSpec(both, outputs, aggregated, aggregates, order, limit);
   }
 
   /** Returns this scan with each of its expressions replaced by one of the same type. */

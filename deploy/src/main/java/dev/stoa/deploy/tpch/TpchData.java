@@ -14,10 +14,15 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.VectorBuilder;
+import io.trino.tpch.CustomerGenerator;
 import io.trino.tpch.Distributions;
 import io.trino.tpch.LineItemGenerator;
+import io.trino.tpch.NationGenerator;
 import io.trino.tpch.OrderGenerator;
 import io.trino.tpch.PartGenerator;
+import io.trino.tpch.PartSupplierGenerator;
+import io.trino.tpch.RegionGenerator;
+import io.trino.tpch.SupplierGenerator;
 import io.trino.tpch.TextPool;
 import io.trino.tpch.TpchColumn;
 import io.trino.tpch.TpchEntity;
@@ -101,6 +106,31 @@ public final class TpchData {
               table,
               io.trino.tpch.TpchTable.PART.getColumns(),
               new PartGenerator(scale, 1, 1, distributions, text.get()));
+      case PARTSUPP ->
+          batches(
+              table,
+              io.trino.tpch.TpchTable.PART_SUPPLIER.getColumns(),
+              new PartSupplierGenerator(scale, 1, 1, text.get()));
+      case CUSTOMER ->
+          batches(
+              table,
+              io.trino.tpch.TpchTable.CUSTOMER.getColumns(),
+              new CustomerGenerator(scale, 1, 1, distributions, text.get()));
+      case SUPPLIER ->
+          batches(
+              table,
+              io.trino.tpch.TpchTable.SUPPLIER.getColumns(),
+              new SupplierGenerator(scale, 1, 1, distributions, text.get()));
+      case NATION ->
+          batches(
+              table,
+              io.trino.tpch.TpchTable.NATION.getColumns(),
+              new NationGenerator(distributions, text.get()));
+      case REGION ->
+          batches(
+              table,
+              io.trino.tpch.TpchTable.REGION.getColumns(),
+              new RegionGenerator(distributions, text.get()));
     };
   }
 

@@ -9,11 +9,16 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 
-/** The tables that {@link TpchQuery} reads, with their primary keys. */
+/** The tables, with their primary keys. */
 public enum TpchTable {
   LINEITEM(io.trino.tpch.TpchTable.LINE_ITEM.getColumns(), "l_orderkey", "l_linenumber"),
   ORDERS(io.trino.tpch.TpchTable.ORDERS.getColumns(), "o_orderkey"),
-  PART(io.trino.tpch.TpchTable.PART.getColumns(), "p_partkey");
+  PART(io.trino.tpch.TpchTable.PART.getColumns(), "p_partkey"),
+  PARTSUPP(io.trino.tpch.TpchTable.PART_SUPPLIER.getColumns(), "ps_partkey", "ps_suppkey"),
+  CUSTOMER(io.trino.tpch.TpchTable.CUSTOMER.getColumns(), "c_custkey"),
+  SUPPLIER(io.trino.tpch.TpchTable.SUPPLIER.getColumns(), "s_suppkey"),
+  NATION(io.trino.tpch.TpchTable.NATION.getColumns(), "n_nationkey"),
+  REGION(io.trino.tpch.TpchTable.REGION.getColumns(), "r_regionkey");
 
   @SuppressWarnings("ImmutableEnumChecker") // A schema is immutable.
   private final Schema schema;

@@ -239,7 +239,8 @@ class EvolutionJobsTest {
           .hasMessageContaining(cancelled.id() + " was cancelled");
 
       Connection lost = Connection.open(first.address());
-      assertThatThrownBy(() -> lost.sql("COPY TABLE t TO unheard", job -> lost.close()))
+      assertThatThrownBy(
+              () -> lost.sql("COPY TABLE t TO unheard", Duration.ZERO, job -> lost.close()))
           .isInstanceOf(Failure.class);
 
       AtomicBoolean restarted = new AtomicBoolean();

@@ -25,7 +25,7 @@ import org.apache.zookeeper.KeeperException;
 final class ProcessCluster implements AutoCloseable {
   /** Small and quick to start, since they share few cores and are killed often. */
   private static final String JAVA_OPTIONS =
-      "-Xmx256m -Xmn48m -Xshare:auto -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData"
+      "--add-opens=java.base/java.nio=ALL-UNNAMED -Xmx256m -Xmn48m -Xshare:auto -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData"
           + " -XX:+ExitOnOutOfMemoryError -XX:+DisplayVMOutputToStderr"
           + " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
           + " --add-opens=java.base/java.nio=ALL-UNNAMED";

@@ -8,6 +8,7 @@ import dev.stoa.client.StoaClient;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.deploy.tpch.TpchData;
 import dev.stoa.deploy.tpch.TpchQuery;
+import dev.stoa.deploy.tpch.TpchSuite;
 import dev.stoa.deploy.tpch.TpchTable;
 import dev.stoa.it.SharedCluster;
 import java.nio.file.Path;
@@ -45,6 +46,10 @@ class TpchTest {
         data.writeCsv(table, csv);
         duckDb.load(table, csv);
         data.load(table, connection, rows -> {});
+      }
+      for (int number = 1; number <= TpchSuite.QUERIES; number++) {
+        String sql = TpchSuite.query(number);
+        Answer.of(stoa.sql(sql)).check(duckDb.query(sql), sql);
       }
       Random literals = new Random(1);
       for (TpchQuery query : TpchQuery.values()) {

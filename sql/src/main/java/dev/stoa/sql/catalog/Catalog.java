@@ -8,6 +8,7 @@ import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableOptions;
+import dev.stoa.sql.syntax.NearNames;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -32,6 +33,10 @@ public interface Catalog {
       TableOptions options,
       boolean ifNotExists,
       @Nullable RequestId request);
+
+  /** Begins a load that creates its table when it commits. */
+  Table.Load beginLoad(
+      String name, Schema schema, int tablets, TableOptions options, @Nullable RequestId request);
 
   void drop(String name, boolean ifExists, @Nullable RequestId request);
 
@@ -61,7 +66,16 @@ public interface Catalog {
 
   /** As {@link #find}, but fails with TABLE_NOT_FOUND. */
   default Table table(String name) {
-    return find(name).orElseThrow(() -> notFound(name));
+    return find(name).orElseThrow(() -> missing(name));
+  }
+
+  /** Returns the failure for a name that no table has, with the one that was probably meant. */
+  default Failure missing(String name) {
+    return Failure.of(
+        ErrorCode.TABLE_NOT_FOUND,
+        "%s%s",
+        notFound(name).getMessage(),
+        NearNames.hint(name, tableNames()));
   }
 
   static Failure notFound(String name) {

@@ -48,6 +48,12 @@ public final class ClusterCatalog implements Catalog {
   }
 
   @Override
+  public Table.Load beginLoad(
+      String name, Schema schema, int tablets, TableOptions options, @Nullable RequestId request) {
+    return ClusterTable.adapt(connection.get().beginLoad(name, schema, tablets, options, request));
+  }
+
+  @Override
   public void drop(String name, boolean ifExists, @Nullable RequestId request) {
     connection.get().dropTable(name, ifExists, request);
   }

@@ -45,6 +45,11 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
   }
 
   @Override
+  public long rowEstimate() {
+    return handle.rowEstimate();
+  }
+
+  @Override
   public TableOptions options() {
     return handle.options();
   }
@@ -113,11 +118,14 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
 
   @Override
   public Load beginLoad(@Nullable RequestId request) {
-    dev.stoa.client.internal.Load load = client.beginLoad(handle, request);
+    return adapt(client.beginLoad(handle, request));
+  }
+
+  static Load adapt(dev.stoa.client.internal.Load load) {
     return new Load() {
       @Override
       public void add(Batch rows) {
-        checking(schema().columns(), () -> load.write(load.prepare(rows)));
+        checking(load.schema().columns(), () -> load.write(load.prepare(rows)));
       }
 
       @Override

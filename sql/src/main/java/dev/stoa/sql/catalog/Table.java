@@ -31,6 +31,9 @@ public interface Table {
 
   int tablets();
 
+  /** Returns about how many rows there are. */
+  long rowEstimate();
+
   TableOptions options();
 
   /** Returns the optime at which the table appeared. */

@@ -19,8 +19,8 @@ public record AtMostOne(Step input, int countColumn) implements Step {
   }
 
   @Override
-  public Cursor open(Execution execution) {
-    Cursor rows = execution.open(input);
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
+    Cursor rows = execution.open(input, wanted);
     return () -> {
       Batch batch = rows.next();
       for (int row = 0; batch != null && row < batch.rows(); row++) {

@@ -1,6 +1,7 @@
 package dev.stoa.sql.execution;
 
 import dev.stoa.core.eval.BatchPage;
+import dev.stoa.core.expression.Expression;
 import dev.stoa.core.key.SortKey;
 import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.ScanMerger;
@@ -10,13 +11,14 @@ import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Does to another step's rows what a node does to a table's, with the same kernels. */
-record Compute(Step input, ScanSpec spec) implements Step {
+public record Compute(Step input, ScanSpec spec) implements Step {
   private static final long WORKER_BYTES = 8 << 20;
 
   @Override
@@ -37,8 +39,14 @@ record Compute(Step input, ScanSpec spec) implements Step {
   }
 
   @Override
-  public Cursor open(Execution execution) {
-    Cursor rows = execution.open(input);
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
+    List<WantedKeys> ofInput = new ArrayList<>();
+    for (WantedKeys keys : wanted) {
+      if (keys.sourceIn(spec).orElse(null) instanceof Expression.ColumnValue column) {
+        ofInput.add(keys.at(column.columnId() - 1));
+      }
+    }
+    Cursor rows = execution.open(input, ofInput);
     Deque<Batch> ready = new ArrayDeque<>();
     ScanMerger merger = new ScanMerger(spec, execution.budgetBytes() / 2);
     ScanWorker worker =

@@ -13,7 +13,7 @@ public record Constant(List<DataType> types, Batch rows) implements Step {
   }
 
   @Override
-  public Cursor open(Execution execution) {
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
     return Cursor.of(List.of(rows));
   }
 

@@ -5,6 +5,7 @@ import dev.stoa.core.key.SortKey;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.sql.syntax.SqlText;
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -18,23 +19,33 @@ public record Description(String title, List<String> details, List<String> label
   /** Returns the lines for a whole plan, with the counters of the scans that have run. */
   public static List<String> explain(Step plan, Execution execution) {
     List<String> lines = new ArrayList<>();
-    explain(plan, execution, "", lines);
+    explain(plan, execution, "", lines, new IdentityHashMap<>());
     return lines;
   }
 
   @CanIgnoreReturnValue
   private static List<String> explain(
-      Step step, Execution execution, String indent, List<String> lines) {
+      Step step,
+      Execution execution,
+      String indent,
+      List<String> lines,
+      IdentityHashMap<Step, Description> seen) {
+    Description earlier = seen.get(step);
+    if (earlier != null) {
+      lines.add(indent + "The same rows as above: " + earlier.title());
+      return earlier.labels();
+    }
     int start = lines.size();
     List<String> inputLabels = new ArrayList<>();
     for (Step input : step.inputs()) {
-      inputLabels.addAll(explain(input, execution, indent + "  ", lines));
+      inputLabels.addAll(explain(input, execution, indent + "  ", lines, seen));
     }
     Description description = step.describe(inputLabels);
     List<String> own = new ArrayList<>(List.of(indent + description.title()));
     Stream.concat(description.details().stream(), execution.report(step).stream())
         .forEach(detail -> own.add(indent + "    " + detail));
     lines.addAll(start, own);
+    seen.put(step, description);
     return description.labels();
   }
 

@@ -2,6 +2,7 @@ package dev.stoa.sql.execution;
 
 import com.google.common.base.Suppliers;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchStream;
 import dev.stoa.proto.api.ErrorCode;
@@ -44,8 +45,8 @@ public final class Execution implements AutoCloseable {
         step,
         Suppliers.memoize(
             () -> {
-              HeldRows held = new HeldRows(this, "a subquery that is read twice");
-              held.readAll(step.open(this));
+              HeldRows held = new HeldRows(this, "rows that are read twice");
+              held.readAll(step.open(this, List.of()));
               return held.batches();
             }));
   }
@@ -63,8 +64,12 @@ public final class Execution implements AutoCloseable {
 
   /** Starts a step. */
   public Cursor open(Step step) {
+    return open(step, List.of());
+  }
+
+  Cursor open(Step step, List<WantedKeys> wanted) {
     Supplier<List<Batch>> rows = shared.get(step);
-    return rows == null ? step.open(this) : Cursor.of(rows.get());
+    return rows == null ? step.open(this, wanted) : Cursor.of(rows.get());
   }
 
   /** Counts memory against the budget until it is released or the statement ends. */
@@ -86,8 +91,8 @@ public final class Execution implements AutoCloseable {
     return read.asOf() == Table.NOW ? snapshot : read.asOf();
   }
 
-  Table.RunningScan scan(Scan step) {
-    Table.RunningScan scan = step.table().scan(step.spec(), snapshotOf(step));
+  Table.RunningScan scan(Scan step, ScanSpec spec) {
+    Table.RunningScan scan = step.table().scan(spec, snapshotOf(step));
     scans.add(scan.rows());
     if (cancelled) { // The canceller may have missed this scan.
       cancel();

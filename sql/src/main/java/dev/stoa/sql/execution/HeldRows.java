@@ -5,6 +5,8 @@ import dev.stoa.core.vector.Batch;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Rows that a step keeps, counted against the statement's memory. */
 final class HeldRows {
@@ -18,6 +20,7 @@ final class HeldRows {
   private final String purpose;
   private final Deque<Batch> batches = new ArrayDeque<>();
   private long bytes;
+  private long rows;
 
   HeldRows(Execution execution, String purpose) {
     this.execution = execution;
@@ -28,15 +31,47 @@ final class HeldRows {
     return bytes;
   }
 
+  long rows() {
+    return rows;
+  }
+
+  /** Counts more memory until {@link #release}. */
+  void count(long more) {
+    execution.reserve(more, purpose);
+    bytes += more;
+  }
+
+  /**
+   * Holds all of an input when a row is first asked for, and releases it after the result's last.
+   */
+  Cursor whole(Cursor input, Supplier<Cursor> result) {
+    return new Cursor() {
+      private @Nullable Cursor made;
+
+      @Override
+      public @Nullable Batch next() {
+        if (made == null) {
+          readAll(input);
+          made = result.get();
+        }
+        Batch batch = made.next();
+        if (batch == null) {
+          made = Cursor.of(List.of());
+          release();
+        }
+        return batch;
+      }
+    };
+  }
+
   /** Keeps the input's next batch; returns false at its end. */
   boolean readFrom(Cursor input) {
     Batch batch = input.next();
     if (batch == null) {
       return false;
     }
-    long cost = COPIES * batch.valueBytes() + (long) INDEX_BYTES_PER_ROW * batch.rows();
-    execution.reserve(cost, purpose);
-    bytes += cost;
+    count(COPIES * batch.valueBytes() + (long) INDEX_BYTES_PER_ROW * batch.rows());
+    rows += batch.rows();
     batches.add(batch);
     return true;
   }

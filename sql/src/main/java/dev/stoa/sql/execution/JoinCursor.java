@@ -1,48 +1,42 @@
 package dev.stoa.sql.execution;
 
 import dev.stoa.core.expression.Expression;
-import dev.stoa.core.key.BytesTable;
-import dev.stoa.core.key.OrderedForm;
-import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
-import dev.stoa.core.vector.BytesVector;
 import dev.stoa.core.vector.IntegerVector;
-import dev.stoa.core.vector.Vector;
-import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs a {@link Join}. It needs no estimates to build on the smaller input: it always reads from
- * the input of which it holds less, so the first to end is the smaller. The other then streams
- * past.
+ * Runs a {@link Join}. It reads the input that should be smaller, builds a table of it, and only
+ * then starts the other, whose scans get the table's keys as a filter.
+ *
+ * <p>If the first input outgrows the forecast, the join reads on from whichever it holds less of,
+ * and builds on the first to end. So a wrong forecast costs time, but little memory.
  */
 final class JoinCursor implements Cursor {
-  private static final int NONE = -1;
+  /** So many rows are held whatever was expected of the other input. */
+  private static final int FEW_ROWS = 100_000;
+
+  private static final int BUDGET_SHARES = 4;
 
   private final Join join;
   private final Execution execution;
-  private final Side left;
-  private final Side right;
+  private final JoinInput left;
+  private final JoinInput right;
   private @Nullable Cursor joined;
 
-  JoinCursor(Join join, Execution execution) {
+  JoinCursor(Join join, Execution execution, List<WantedKeys> wanted) {
     this.join = join;
     this.execution = execution;
-    this.left = new Side(true);
-    this.right = new Side(false);
+    this.left = new JoinInput(join, true, execution, wanted);
+    this.right = new JoinInput(join, false, execution, wanted);
   }
 
   @Override
   public @Nullable Batch next() {
-    while (joined == null) {
-      Side smaller = left.held.bytes() < right.held.bytes() ? left : right;
-      if (!smaller.held.readFrom(smaller.rows)) {
-        joined = new Matcher(smaller, smaller.isLeft ? right : left);
-      }
+    if (joined == null) {
+      joined = new Matcher(readSmaller());
     }
     Batch batch = joined.next();
     if (batch == null) {
@@ -53,104 +47,69 @@ final class JoinCursor implements Cursor {
     return batch;
   }
 
-  /** One input. */
-  private final class Side {
-    final boolean isLeft;
-    final boolean keepsUnmatched;
-    final List<DataType> types;
-    final Cursor rows;
-    final HeldRows held = new HeldRows(execution, "a join");
-
-    Side(boolean isLeft) {
-      Step step = isLeft ? join.left() : join.right();
-      this.isLeft = isLeft;
-      this.keepsUnmatched =
-          join.kind() == Join.Kind.FULL
-              || join.kind() == (isLeft ? Join.Kind.LEFT : Join.Kind.RIGHT);
-      this.types = step.types();
-      this.rows = execution.open(step);
-    }
-
-    Vector column(Batch batch, Join.Key key) {
-      return batch.column(isLeft ? key.left() : key.right());
-    }
-
-    BytesVector keys(Batch batch) {
-      return OrderedForm.encode(
-          join.keys().stream().map(key -> column(batch, key)).toList(), batch.rows());
-    }
-
-    /** Joins rows of this side to as many of the other. */
-    Batch beside(Batch own, Batch other) {
-      return isLeft ? Batches.sideBySide(own, other) : Batches.sideBySide(other, own);
-    }
-
-    /** Returns the rows that an outer join adds for a batch. */
-    Cursor unmatched(Batch batch, BitSet matched) {
-      if (!keepsUnmatched) {
-        return Cursor.of(List.of());
+  private JoinInput readSmaller() {
+    JoinInput next = left.expectedRows() < right.expectedRows() ? left : right;
+    double mostRows = Math.max(FEW_ROWS, other(next).expectedRows());
+    boolean asForecast = true;
+    while (next.holdMore()) {
+      asForecast &=
+          next.held.rows() <= mostRows
+              && next.held.bytes() <= execution.budgetBytes() / BUDGET_SHARES;
+      if (!asForecast) {
+        next = left.held.bytes() < right.held.bytes() ? left : right;
       }
-      Cursor alone =
-          Batches.gather(
-              batch, IntStream.range(0, batch.rows()).filter(row -> !matched.get(row)).toArray());
-      List<DataType> otherTypes = (isLeft ? right : left).types;
-      return () -> {
-        Batch own = alone.next();
-        return own == null ? null : beside(own, Batches.nulls(otherTypes, own.rows()));
-      };
     }
+    return next;
+  }
+
+  private JoinInput other(JoinInput input) {
+    return input.isLeft ? right : left;
   }
 
   /** The table of the build side's rows, and the probe side's way past it. */
   private final class Matcher implements Cursor {
-    private final Side build;
-    private final Side probe;
+    private final JoinInput build;
+    private final JoinInput probe;
     private final Cursor probeRows;
-    private final Batch buildRows;
+    private final JoinTable table;
     private final long buildRowBytes;
-    private final BytesTable distinctKeys = new BytesTable();
-
-    /** For each key's number its first row, and for each row the next with the same key. */
-    private final int[] firstRows;
-
-    private final int[] nextRows;
-    private final BitSet buildMatched = new BitSet();
+    private final long[] buildMatched;
+    private int[] probePositions = {};
+    private int[] buildPositions = {};
     private Cursor current = Cursor.of(List.of());
     private boolean probeEnded;
 
-    Matcher(Side build, Side probe) {
+    Matcher(JoinInput build) {
       this.build = build;
-      this.probe = probe;
-      this.probeRows = probe.held.followedBy(probe.rows);
-      this.buildRows = build.held.takeAll(build.types);
-      this.buildRowBytes = Batches.widestRow(buildRows);
-      int rows = buildRows.rows();
-      this.firstRows = new int[rows];
-      this.nextRows = new int[rows];
-      Arrays.fill(firstRows, NONE);
-      long[] eligible = Bits.all(rows);
-      for (Join.Key key : join.keys()) {
-        Bits.andNot(eligible, key.nullsMatch() ? null : build.column(buildRows, key).nulls());
+      this.probe = other(build);
+      this.probeRows = probe.held.followedBy(probe::next);
+      this.table = new JoinTable(join, build);
+      this.buildRowBytes = Batches.widestRow(table.rows);
+      this.buildMatched = Bits.none(table.rows.rows());
+      if (join.tactics().sendsKeys() && !probe.keepsUnmatched) {
+        sendKeys();
       }
-      BytesVector keys = build.keys(buildRows);
-      for (int row = rows - 1; row >= 0; row--) {
-        if (Bits.get(eligible, row)) {
-          int number = distinctKeys.add(keys, row);
-          nextRows[row] = firstRows[number];
-          firstRows[number] = row;
-        }
-      }
-      String report = "built on: " + (build.isLeft ? "first" : "second") + " input, rows: " + rows;
+      String report =
+          "built on: " + (build.isLeft ? "first" : "second") + " input, rows: " + table.rows.rows();
       execution.report(join, () -> report);
+    }
+
+    private void sendKeys() {
+      for (int i = 0; i < join.keys().size(); i++) {
+        int column = join.keys().get(i).of(probe.isLeft);
+        table
+            .valuesOf(i, join.keys().get(i).nullsMatch())
+            .ifPresent(keys -> probe.want(WantedKeys.of(column, probe.types.get(column), keys)));
+      }
     }
 
     @Override
     public @Nullable Batch next() {
       Batch batch = current.next();
       while (batch == null && !probeEnded) {
-        Batch more = distinctKeys.size() == 0 && !probe.keepsUnmatched ? null : probeRows.next();
+        Batch more = table.isEmpty() && !probe.keepsUnmatched ? null : probeRows.next();
         probeEnded = more == null;
-        current = more == null ? build.unmatched(buildRows, buildMatched) : new Probe(more);
+        current = more == null ? build.alone(table.rows, buildMatched) : new Probe(more);
         batch = current.next();
       }
       return batch;
@@ -159,49 +118,68 @@ final class JoinCursor implements Cursor {
     /** The result for one batch of the probe side, which may be far larger than the batch. */
     private final class Probe implements Cursor {
       private final Batch rows;
-      private final BytesVector keys;
-      private final BitSet matched = new BitSet();
-      private final int[] probePositions;
-      private final int[] buildPositions;
+      private final int[] firstCandidates;
+      private final long[] matched;
+      private final int pairsAtOnce;
       private int row = -1;
-      private int candidate = NONE;
-      private @Nullable Cursor unmatched;
+      private int candidate = JoinTable.NONE;
+      private @Nullable Cursor rest;
 
       Probe(Batch rows) {
         this.rows = rows;
-        this.keys = probe.keys(rows);
-        this.probePositions =
-            new int[Batches.rowsPerBatch(buildRowBytes + Batches.widestRow(rows))];
-        this.buildPositions = new int[probePositions.length];
+        this.firstCandidates = table.find(probe.keys(rows));
+        this.matched = Bits.none(rows.rows());
+        this.pairsAtOnce = Batches.rowsPerBatch(buildRowBytes + Batches.widestRow(rows));
+        if (probePositions.length < pairsAtOnce) {
+          probePositions = new int[pairsAtOnce];
+          buildPositions = new int[pairsAtOnce];
+        }
+        if (!join.kind().givesPairs() && join.condition() == null) {
+          markByKeys();
+          rest = probe.alone(rows, matched);
+        }
       }
 
       @Override
       public @Nullable Batch next() {
-        while (unmatched == null) {
+        while (rest == null) {
           execution.checkNotCancelled();
-          int count = findPairs();
-          if (count == 0) {
-            unmatched = probe.unmatched(rows, matched);
+          int found = findPairs();
+          if (found == 0) {
+            rest = probe.alone(rows, matched);
           } else {
-            Batch pairs = accept(count);
-            if (pairs.rows() > 0) {
-              return pairs;
+            int accepted = accept(found);
+            if (accepted > 0 && join.kind().givesPairs()) {
+              return pairs(accepted);
             }
           }
         }
-        return unmatched.next();
+        return rest.next();
+      }
+
+      /** Visits each row of the table once at most, however many rows match it. */
+      private void markByKeys() {
+        for (int sought = 0; sought < rows.rows(); sought++) {
+          int match = firstCandidates[sought];
+          if (match != JoinTable.NONE) {
+            Bits.set(matched, sought);
+          }
+          while (match != JoinTable.NONE && !Bits.get(buildMatched, match)) {
+            Bits.set(buildMatched, match);
+            match = table.after(match);
+          }
+        }
       }
 
       private int findPairs() {
         int count = 0;
-        while (count < probePositions.length) {
-          if (candidate != NONE) {
+        while (count < pairsAtOnce) {
+          if (candidate != JoinTable.NONE) {
             probePositions[count] = row;
             buildPositions[count++] = candidate;
-            candidate = nextRows[candidate];
+            candidate = table.after(candidate);
           } else if (row + 1 < rows.rows()) {
-            int number = distinctKeys.find(keys, ++row);
-            candidate = number < 0 ? NONE : firstRows[number];
+            candidate = firstCandidates[++row];
           } else {
             break;
           }
@@ -209,23 +187,26 @@ final class JoinCursor implements Cursor {
         return count;
       }
 
-      /** Returns the pairs that satisfy the condition, and marks their rows as matched. */
-      private Batch accept(int count) {
-        Batch pairs =
-            probe.beside(rows.take(probePositions, count), buildRows.take(buildPositions, count));
+      /** Keeps the pairs that satisfy the condition, marks their rows, and returns their number. */
+      private int accept(int count) {
         Expression condition = join.condition();
         IntegerVector verdicts =
-            condition == null ? null : (IntegerVector) Batches.evaluate(condition, pairs);
-        int[] kept = new int[count];
-        int keptCount = 0;
+            condition == null ? null : (IntegerVector) Batches.evaluate(condition, pairs(count));
+        int kept = 0;
         for (int pair = 0; pair < count; pair++) {
           if (verdicts == null || (!verdicts.isNull(pair) && verdicts.get(pair) != 0)) {
-            matched.set(probePositions[pair]);
-            buildMatched.set(buildPositions[pair]);
-            kept[keptCount++] = pair;
+            Bits.set(matched, probePositions[pair]);
+            Bits.set(buildMatched, buildPositions[pair]);
+            probePositions[kept] = probePositions[pair];
+            buildPositions[kept++] = buildPositions[pair];
           }
         }
-        return keptCount == count ? pairs : pairs.take(kept, keptCount);
+        return kept;
+      }
+
+      private Batch pairs(int count) {
+        return probe.beside(
+            rows.take(probePositions, count), table.rows.take(buildPositions, count));
       }
     }
   }

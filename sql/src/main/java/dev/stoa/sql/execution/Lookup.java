@@ -1,7 +1,6 @@
 package dev.stoa.sql.execution;
 
 import dev.stoa.core.expression.Expression;
-import dev.stoa.core.expression.Expression.Call;
 import dev.stoa.core.expression.Expression.ColumnValue;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.scan.ScanSpec;
@@ -36,16 +35,7 @@ public record Lookup(Table table, long asOf, KeyFilter key, List<Column> read) i
     List<Integer> ids = rest.columns().stream().map(ColumnValue::columnId).toList();
     return Optional.of(
         new Lookup(scan.table(), scan.asOf(), key.get(), schema.columns(ids))
-            .compute(rest.map(expression -> byPosition(expression, ids))));
-  }
-
-  private static Expression byPosition(Expression expression, List<Integer> ids) {
-    if (expression instanceof ColumnValue column) {
-      return new ColumnValue(ids.indexOf(column.columnId()) + 1, column.type());
-    }
-    return expression instanceof Call call
-        ? call.withOperands(call.operands().stream().map(part -> byPosition(part, ids)).toList())
-        : expression;
+            .compute(rest.map(expression -> Expressions.byPosition(expression, ids))));
   }
 
   @Override
@@ -54,7 +44,7 @@ public record Lookup(Table table, long asOf, KeyFilter key, List<Column> read) i
   }
 
   @Override
-  public Cursor open(Execution execution) {
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
     execution.checkNotCancelled();
     List<Batch> found = table.get(key.key(), read, execution.snapshotOf(this)).stream().toList();
     execution.report(this, () -> "rows found: " + found.size());

@@ -23,7 +23,7 @@ public final class MemoryPool {
   void take(long held, long bytes, String purpose) {
     if (held + bytes > statementBytes) {
       throw Failure.limitExceeded(
-          "The statement exceeds its memory budget of %d MiB for %s. Ask for less, or give the coordinator a larger heap.",
+          "The statement exceeds its memory budget of %d MiB for %s. Ask for less, give the coordinator a larger heap, or run it in Spark.",
           statementBytes >> 20, purpose);
     }
     if (used.addAndGet(bytes) > totalBytes) {

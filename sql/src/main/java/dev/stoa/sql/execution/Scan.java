@@ -1,5 +1,6 @@
 package dev.stoa.sql.execution;
 
+import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.key.SortKey;
 import dev.stoa.core.scan.ScanSpec;
@@ -7,6 +8,7 @@ import dev.stoa.core.type.DataType;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.syntax.SqlText;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -30,9 +32,24 @@ public record Scan(Table table, long asOf, ScanSpec spec) implements Read {
   }
 
   @Override
-  public Cursor open(Execution execution) {
-    Table.RunningScan scan = execution.scan(this);
-    execution.report(this, () -> describe(scan.counters().get()));
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
+    ScanSpec narrowed = spec;
+    List<Expression> keys = new ArrayList<>();
+    for (WantedKeys some : wanted) {
+      Expression key = some.sourceIn(spec).orElse(null);
+      if (key != null) {
+        narrowed = narrowed.and(some.test().apply(key));
+        keys.add(key);
+      }
+    }
+    Table.RunningScan scan = execution.scan(this, narrowed);
+    execution.report(
+        this,
+        () ->
+            describe(scan.counters().get())
+                + (keys.isEmpty()
+                    ? ""
+                    : ", filtered by a join's keys: " + new SqlText(this::columnName).of(keys)));
     return () -> {
       execution.checkNotCancelled();
       return scan.rows().next();

@@ -25,7 +25,7 @@ public record SetFilter(Step left, Step right, boolean keepsPaired) implements S
   }
 
   @Override
-  public Cursor open(Execution execution) {
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
     return new Pairing(execution);
   }
 

@@ -18,7 +18,7 @@ public record Skip(Step input, long count) implements Step {
   }
 
   @Override
-  public Cursor open(Execution execution) {
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
     Cursor rows = execution.open(input);
     return new Cursor() {
       private long left = count;

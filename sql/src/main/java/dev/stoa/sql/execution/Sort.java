@@ -6,7 +6,6 @@ import dev.stoa.core.key.SortKey;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Orders all of its input, in memory. */
 public record Sort(Step input, List<SortKey> order) implements Step {
@@ -21,27 +20,14 @@ public record Sort(Step input, List<SortKey> order) implements Step {
   }
 
   @Override
-  public Cursor open(Execution execution) {
-    Cursor rows = execution.open(input);
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
     HeldRows held = new HeldRows(execution, "a sort");
-    return new Cursor() {
-      private @Nullable Cursor sorted;
-
-      @Override
-      public @Nullable Batch next() {
-        if (sorted == null) {
-          held.readAll(rows);
+    return held.whole(
+        execution.open(input, wanted),
+        () -> {
           Batch all = held.takeAll(types());
-          sorted = Batches.gather(all, BytesSort.order(OrderedForm.encode(all, order)));
-        }
-        Batch batch = sorted.next();
-        if (batch == null) {
-          sorted = Cursor.of(List.of());
-          held.release();
-        }
-        return batch;
-      }
-    };
+          return Batches.gather(all, BytesSort.order(OrderedForm.encode(all, order)));
+        });
   }
 
   @Override

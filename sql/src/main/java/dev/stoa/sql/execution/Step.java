@@ -17,7 +17,7 @@ public interface Step extends Source {
   List<Step> inputs();
 
   /** Others call {@link Execution#open}. */
-  Cursor open(Execution execution);
+  Cursor open(Execution execution, List<WantedKeys> wanted);
 
   /** Describes the step, given the labels of its inputs' columns, one input after another. */
   Description describe(List<String> inputLabels);

@@ -9,16 +9,16 @@ import org.jspecify.annotations.Nullable;
 /** The rows of each input in turn. The inputs have the same types. */
 public record UnionAll(List<DataType> types, List<Step> inputs) implements Step {
   @Override
-  public Cursor open(Execution execution) {
+  public Cursor open(Execution execution, List<WantedKeys> wanted) {
     Iterator<Step> unopened = inputs.iterator();
     return new Cursor() {
-      private Cursor current = execution.open(unopened.next());
+      private Cursor current = execution.open(unopened.next(), wanted);
 
       @Override
       public @Nullable Batch next() {
         Batch batch = current.next();
         while (batch == null && unopened.hasNext()) {
-          current = execution.open(unopened.next());
+          current = execution.open(unopened.next(), wanted);
           batch = current.next();
         }
         return batch;

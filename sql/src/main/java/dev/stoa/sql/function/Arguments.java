@@ -12,6 +12,13 @@ import java.util.stream.IntStream;
 
 /** The arguments of one call, with the conversions that SQL makes without being asked. */
 record Arguments(String function, List<Expression> all) {
+  static Arguments counted(String function, List<Expression> all, int min, int max) {
+    if (all.size() < min || all.size() > max) {
+      throw Failure.invalidRequest("%s cannot take %d arguments.", function, all.size());
+    }
+    return new Arguments(function, all);
+  }
+
   int count() {
     return all.size();
   }

@@ -17,6 +17,8 @@ final class Conditions {
   private static final Literal TRUE = new Literal(DataType.BOOLEAN, true);
   private static final Literal FALSE = new Literal(DataType.BOOLEAN, false);
 
+  private static final int MAX_COMPARED = 32;
+
   private Conditions() {}
 
   static void define(Functions functions) {
@@ -50,6 +52,9 @@ final class Conditions {
     functions.define("CASE", 3, Functions.MANY, Conditions::choose);
     functions.define("COALESCE", 1, Functions.MANY, Conditions::coalesce);
     functions.alias("IFNULL", "COALESCE");
+    functions.define("IF", 3, Conditions::choose);
+    functions.define("GREATEST", 1, Functions.MANY, a -> extreme(Operator.GREATER_OR_EQUAL, a));
+    functions.define("LEAST", 1, Functions.MANY, a -> extreme(Operator.LESS_OR_EQUAL, a));
     functions.define(
         "NULLIF",
         2,
@@ -141,6 +146,24 @@ final class Conditions {
     List<Expression> values = Arguments.unify(arguments.all());
     return choose(
         values.stream().limit(values.size() - 1).map(value -> not(isNull(value))).toList(), values);
+  }
+
+  /** Picks the first value that is not NULL and that none of the later ones beats. */
+  private static Expression extreme(Operator asGood, Arguments arguments) {
+    if (arguments.count() > MAX_COMPARED) {
+      throw Failure.limitExceeded(
+          "%s takes at most %d arguments.", arguments.function(), MAX_COMPARED);
+    }
+    List<Expression> values = Arguments.unify(arguments.all());
+    List<Expression> wins = new ArrayList<>();
+    for (int i = 0; i + 1 < values.size(); i++) {
+      List<Expression> tests = new ArrayList<>(List.of(not(isNull(values.get(i)))));
+      for (Expression later : values.subList(i + 1, values.size())) {
+        tests.add(call(Operator.OR, isNull(later), compare(asGood, values.get(i), later)));
+      }
+      wins.add(call(Operator.AND, tests));
+    }
+    return choose(wins, values);
   }
 
   /** There is one result more than there are conditions: the default. */

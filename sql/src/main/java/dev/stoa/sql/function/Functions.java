@@ -7,11 +7,13 @@ import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.expression.Signatures;
 import dev.stoa.core.type.DataType;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.sql.syntax.NearNames;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Every scalar operator and function, by the name or symbol that SQL gives it. */
 public final class Functions {
@@ -43,16 +45,24 @@ public final class Functions {
     if (definition == null) {
       throw unsupported(name);
     }
-    if (arguments.size() < definition.minArguments()
-        || arguments.size() > definition.maxArguments()) {
-      throw Failure.invalidRequest("%s cannot take %d arguments.", key, arguments.size());
-    }
-    return definition.build().apply(new Arguments(key, arguments));
+    return definition
+        .build()
+        .apply(
+            Arguments.counted(
+                key, arguments, definition.minArguments(), definition.maxArguments()));
   }
 
   public static Failure unsupported(String name) {
     return Failure.of(
-        ErrorCode.UNSUPPORTED, "Stoa does not support the function %s.", Ascii.toUpperCase(name));
+        ErrorCode.UNSUPPORTED,
+        "Stoa does not support the function %s.%s",
+        Ascii.toUpperCase(name),
+        NearNames.hint(
+            name,
+            Stream.concat(
+                    ALL.definitions.keySet().stream(),
+                    Stream.of(WindowFunction.values()).map(Enum::name))
+                .toList()));
   }
 
   /** Converts the two sides of an equality to one type, in which equal values are identical. */

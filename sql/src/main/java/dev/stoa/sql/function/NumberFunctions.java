@@ -4,6 +4,7 @@ import static dev.stoa.core.expression.Expressions.call;
 
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expression.Literal;
+import dev.stoa.core.expression.Expressions;
 import dev.stoa.core.expression.Operator;
 import dev.stoa.core.type.DataType;
 import java.util.List;
@@ -36,11 +37,34 @@ final class NumberFunctions {
     functions.define("FLOOR", 1, a -> call(Operator.FLOOR, a.number(0)));
     functions.define("CEIL", 1, a -> call(Operator.CEIL, a.number(0)));
     functions.alias("CEILING", "CEIL");
-    for (Operator operator : List.of(Operator.SQRT, Operator.LN, Operator.LOG10, Operator.EXP)) {
+    for (Operator operator :
+        List.of(
+            Operator.SQRT,
+            Operator.LN,
+            Operator.LOG10,
+            Operator.EXP,
+            Operator.SIN,
+            Operator.COS,
+            Operator.TAN,
+            Operator.ASIN,
+            Operator.ACOS,
+            Operator.ATAN)) {
       functions.define(operator.name(), 1, a -> call(operator, a.allAs(DataType.DOUBLE)));
     }
     functions.define("POWER", 2, a -> call(Operator.POWER, a.allAs(DataType.DOUBLE)));
     functions.alias("POW", "POWER");
+    functions.define("ATAN2", 2, a -> call(Operator.ATAN2, a.allAs(DataType.DOUBLE)));
+    functions.define("PI", 0, a -> new Literal(DataType.DOUBLE, Math.PI));
+    functions.define("SIGN", 1, a -> sign(a.number(0)));
+    functions.define(
+        "TRUNC",
+        1,
+        a ->
+            call(
+                Operator.CASE,
+                compareWithZero(Operator.LESS, a.number(0)),
+                call(Operator.CEIL, a.get(0)),
+                call(Operator.FLOOR, a.get(0))));
   }
 
   private static Expression sum(Operator operator, Arguments arguments) {
@@ -54,7 +78,18 @@ final class NumberFunctions {
     if (!value.type().isExactNumber()) {
       return call(Operator.ABS, value);
     }
-    Expression negative = call(Operator.LESS, value, new Literal(DataType.INT, 0));
-    return call(Operator.CASE, negative, call(Operator.NEGATE, value), value);
+    return call(
+        Operator.CASE, compareWithZero(Operator.LESS, value), call(Operator.NEGATE, value), value);
+  }
+
+  private static Expression sign(Expression value) {
+    return call(
+        Operator.SUBTRACT,
+        Expressions.cast(compareWithZero(Operator.GREATER, value), DataType.INT),
+        Expressions.cast(compareWithZero(Operator.LESS, value), DataType.INT));
+  }
+
+  private static Expression compareWithZero(Operator comparison, Expression value) {
+    return call(comparison, value, new Literal(DataType.INT, 0));
   }
 }

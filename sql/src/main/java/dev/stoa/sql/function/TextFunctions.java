@@ -40,6 +40,47 @@ final class TextFunctions {
     defineOfTexts(functions, Operator.LTRIM, 1, 2);
     defineOfTexts(functions, Operator.RTRIM, 1, 2);
     defineOfTexts(functions, Operator.REPLACE, 3, 3);
+    defineOfTexts(functions, Operator.REVERSE, 1, 1);
+    functions.define("STRPOS", 2, TextFunctions::positionOfSecond);
+    functions.alias("INSTR", "STRPOS");
+    functions.define("CONTAINS", 2, a -> call(Operator.GREATER, positionOfSecond(a), whole(0)));
+    functions.define("STARTS_WITH", 2, a -> call(Operator.EQUAL, positionOfSecond(a), whole(1)));
+    functions.define(
+        "ENDS_WITH",
+        2,
+        a ->
+            call(
+                Operator.EQUAL,
+                call(
+                    Operator.POSITION,
+                    call(Operator.REVERSE, text(a, 1)),
+                    call(Operator.REVERSE, text(a, 0))),
+                whole(1)));
+    functions.define("LEFT", 2, a -> left(text(a, 0), a.as(1, DataType.BIGINT)));
+    functions.define(
+        "RIGHT",
+        2,
+        a ->
+            call(
+                Operator.REVERSE,
+                left(call(Operator.REVERSE, text(a, 0)), a.as(1, DataType.BIGINT))));
+    functions.define("REPEAT", 2, a -> call(Operator.REPEAT, text(a, 0), a.as(1, DataType.BIGINT)));
+    for (Operator operator : List.of(Operator.LPAD, Operator.RPAD)) {
+      functions.define(
+          operator.name(),
+          2,
+          3,
+          a ->
+              call(
+                  operator,
+                  text(a, 0),
+                  a.as(1, DataType.BIGINT),
+                  a.count() == 2 ? new Literal(DataType.VARCHAR, " ") : text(a, 2)));
+    }
+    functions.define(
+        "SPLIT_PART",
+        3,
+        a -> call(Operator.SPLIT_PART, text(a, 0), text(a, 1), a.as(2, DataType.BIGINT)));
     functions.define("||", 2, a -> concat(a, UnaryOperator.identity()));
     functions.define(
         "CONCAT",
@@ -55,6 +96,29 @@ final class TextFunctions {
         minArguments,
         maxArguments,
         a -> call(operator, a.allAs(DataType.VARCHAR)));
+  }
+
+  private static Expression text(Arguments arguments, int position) {
+    return arguments.as(position, DataType.VARCHAR);
+  }
+
+  private static Expression whole(long number) {
+    return new Literal(DataType.BIGINT, number);
+  }
+
+  private static Expression positionOfSecond(Arguments arguments) {
+    return call(Operator.POSITION, text(arguments, 1), text(arguments, 0));
+  }
+
+  /** A negative count is of the characters to leave out. */
+  private static Expression left(Expression text, Expression count) {
+    Expression kept =
+        call(
+            Operator.CASE,
+            call(Operator.LESS, count, whole(0)),
+            call(Operator.ADD, call(Operator.LENGTH, text), count),
+            count);
+    return call(Operator.SUBSTRING, text, whole(1), kept);
   }
 
   private static Expression like(List<Expression> operands) {

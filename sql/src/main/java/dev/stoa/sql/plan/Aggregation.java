@@ -47,13 +47,15 @@ final class Aggregation {
     }
   }
 
+  private final Compiler compiler;
   private final Relation rows;
   private final List<Expression> keys;
 
   /** Where each measure is in the result. */
   private final Map<Measure, Expression> results = new HashMap<>();
 
-  private Aggregation(Relation rows, List<Expression> keys) {
+  private Aggregation(Compiler compiler, Relation rows, List<Expression> keys) {
+    this.compiler = compiler;
     this.rows = rows;
     this.keys = keys;
   }
@@ -70,7 +72,7 @@ final class Aggregation {
       }
     }
     Relation rows = compiler.compile(node.getInput(), read.build());
-    return new Aggregation(rows, rows.columns(node.getGroupSet().toList()))
+    return new Aggregation(compiler, rows, rows.columns(node.getGroupSet().toList()))
         .compile(node.getAggCallList());
   }
 
@@ -160,7 +162,7 @@ final class Aggregation {
               .getKey()
               .map(value -> ofDistinct(value, aggregates))
               .orElseGet(() -> group(keys, aggregates));
-      joined = joined == null ? step : new Join(Join.Kind.INNER, joined, step, joinKeys, null);
+      joined = joined == null ? step : compiler.join(Join.Kind.INNER, joined, step, joinKeys, null);
       width += keys.size();
       for (Measure measure : branch.getValue()) {
         results.put(measure, new ColumnValue(++width, measure.aggregate().type()));

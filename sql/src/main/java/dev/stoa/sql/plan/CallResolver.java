@@ -5,6 +5,7 @@ import com.google.common.primitives.Ints;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.sql.function.Functions;
+import dev.stoa.sql.function.WindowFunction;
 import dev.stoa.sql.syntax.QueryText;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,11 +13,13 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.apache.calcite.sql.SqlCall;
+import org.apache.calcite.sql.SqlJoin;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
 import org.apache.calcite.sql.SqlOperator;
+import org.apache.calcite.sql.SqlOrderBy;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlUnresolvedFunction;
 import org.apache.calcite.sql.fun.SqlBetweenOperator;
@@ -40,8 +43,14 @@ final class CallResolver extends SqlShuttle {
           "MAX", SqlStdOperatorTable.MAX,
           "AVG", SqlStdOperatorTable.AVG);
 
+  /** Its place among the operands of a SELECT. */
+  private static final int WINDOW_CLAUSE = 6;
+
   private final List<Expression.Literal> literals;
   private final ColumnNames names;
+
+  /** The WINDOW clause of the innermost query. */
+  private SqlNodeList windows = SqlNodeList.EMPTY;
 
   CallResolver(List<Expression.Literal> literals, ColumnNames names) {
     this.literals = literals;
@@ -50,14 +59,36 @@ final class CallResolver extends SqlShuttle {
 
   @Override
   public SqlNode visit(SqlCall original) {
-    if (original instanceof SqlSelect select) {
-      names.nameExpressions(select);
+    SqlNodeList outerWindows = windows;
+    if ((original instanceof SqlOrderBy ordered ? ordered.query : original)
+        instanceof SqlSelect select) {
+      windows = select.getWindowList();
     }
-    SqlCall call = (SqlCall) Objects.requireNonNull(super.visit(original));
     try {
-      return resolve(call);
+      checkWindows(original);
+      if (original instanceof SqlSelect select) {
+        names.nameExpressions(select);
+        select.setOperand(WINDOW_CLAUSE, SqlNodeList.EMPTY);
+      }
+      SqlCall call =
+          original.getKind() == SqlKind.OVER ? WindowSyntax.read(original, windows) : original;
+      return resolve((SqlCall) Objects.requireNonNull(super.visit(call)));
     } catch (Failure failure) {
-      throw OpaqueOperator.locate(failure, call.getParserPosition());
+      throw OpaqueOperator.locate(failure, original.getParserPosition());
+    } finally {
+      windows = outerWindows;
+    }
+  }
+
+  private static void checkWindows(SqlCall call) {
+    if (call instanceof SqlSelect select) {
+      WindowSyntax.refuseIn("WHERE", select.getWhere());
+      WindowSyntax.refuseIn("GROUP BY", select.getGroup());
+      WindowSyntax.refuseIn("HAVING", select.getHaving());
+    } else if (call instanceof SqlJoin join) {
+      WindowSyntax.refuseIn("ON", join.getCondition());
+    } else if (AGGREGATES.containsKey(Ascii.toUpperCase(call.getOperator().getName()))) {
+      call.getOperandList().forEach(operand -> WindowSyntax.refuseIn("an aggregate", operand));
     }
   }
 
@@ -66,6 +97,9 @@ final class CallResolver extends SqlShuttle {
     List<SqlNode> operands = call.getOperandList();
     if (operator instanceof SqlUnresolvedFunction) {
       return resolveFunction(call, Ascii.toUpperCase(operator.getName()));
+    }
+    if (operator instanceof OpaqueOperator) {
+      return call;
     }
     return switch (call.getKind()) {
       case PLUS, MINUS -> sum(call);
@@ -89,6 +123,16 @@ final class CallResolver extends SqlShuttle {
     }
     if (call.getFunctionQuantifier() != null) {
       throw Functions.unsupported(name + " as an aggregate");
+    }
+    if (WindowFunction.named(name).isPresent()) {
+      throw Failure.invalidRequest("%s needs OVER and a window.", name);
+    }
+    Integer unbound =
+        name.startsWith(QueryText.UNBOUND)
+            ? Ints.tryParse(name.substring(QueryText.UNBOUND.length()))
+            : null;
+    if (unbound != null) {
+      return new Placeholder(unbound).createCall(call.getParserPosition());
     }
     Integer index = name.startsWith(QueryText.MARK) ? Ints.tryParse(name.substring(1)) : null;
     if (index != null && index >= 0 && index < literals.size()) {

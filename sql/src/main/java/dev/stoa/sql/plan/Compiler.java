@@ -12,6 +12,9 @@ import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Constant;
+import dev.stoa.sql.execution.Join.Key;
+import dev.stoa.sql.execution.Join.Kind;
+import dev.stoa.sql.execution.Join.Tactics;
 import dev.stoa.sql.execution.Lookup;
 import dev.stoa.sql.execution.Scan;
 import dev.stoa.sql.execution.SetFilter;
@@ -27,6 +30,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.calcite.plan.RelDigest;
 import org.apache.calcite.plan.RelOptUtil;
@@ -53,10 +57,12 @@ final class Compiler {
   private final Tables tables;
   private final QueryText query;
   private final boolean pushdown;
-  private final Map<RelDigest, Relation> limits = new HashMap<>();
+  private final Estimates estimates;
+  private final Map<RelDigest, Relation> reusable = new HashMap<>();
   private int operators;
 
-  Compiler(Tables tables, QueryText query, boolean pushdown) {
+  Compiler(Tables tables, QueryText query, boolean pushdown, Statistics statistics) {
+    this.estimates = new Estimates(statistics);
     this.tables = tables;
     this.query = query;
     this.pushdown = pushdown;
@@ -67,7 +73,7 @@ final class Compiler {
     return new QueryPlan(
         columnNames,
         result.select(result.columns(columns)),
-        limits.values().stream().map(rows -> (Step) rows.source()).toList());
+        reusable.values().stream().map(rows -> (Step) rows.source()).toList());
   }
 
   /** Returns a node's rows, with at least the needed columns. */
@@ -83,9 +89,11 @@ final class Compiler {
     } else if (node instanceof Project project) {
       return project(project, needed);
     } else if (node instanceof org.apache.calcite.rel.core.Aggregate aggregate) {
-      return Aggregation.compile(aggregate, this);
+      return once(aggregate, () -> Aggregation.compile(aggregate, this));
     } else if (node instanceof Sort sort) {
-      return sort.fetch == null && sort.offset == null ? sort(sort, needed) : limit(sort);
+      return sort.fetch == null && sort.offset == null
+          ? sort(sort, needed)
+          : once(sort, () -> sort(sort, allColumns(sort)));
     } else if (node instanceof Join join) {
       return Joining.compile(join, needed, this);
     } else if (node instanceof SetOp operation) {
@@ -94,6 +102,35 @@ final class Compiler {
       return values(values);
     }
     throw Failure.of(ErrorCode.UNSUPPORTED, "Stoa cannot run %s.", node.getRelTypeName());
+  }
+
+  /** Compiles an input of a join, whose columns are at {@code offset} among the needed ones. */
+  Relation compileAt(int offset, RelNode input, ImmutableBitSet needed) {
+    ImmutableBitSet own = needed.intersect(allColumns(input).shift(offset));
+    ImmutableBitSet inInput = own.shift(-offset);
+    Relation rows = compile(input, inInput);
+    return rows.withColumns(zip(own, rows.columns(inInput.asList())));
+  }
+
+  Estimates estimates() {
+    return estimates;
+  }
+
+  dev.stoa.sql.execution.Join join(
+      Kind kind, Step left, Step right, List<Key> keys, @Nullable Expression condition) {
+    Tactics tactics = new Tactics(estimates.of(left).rows(), estimates.of(right).rows(), pushdown);
+    return new dev.stoa.sql.execution.Join(kind, left, right, keys, condition, tactics);
+  }
+
+  /** Returns the AND of some conditions, or null for none. */
+  @Nullable Expression condition(List<RexNode> conjuncts, Map<Integer, Expression> columns) {
+    List<Expression> parts =
+        translate(conjuncts, columns).stream()
+            .map(conjunct -> Expressions.cast(conjunct, DataType.BOOLEAN))
+            .toList();
+    return parts.size() > 1
+        ? Expressions.call(Operator.AND, parts)
+        : parts.isEmpty() ? null : parts.get(0);
   }
 
   static Failure unsupportedSubquery() {
@@ -107,10 +144,13 @@ final class Compiler {
   }
 
   /** Returns a node's rows with these expressions as their columns, from position 0. */
-  Relation compute(RelNode input, List<RexNode> expressions) {
-    Relation rows = compile(input, RelOptUtil.InputFinder.bits(expressions, null));
+  private Relation compute(RelNode input, List<RexNode> expressions) {
+    Windowing.Windowed computed = Windowing.compile(input, expressions, this);
+    Relation rows = computed.rows();
     return rows.withColumns(
-        zip(ImmutableBitSet.range(expressions.size()), translate(expressions, rows.columns())));
+        zip(
+            ImmutableBitSet.range(expressions.size()),
+            translate(computed.expressions(), rows.columns())));
   }
 
   private Relation scan(List<String> path, ImmutableBitSet needed) {
@@ -144,22 +184,20 @@ final class Compiler {
     Relation rows =
         compile(
             filter.getInput(), needed.union(RelOptUtil.InputFinder.bits(filter.getCondition())));
-    List<Expression> conjuncts =
-        translate(RelOptUtil.conjunctions(filter.getCondition()), rows.columns()).stream()
-            .map(conjunct -> Expressions.cast(conjunct, DataType.BOOLEAN))
-            .toList();
-    return conjuncts.isEmpty()
-        ? rows
-        : rows.where(
-            conjuncts.size() == 1 ? conjuncts.get(0) : Expressions.call(Operator.AND, conjuncts));
+    Expression condition =
+        condition(RelOptUtil.conjunctions(filter.getCondition()), rows.columns());
+    return condition == null ? rows : rows.where(condition);
   }
 
-  /** Which rows a limit keeps may differ from run to run, so equal limits become one step. */
-  private Relation limit(Sort sort) {
-    Relation rows = limits.get(sort.getRelDigest());
+  /**
+   * Makes one step of equal nodes. Which rows a limit keeps may differ from run to run, and groups
+   * are usually far fewer than the rows behind them.
+   */
+  private Relation once(RelNode node, Supplier<Relation> compilation) {
+    Relation rows = reusable.get(node.getRelDigest());
     if (rows == null) {
-      rows = sort(sort, allColumns(sort));
-      limits.put(sort.getRelDigest(), rows);
+      rows = compilation.get();
+      reusable.put(node.getRelDigest(), rows);
     }
     return rows;
   }

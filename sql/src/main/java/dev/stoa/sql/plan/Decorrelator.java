@@ -23,6 +23,7 @@ import org.apache.calcite.rel.logical.LogicalJoin;
 import org.apache.calcite.rel.logical.LogicalProject;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexBuilder;
+import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexCorrelVariable;
 import org.apache.calcite.rex.RexFieldAccess;
 import org.apache.calcite.rex.RexInputRef;
@@ -58,8 +59,32 @@ final class Decorrelator {
     this.rex = correlate.getCluster().getRexBuilder();
     this.outerColumns = outerColumnsOf(correlate.getRight());
     this.width = outerColumns.cardinality();
-    this.domain =
-        LogicalAggregate.create(correlate.getLeft(), List.of(), outerColumns, null, List.of());
+    this.domain = distinct(correlate.getLeft(), outerColumns.asList());
+  }
+
+  /**
+   * Returns the distinct values of some columns. It looks past the subqueries that were joined
+   * before, or each would triple the work of the next.
+   */
+  private static RelNode distinct(RelNode rows, List<Integer> columns) {
+    if (rows instanceof Join join
+        && join.getJoinType() == JoinRelType.LEFT
+        && columns.stream().allMatch(column -> column < widthOf(join.getLeft()))) {
+      return distinct(join.getLeft(), columns);
+    }
+    if (rows instanceof Project project
+        && columns.stream()
+            .allMatch(column -> project.getProjects().get(column) instanceof RexInputRef)) {
+      return distinct(
+          project.getInput(),
+          columns.stream()
+              .map(column -> ((RexInputRef) project.getProjects().get(column)).getIndex())
+              .toList());
+    }
+    List<RexNode> chosen =
+        columns.stream().<RexNode>map(column -> RexInputRef.of(column, rows.getRowType())).toList();
+    return LogicalAggregate.create(
+        project(rows, chosen), List.of(), ImmutableBitSet.range(columns.size()), null, List.of());
   }
 
   /** Works from the inside out: to an inner subquery, columns from further out are constants. */
@@ -158,7 +183,10 @@ final class Decorrelator {
     JoinRelType type = join.getJoinType();
     boolean onRight = type == JoinRelType.RIGHT || !outerColumnsOf(join.getRight()).isEmpty();
     boolean onLeft =
-        type == JoinRelType.LEFT || !onRight || !outerColumnsOf(join.getLeft()).isEmpty();
+        type == JoinRelType.LEFT
+            || !type.projectsRight()
+            || !onRight
+            || !outerColumnsOf(join.getLeft()).isEmpty();
     RelNode left = onLeft ? forDomain(join.getLeft()) : join.getLeft();
     RelNode right = onRight ? forDomain(join.getRight()) : join.getRight();
     int leftShift = onLeft ? width : 0;
@@ -187,6 +215,20 @@ final class Decorrelator {
           @Override
           public RexNode visitInputRef(RexInputRef column) {
             return new RexInputRef(moved.applyAsInt(column.getIndex()), column.getType());
+          }
+
+          @Override
+          public RexNode visitCall(RexCall original) {
+            RexNode bound = super.visitCall(original);
+            if (!(bound instanceof RexCall call) || !(call.getOperator() instanceof WindowCall)) {
+              return bound;
+            }
+            // Each row of the domain has partitions of its own.
+            List<RexNode> operands = new ArrayList<>(call.getOperands());
+            for (int column = 0; column < width; column++) {
+              operands.add(new RexInputRef(domainStart + column, typeOf(domain, column)));
+            }
+            return call.clone(call.getType(), operands);
           }
 
           @Override

@@ -18,6 +18,7 @@ public final class PlanCache {
   private static final int BASE_CHARACTERS = 1 << 10;
 
   private final boolean pushdown;
+  private final Statistics statistics = new Statistics();
   private final LongAdder planned = new LongAdder();
   private final Cache<QueryText.Template, LogicalPlan> plans =
       Caffeine.newBuilder()
@@ -41,19 +42,19 @@ public final class PlanCache {
     LogicalPlan logical = logicalPlan(query, tables);
     List<String> names =
         logical.columnNames().stream().map(name -> ColumnNames.display(name, query)).toList();
-    return new Compiler(tables, query, pushdown)
+    return new Compiler(tables, query, pushdown, statistics)
         .compile(logical.root(), IntStream.range(0, names.size()).boxed().toList(), names);
   }
 
   /** Plans a query of one column with as much as possible in the nodes. */
   public QueryPlan planInNodes(QueryText query, Tables tables) {
-    return new Compiler(tables, query, true)
+    return new Compiler(tables, query, true, statistics)
         .compile(logicalPlan(query, tables).root(), List.of(0), List.of());
   }
 
   /** Plans only the query's columns at these positions, and leaves them without names. */
   public QueryPlan plan(QueryText query, Tables tables, List<Integer> columns) {
-    return new Compiler(tables, query, pushdown)
+    return new Compiler(tables, query, pushdown, statistics)
         .compile(logicalPlan(query, tables).root(), columns, List.of());
   }
 

@@ -5,7 +5,7 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.Limits;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.sql.catalog.Catalog;
+import dev.stoa.sql.syntax.NearNames;
 import dev.stoa.sql.syntax.QueryText;
 import java.util.List;
 import java.util.Objects;
@@ -26,6 +26,8 @@ import org.apache.calcite.plan.hep.HepProgram;
 import org.apache.calcite.prepare.CalciteCatalogReader;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.RelRoot;
+import org.apache.calcite.rel.core.Filter;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.rules.CoreRules;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexNode;
@@ -98,11 +100,21 @@ final class Planner {
           CoreRules.FILTER_CORRELATE,
           CoreRules.FILTER_INTO_JOIN,
           CoreRules.JOIN_CONDITION_PUSH,
-          CoreRules.FILTER_PROJECT_TRANSPOSE,
+          CoreRules.FILTER_PROJECT_TRANSPOSE
+              .config
+              .withOperandFor(
+                  Filter.class,
+                  filter -> !RexUtil.containsCorrelation(filter.getCondition()),
+                  Project.class,
+                  project -> !WindowCall.isIn(project.getProjects()))
+              .toRule(),
           CoreRules.FILTER_AGGREGATE_TRANSPOSE);
 
   private static final Pattern NO_TABLE =
       Pattern.compile("Object '(.*)' not found(?: within '\\$[a-z0-9]+')?", Pattern.DOTALL);
+
+  private static final Pattern NO_COLUMN =
+      Pattern.compile("Column '(.*)' not found in (?:any table|table '.*')", Pattern.DOTALL);
 
   private Planner() {}
 
@@ -116,7 +128,7 @@ final class Planner {
           .forEach(Throwables::throwIfUnchecked);
       throw query.syntaxError(e.getPos() == null ? 1 : e.getPos().getLineNum());
     } catch (RuntimeException | AssertionError e) {
-      throw explain(e, query);
+      throw explain(e, query, tables);
     }
   }
 
@@ -141,7 +153,7 @@ final class Planner {
     RelRoot root =
         new SqlToRelConverter(null, validator, catalog, cluster, Planner::convertletFor, CONVERTER)
             .convertQuery(validated, false, true);
-    RelNode plan = apply(SUBQUERIES_TO_JOINS, root.project());
+    RelNode plan = apply(SUBQUERIES_TO_JOINS, SemiJoins.introduce(root.project()));
     plan = Decorrelator.decorrelate(apply(FILTERS_DOWN, plan));
     plan = apply(FILTERS_DOWN, plan);
     cluster.invalidateMetadataQuery();
@@ -197,7 +209,7 @@ final class Planner {
   }
 
   /** Finds the message for users in what Calcite threw, which it may have wrapped many times. */
-  private static Failure explain(Throwable thrown, QueryText query) {
+  private static Failure explain(Throwable thrown, QueryText query, Tables tables) {
     for (Throwable cause : Throwables.getCausalChain(thrown)) {
       if (cause instanceof VirtualMachineError error) {
         throw error;
@@ -209,7 +221,7 @@ final class Planner {
         Failure failure =
             located.getCause() instanceof Failure own
                 ? own
-                : reword(String.valueOf(located.getCause().getMessage()));
+                : reword(String.valueOf(located.getCause().getMessage()), tables);
         return query.failure(located.getPosLine(), failure.code(), failure.getMessage());
       }
     }
@@ -220,10 +232,15 @@ final class Planner {
         ValueText.quote(Throwables.getRootCause(thrown).toString().lines().findFirst().orElse("")));
   }
 
-  private static Failure reword(String message) {
+  private static Failure reword(String message, Tables tables) {
+    Matcher noColumn = NO_COLUMN.matcher(message);
+    if (noColumn.matches()) {
+      return Failure.invalidRequest(
+          "%s.%s", message, NearNames.hint(noColumn.group(1), tables.columnNames()));
+    }
     Matcher noTable = NO_TABLE.matcher(message);
     if (noTable.matches()) {
-      return Catalog.notFound(noTable.group(1));
+      return tables.missing(noTable.group(1));
     }
     if (message.contains("signature " + QueryText.MARK + "ADD_")) {
       return Failure.of(

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.calcite.util.ImmutableBitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,10 @@ record Relation(Source source, @Nullable Expression filter, Map<Integer, Express
         IntStream.range(0, all.size())
             .boxed()
             .collect(Collectors.toMap(position -> position, all::get)));
+  }
+
+  ImmutableBitSet positions() {
+    return ImmutableBitSet.of(columns.keySet());
   }
 
   Expression column(int position) {

@@ -27,12 +27,14 @@ final class Routine extends OpaqueOperator {
 
   @Override
   public RelDataType inferReturnType(SqlOperatorBinding binding) {
-    List<Expression> arguments =
-        IntStream.range(0, binding.getOperandCount())
-            .mapToObj(position -> standIn(binding, position))
-            .toList();
-    Expression result = Functions.call(getName(), arguments);
+    Expression result = Functions.call(getName(), standIns(binding));
     return Types.toCalcite(result.type(), true);
+  }
+
+  static List<Expression> standIns(SqlOperatorBinding binding) {
+    return IntStream.range(0, binding.getOperandCount())
+        .mapToObj(position -> standIn(binding, position))
+        .toList();
   }
 
   private static Expression standIn(SqlOperatorBinding binding, int position) {

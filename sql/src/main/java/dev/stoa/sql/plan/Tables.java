@@ -1,11 +1,14 @@
 package dev.stoa.sql.plan;
 
+import dev.stoa.core.error.Failure;
+import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Names;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.catalog.History;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.syntax.QueryText;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -40,7 +43,20 @@ public final class Tables {
         .orElse(Table.NOW);
   }
 
+  public Failure missing(String name) {
+    return catalog.missing(name);
+  }
+
   Table get(String name) {
-    return find(name).orElseThrow(() -> Catalog.notFound(name));
+    return find(name).orElseThrow(() -> missing(name));
+  }
+
+  /** Returns the columns of the tables that have been looked up. */
+  List<String> columnNames() {
+    return byName.values().stream()
+        .flatMap(Optional::stream)
+        .flatMap(table -> table.schema().columns().stream())
+        .map(Column::name)
+        .toList();
   }
 }

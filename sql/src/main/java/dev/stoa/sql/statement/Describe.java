@@ -17,6 +17,11 @@ record Describe(String name) implements Statement {
       List.of(DataType.VARCHAR, DataType.VARCHAR, DataType.BOOLEAN, DataType.INT, DataType.VARCHAR);
 
   @Override
+  public Heading heading(Context context) {
+    return new Heading(NAMES, TYPES);
+  }
+
+  @Override
   public Result run(Context context) {
     Schema schema = context.catalog().table(name).schema();
     BatchBuilder rows = new BatchBuilder(TYPES);

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.sql.execution.Cursor;
 import dev.stoa.sql.execution.Description;
+import dev.stoa.sql.plan.ParameterTypes;
 import dev.stoa.sql.plan.QueryPlan;
 import dev.stoa.sql.plan.Tables;
 import dev.stoa.sql.syntax.Token;
@@ -29,6 +30,16 @@ record Explain(Statement statement, boolean analyze) implements Statement {
       throw tokens.unsupported(first, "EXPLAIN ANALYZE of this statement; leave out ANALYZE");
     }
     return new Explain(statement, analyze);
+  }
+
+  @Override
+  public Heading heading(Context context) {
+    return Heading.ofLines("plan");
+  }
+
+  @Override
+  public void findParameterTypes(ParameterTypes types) {
+    statement.findParameterTypes(types);
   }
 
   @Override

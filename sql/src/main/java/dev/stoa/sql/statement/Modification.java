@@ -3,10 +3,10 @@ package dev.stoa.sql.statement;
 import dev.stoa.core.type.Column;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.RequestId;
-import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.plan.PlanCache;
 import dev.stoa.sql.plan.Tables;
+import dev.stoa.sql.syntax.NearNames;
 import dev.stoa.sql.syntax.Token;
 import dev.stoa.sql.syntax.Tokens;
 import dev.stoa.sql.write.WritePlan;
@@ -54,7 +54,7 @@ interface Modification extends Statement {
             () ->
                 tokens()
                     .failure(
-                        target(), ErrorCode.TABLE_NOT_FOUND, Catalog.notFound(name).getMessage()));
+                        target(), ErrorCode.TABLE_NOT_FOUND, tables.missing(name).getMessage()));
   }
 
   /** Returns the columns with some names, which must differ. */
@@ -69,7 +69,10 @@ interface Modification extends Statement {
                 ErrorCode.INVALID_REQUEST,
                 column.isEmpty()
                     ? "Table '%s' has no column '%s'. DESCRIBE lists them."
-                        .formatted(table.name(), name.text())
+                            .formatted(table.name(), name.text())
+                        + NearNames.hint(
+                            name.text(),
+                            table.schema().columns().stream().map(Column::name).toList())
                     : "Column '%s' is named twice.".formatted(name.text()));
       }
     }

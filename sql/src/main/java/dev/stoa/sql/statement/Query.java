@@ -1,9 +1,11 @@
 package dev.stoa.sql.statement;
 
+import dev.stoa.sql.plan.ParameterTypes;
 import dev.stoa.sql.plan.QueryPlan;
 import dev.stoa.sql.plan.Tables;
 import dev.stoa.sql.syntax.QueryText;
 import dev.stoa.sql.syntax.Tokens;
+import java.util.List;
 import java.util.stream.Stream;
 
 /** SELECT, WITH and VALUES. */
@@ -14,6 +16,17 @@ record Query(QueryText text) implements Statement {
 
   static Query parse(Tokens tokens) {
     return new Query(QueryText.read(tokens));
+  }
+
+  @Override
+  public Heading heading(Context context) {
+    QueryPlan plan = context.plans().plan(text, new Tables(context.catalog()));
+    return new Heading(plan.columnNames(), plan.root().types());
+  }
+
+  @Override
+  public void findParameterTypes(ParameterTypes types) {
+    types.search(text, List.of());
   }
 
   @Override

@@ -10,6 +10,11 @@ import java.util.stream.Collectors;
 /** {@code SHOW CREATE TABLE name}: a statement that makes an empty table like it. */
 record ShowCreateTable(String name) implements Statement {
   @Override
+  public Heading heading(Context context) {
+    return Heading.ofLines("statement");
+  }
+
+  @Override
   public Result run(Context context) {
     Table table = context.catalog().table(name);
     List<String> elements = new ArrayList<>();

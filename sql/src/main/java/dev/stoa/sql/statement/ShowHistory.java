@@ -34,6 +34,11 @@ record ShowHistory(String name, int limit) implements Statement {
   }
 
   @Override
+  public Heading heading(Context context) {
+    return new Heading(NAMES, TYPES);
+  }
+
+  @Override
   public Result run(Context context) {
     Table table = context.catalog().table(name);
     BatchBuilder rows = new BatchBuilder(TYPES);

@@ -6,6 +6,11 @@ import java.util.Comparator;
 /** {@code SHOW TABLES}. */
 record ShowTables() implements Statement {
   @Override
+  public Heading heading(Context context) {
+    return Heading.ofLines("name");
+  }
+
+  @Override
   public Result run(Context context) {
     return Result.Rows.ofLines(
         "name",

@@ -5,14 +5,32 @@ import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.execution.Execution;
+import dev.stoa.sql.plan.ParameterTypes;
 import dev.stoa.sql.plan.PlanCache;
 import dev.stoa.sql.write.Writer;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A parsed statement. Parsing has no effects. */
 public interface Statement {
   Result run(Context context);
+
+  /** Returns what {@link #run} would give, and has no effects. */
+  default Heading heading(Context context) {
+    return Heading.NONE;
+  }
+
+  /** Tells how the statement uses its parameters, which have no values yet. */
+  default void findParameterTypes(ParameterTypes types) {}
+
+  /**
+   * Returns one statement that does all that this and some of the same text do, if there is one.
+   */
+  default Optional<Statement> mergedWith(List<Statement> others) {
+    return Optional.empty();
+  }
 
   /**
    * What a statement may use.

@@ -33,6 +33,11 @@ record Suggest(String name) implements Explainable {
   }
 
   @Override
+  public Heading heading(Context context) {
+    return new Heading(NAMES, TYPES);
+  }
+
+  @Override
   public Result run(Context context) {
     Table table = context.catalog().table(name);
     Job job =

@@ -1,6 +1,8 @@
 package dev.stoa.sql.statement;
 
+import dev.stoa.core.type.Column;
 import dev.stoa.sql.catalog.Table;
+import dev.stoa.sql.plan.ParameterTypes;
 import dev.stoa.sql.plan.PlanCache;
 import dev.stoa.sql.plan.Tables;
 import dev.stoa.sql.syntax.ChangeText;
@@ -14,6 +16,13 @@ record UpdateOrDelete(Tokens tokens, ChangeText text) implements Modification {
   @Override
   public Token target() {
     return text.table();
+  }
+
+  @Override
+  public void findParameterTypes(ParameterTypes types) {
+    types.search(
+        text.query(),
+        columns(find(types.tables()), text.columns()).stream().map(Column::type).toList());
   }
 
   @Override

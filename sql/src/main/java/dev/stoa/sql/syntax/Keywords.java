@@ -44,7 +44,19 @@ final class Keywords {
   /** Keywords after which, as after a name, an operand is complete. */
   private static final Set<String> CLOSING =
       Set.of(
-          "NULL", "TRUE", "FALSE", "UNKNOWN", "END", "ASC", "DESC", "FIRST", "LAST", "ROW", "ROWS");
+          "NULL",
+          "TRUE",
+          "FALSE",
+          "UNKNOWN",
+          "END",
+          "ASC",
+          "DESC",
+          "FIRST",
+          "LAST",
+          "ROW",
+          "ROWS",
+          "PRECEDING",
+          "FOLLOWING");
 
   private Keywords() {}
 
@@ -65,6 +77,8 @@ final class Keywords {
     return switch (key) {
       case "ASC", "DESC", "END", "ESCAPE", "FOR", "LIMIT", "OFFSET" -> afterOperand;
       case "ANY", "SOME", "EXISTS", "VALUES", "SUBSTRING", "POSITION", "TRIM" -> after.is("(");
+      case "OVER" -> before.is(")") && (after.is("(") || isName(after));
+      case "WINDOW" -> afterOperand && tokens.peek(2).is("AS") && tokens.peek(3).is("(");
       case "FILTER" -> afterOperand && after.is("(");
       case "GROUP", "ORDER" -> after.is("BY");
       case "BY" -> before.isAnyOf("GROUP", "ORDER");
@@ -82,14 +96,42 @@ final class Keywords {
     };
   }
 
+  /** As {@link #isKeyword}, for the further ones between the parentheses of a window. */
+  static boolean isKeywordOfWindow(Tokens tokens, boolean afterOperand) {
+    Token word = tokens.peek();
+    Token before = tokens.peek(-1);
+    Token after = tokens.peek(1);
+    if (afterOperand && word.isAnyOf("GROUPS", "EXCLUDE")) {
+      throw tokens.unsupported(word, word.key() + " in a window");
+    }
+    return switch (word.key()) {
+      case "PARTITION" -> after.is("BY");
+      case "BY" -> before.is("PARTITION");
+      case "ROWS", "RANGE" -> afterOperand || before.is("(");
+      case "UNBOUNDED" -> after.isAnyOf("PRECEDING", "FOLLOWING");
+      case "PRECEDING", "FOLLOWING" -> afterOperand || before.is("UNBOUNDED");
+      case "CURRENT" -> after.is("ROW");
+      case "ROW" -> before.is("CURRENT");
+      default -> false;
+    };
+  }
+
+  private static boolean isName(Token token) {
+    return token.kind() == Token.Kind.QUOTED_NAME
+        || (token.kind() == Token.Kind.WORD && !isReserved(token.key()));
+  }
+
   /** Refuses by name the SQL at the cursor, if Stoa is known to lack it. */
   static void checkSupported(Tokens tokens, boolean afterOperand) {
     Token after = tokens.peek(1);
     String key = tokens.peek().key();
     String feature =
         switch (key) {
-          case "?" -> "parameters; write the value in the statement";
-          case "OVER" -> tokens.peek(-1).is(")") ? "window functions" : null;
+          case "IGNORE" -> tokens.peek(-1).is(")") && after.is("NULLS") ? "IGNORE NULLS" : null;
+          case "QUALIFY" ->
+              afterOperand && tokens.peek(2).is("(") && !after.is("IN") && !isReserved(after.key())
+                  ? "QUALIFY; use a subquery"
+                  : null;
           case "FOR" -> after.is("UPDATE") ? "FOR UPDATE" : null;
           case "WITH" -> after.is("RECURSIVE") ? "WITH RECURSIVE" : null;
           case "DISTINCT" -> after.is("ON") ? "DISTINCT ON" : null;

@@ -1,6 +1,7 @@
 package dev.stoa.sql.syntax;
 
 import com.google.common.primitives.Longs;
+import dev.stoa.core.error.Failure;
 import dev.stoa.core.eval.Constants;
 import dev.stoa.core.expression.Expression.Literal;
 import dev.stoa.core.expression.Expressions;
@@ -11,6 +12,7 @@ import dev.stoa.core.type.Limits;
 import java.math.BigDecimal;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads literals, each with the narrowest type that holds it as written. */
@@ -18,6 +20,8 @@ public final class Literals {
   private static final Literal NULL = new Literal(DataType.INT, null);
   private static final Literal TRUE = new Literal(DataType.BOOLEAN, true);
   private static final Literal FALSE = new Literal(DataType.BOOLEAN, false);
+
+  private static final Pattern DECIMAL = Pattern.compile("-?(?=\\.?[0-9])[0-9]*+\\.?[0-9]*+");
 
   private Literals() {}
 
@@ -44,6 +48,11 @@ public final class Literals {
       Token text = tokens.next();
       return tokens.at(text, () -> parse(type, text.text()));
     }
+    if (first.is("DECIMAL") && tokens.peek(1).kind() == Token.Kind.STRING) {
+      tokens.next();
+      Token text = tokens.next();
+      return tokens.at(text, () -> decimal(text.text()));
+    }
     Literal literal =
         tokens
             .at(
@@ -54,7 +63,9 @@ public final class Literals {
                       case HEX_STRING ->
                           Optional.of(parse(DataType.VARBINARY, "\\x" + first.text()));
                       case NUMBER -> Optional.of(number(first.text()));
-                      case WORD, QUOTED_NAME, SYMBOL, END -> Optional.<Literal>empty();
+                      case SYMBOL ->
+                          first.is("?") ? tokens.valueOf(first) : Optional.<Literal>empty();
+                      case WORD, QUOTED_NAME, END -> Optional.<Literal>empty();
                     })
             .orElse(null);
     if (literal != null) {
@@ -77,6 +88,13 @@ public final class Literals {
       }
     }
     return parse(DataType.DOUBLE, text);
+  }
+
+  private static Literal decimal(String text) {
+    if (!DECIMAL.matcher(text).matches() || !number(text).type().isExactNumber()) {
+      throw Failure.invalidValue("%s is not a DECIMAL.", ValueText.quote(text));
+    }
+    return number(text.contains(".") ? text : text + ".");
   }
 
   private static Literal parse(DataType type, String text) {

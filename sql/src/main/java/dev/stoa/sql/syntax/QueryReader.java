@@ -32,6 +32,12 @@ final class QueryReader {
     /** Whether a whole number here may shape the plan. */
     boolean shaping;
 
+    /** Whether the parentheses are those of a window. */
+    boolean window;
+
+    /** Whether this is after the word WINDOW, where windows are defined. */
+    boolean definesWindows;
+
     /** How many operators the current expression has so far. */
     int operators;
 
@@ -45,6 +51,7 @@ final class QueryReader {
   private final List<Piece> pieces = new ArrayList<>();
   private final Map<Integer, Literal> literalsByPiece = new LinkedHashMap<>();
   private final Set<Literal> shapingLiterals = new HashSet<>();
+  private final List<Integer> counts = new ArrayList<>();
   private final Deque<Level> outerLevels = new ArrayDeque<>();
   private final Set<String> schemas = new HashSet<>();
   private final List<LocalDateTime> pastTimes = new ArrayList<>();
@@ -57,7 +64,7 @@ final class QueryReader {
   }
 
   /** Reads the rest of the statement. */
-  QueryText read() {
+  QueryText read() { expressionStart = tokens.peek();
     while (!tokens.atEnd()) {
       readNext();
     }
@@ -108,7 +115,7 @@ final class QueryReader {
       return;
     }
     Token token = tokens.peek();
-    // The AS before a new column's expression is not that of an alias.
+    // The AS before a new column's expression or a new table's query is not that of an alias.
     boolean onlyName = tokens.peek(-1).isAnyOf(".", "AS") && !token.equals(expressionStart);
     Literal literal = Literals.read(tokens);
     if (literal != null) {
@@ -117,15 +124,30 @@ final class QueryReader {
           && (literal.value() instanceof Integer || literal.value() instanceof Long)) {
         shapingLiterals.add(literal);
       }
+    } else if (token.is("?")) {
+      readUnbound();
     } else if (token.kind() == Token.Kind.SYMBOL) {
       readSymbol(tokens.next());
     } else if (token.kind() == Token.Kind.WORD
         && !onlyName
-        && Keywords.isKeyword(tokens, afterOperand)) {
+        && (Keywords.isKeyword(tokens, afterOperand)
+            || (level.window && Keywords.isKeywordOfWindow(tokens, afterOperand)))) {
       readKeyword(tokens.next());
     } else if (onlyName || !readSpecialForm(token)) {
       addName(tokens.next().text(), token);
     }
+  }
+
+  /** Calcite takes only a number as a count of rows. */
+  private void readUnbound() {
+    boolean isCount = tokens.peek(-1).isAnyOf("LIMIT", "OFFSET") || tokens.peek(-2).is("FETCH");
+    Token parameter = tokens.next();
+    int index = tokens.indexOf(parameter);
+    if (isCount) {
+      counts.add(index);
+    }
+    add(isCount ? "1" : '"' + QueryText.UNBOUND + index + "\"()", parameter);
+    afterOperand = true;
   }
 
   private void readPastTable() {
@@ -171,7 +193,7 @@ final class QueryReader {
           Piece piece = pieces.get(index);
           pieces.set(index, new Piece(sql, piece.first(), piece.end()));
         });
-    return new QueryText(tokens, pieces, List.copyOf(numbers.keySet()), schemas, pastTimes);
+    return new QueryText(tokens, pieces, List.copyOf(numbers.keySet()), schemas, pastTimes, counts);
   }
 
   private void countOperator(Token token) {
@@ -205,9 +227,11 @@ final class QueryReader {
   }
 
   private void open(String opener) {
+    boolean window = opener.equals("OVER") || (opener.equals("AS") && level.definesWindows);
     outerLevels.push(level);
     // The digits that ROUND keeps are part of its type.
     level = new Level(opener, level.shaping || opener.equals("ROUND"));
+    level.window = window;
   }
 
   private void readKeyword(Token keyword) {
@@ -219,8 +243,12 @@ final class QueryReader {
       return;
     }
     switch (key) {
-      case "BY", "LIMIT", "OFFSET", "FETCH" -> level.shaping = true;
-      case "SELECT", "HAVING" -> level.shaping = false;
+      case "BY", "LIMIT", "OFFSET", "FETCH" -> level.shaping |= !level.window;
+      case "SELECT", "HAVING" -> {
+        level.shaping = false;
+        level.definesWindows = false;
+      }
+      case "WINDOW" -> level.definesWindows = true;
       default -> {}
     }
     add(key, keyword);
@@ -237,7 +265,10 @@ final class QueryReader {
       add("(", word);
       addLiteral(new Literal(DataType.BIGINT, interval.amount()), word);
       add(")", word);
-    } else if (tokens.sees("EXTRACT", "(") && tokens.peek(3).is("FROM")) {
+    } else if ((tokens.sees("EXTRACT", "(") && tokens.peek(3).is("FROM"))
+        || (tokens.sees("DATE_PART", "(")
+            && tokens.peek(2).kind() == Token.Kind.STRING
+            && tokens.peek(3).is(","))) {
       addName(tokens.peek(2).text(), word);
       tokens.next();
       readSymbol(tokens.next());

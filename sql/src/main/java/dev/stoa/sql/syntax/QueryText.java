@@ -25,6 +25,9 @@ public final class QueryText {
   /** Begins the names of the functions that stand for literals and intervals. */
   public static final String MARK = "$";
 
+  /** With a number n, names the function that stands for the nth {@code ?} until it has a value. */
+  public static final String UNBOUND = MARK + "?";
+
   /** The schema in which the table that a statement changes has two more columns, its address. */
   public static final String TARGET = MARK + "target";
 
@@ -45,6 +48,7 @@ public final class QueryText {
   private final List<Literal> parameters;
   private final Set<String> schemas;
   private final List<LocalDateTime> pastTimes;
+  private final List<Integer> counts;
   private final Template template;
 
   QueryText(
@@ -52,7 +56,9 @@ public final class QueryText {
       List<Piece> pieces,
       List<Literal> parameters,
       Set<String> schemas,
-      List<LocalDateTime> pastTimes) {
+      List<LocalDateTime> pastTimes,
+      List<Integer> counts) {
+    this.counts = List.copyOf(counts);
     this.tokens = tokens;
     this.pieces = pieces;
     this.parameters = parameters;
@@ -75,6 +81,11 @@ public final class QueryText {
 
   public List<Literal> parameters() {
     return parameters;
+  }
+
+  /** Returns the numbers of the parameters without a value that count rows, as LIMIT does. */
+  public List<Integer> counts() {
+    return counts;
   }
 
   /** Returns the schemas in which the template names tables. */

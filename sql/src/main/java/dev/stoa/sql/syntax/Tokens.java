@@ -3,13 +3,16 @@ package dev.stoa.sql.syntax;
 import com.google.common.primitives.Ints;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.expression.Expression;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.syntax.Token.Kind;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +22,13 @@ public final class Tokens {
   private final String sql;
   private final List<Token> tokens;
   private final LongConsumer reserveMemory;
+
+  /** Where each {@code ?} starts. */
+  private final int[] parameterStarts;
+
+  /** Null while the statement is only being prepared. */
+  private final @Nullable List<Expression.Literal> arguments;
+
   private int position;
   private @Nullable LocalDateTime now;
 
@@ -27,6 +37,47 @@ public final class Tokens {
     this.sql = sql;
     this.reserveMemory = reserveMemory;
     this.tokens = Lexer.split(sql, reserveMemory);
+    this.parameterStarts =
+        tokens.stream().filter(token -> token.is("?")).mapToInt(Token::start).toArray();
+    this.arguments = null;
+  }
+
+  private Tokens(Tokens text, List<Expression.Literal> arguments) {
+    this.sql = text.sql;
+    this.reserveMemory = text.reserveMemory;
+    this.tokens = text.tokens;
+    this.parameterStarts = text.parameterStarts;
+    this.arguments = arguments;
+  }
+
+  /** Returns how often the statement has a {@code ?}. */
+  public int parameters() {
+    return parameterStarts.length;
+  }
+
+  /** Returns a cursor at the start, for which each {@code ?} is a literal. */
+  public Tokens with(List<Expression.Literal> values) {
+    if (values.isEmpty() && parameters() > 0) {
+      throw failure(
+          sql,
+          parameterStarts[0],
+          ErrorCode.UNSUPPORTED,
+          "This parameter has no value. Write the value, or use a prepared statement of JDBC or Flight SQL.");
+    }
+    if (values.size() != parameters()) {
+      throw Failure.invalidRequest(
+          "The statement has %d parameters, but got %d values.", parameters(), values.size());
+    }
+    return new Tokens(this, values);
+  }
+
+  /** Returns the number of a {@code ?}, from 0. */
+  int indexOf(Token parameter) {
+    return Arrays.binarySearch(parameterStarts, parameter.start());
+  }
+
+  Optional<Expression.Literal> valueOf(Token parameter) {
+    return Optional.ofNullable(arguments).map(values -> values.get(indexOf(parameter)));
   }
 
   public Token peek() {

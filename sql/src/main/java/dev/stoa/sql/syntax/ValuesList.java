@@ -22,6 +22,9 @@ public record ValuesList(List<Row> rows) {
   /** A value that is written out. */
   public record Written(Token start, Literal value) implements Cell {}
 
+  /** A {@code ?} of a statement that is only being prepared. */
+  public record Unbound(Token start, int index) implements Cell {}
+
   /** The word DEFAULT. */
   public record Default(Token start) implements Cell {}
 
@@ -47,6 +50,9 @@ public record ValuesList(List<Row> rows) {
     Literal value = readWritten(tokens);
     if (value != null) {
       return new Written(start, value);
+    }
+    if (start.is("?") && tokens.peek(1).isAnyOf(",", ")")) {
+      return new Unbound(start, tokens.indexOf(tokens.next()));
     }
     QueryReader query = new QueryReader(tokens);
     query.add("SELECT", start);

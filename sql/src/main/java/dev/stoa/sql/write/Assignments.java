@@ -18,8 +18,14 @@ final class Assignments {
   Assignments(List<Column> columns, QueryPlan query) {
     this.columns = columns;
     this.types = query.root().types();
+    check(columns, query);
+  }
+
+  /** Fails unless the columns can store values of the query's types. */
+  static void check(List<Column> columns, QueryPlan query) {
+    List<DataType> given = query.root().types();
     for (int i = 0; i < columns.size(); i++) {
-      new Assignment(columns.get(i)).checkType(types.get(i));
+      new Assignment(columns.get(i)).checkType(given.get(i));
     }
   }
 

@@ -3,11 +3,9 @@ package dev.stoa.sql.write;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.vector.Batch;
-import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.sql.catalog.Table;
-import dev.stoa.sql.execution.Cursor;
 import dev.stoa.sql.execution.Execution;
 import dev.stoa.sql.plan.QueryPlan;
 import dev.stoa.sql.syntax.SqlText;
@@ -23,7 +21,6 @@ public final class InsertQuery implements WritePlan {
   private final Mutation.Kind kind;
   private final List<Column> columns;
   private final QueryPlan query;
-  private final Assignments assignments;
 
   public InsertQuery(Table table, Mutation.Kind kind, List<Column> columns, QueryPlan query) {
     int width = query.root().types().size();
@@ -34,7 +31,7 @@ public final class InsertQuery implements WritePlan {
     this.kind = kind;
     this.columns = columns;
     this.query = query;
-    this.assignments = new Assignments(columns, query);
+    Assignments.check(columns, query);
   }
 
   static String wrongWidth(String what, int values, List<Column> columns) {
@@ -77,7 +74,8 @@ public final class InsertQuery implements WritePlan {
 
   @Override
   public long apply(Attempt attempt) {
-    Buffers rows = new Buffers(attempt.execution());
+    Execution execution = attempt.execution();
+    ConvertedRows rows = new ConvertedRows(columns, query, query.start(execution), execution);
     Batch first = rows.next();
     if (kind == Mutation.Kind.INSERT && first.valueBytes() > BUFFER_BYTES) {
       // The defaults that are added would make a whole buffer huge for a wide table.
@@ -105,35 +103,5 @@ public final class InsertQuery implements WritePlan {
       all.add(position >= 0 ? rows.column(position) : column.defaults(rows.rows()));
     }
     return new Batch(all, rows.rows());
-  }
-
-  /** The query's rows, converted for their columns. */
-  private final class Buffers {
-    private final Execution execution;
-    private final Cursor rows;
-    private boolean ended;
-
-    Buffers(Execution execution) {
-      this.execution = execution;
-      this.rows = query.start(execution);
-    }
-
-    /** Returns just over one buffer of rows, or all that are left. */
-    Batch next() {
-      BatchBuilder buffer = new BatchBuilder(columns.stream().map(Column::type).toList());
-      long bytes = 0;
-      while (!ended && bytes <= BUFFER_BYTES) {
-        Batch found = rows.next();
-        if (found == null) {
-          ended = true;
-        } else {
-          Batch converted = assignments.convert(found);
-          buffer.append(converted, 0, converted.rows());
-          bytes += converted.valueBytes();
-        }
-      }
-      execution.checkNotCancelled(); // A cancelled scan must never pass for one that has ended.
-      return buffer.build();
-    }
   }
 }

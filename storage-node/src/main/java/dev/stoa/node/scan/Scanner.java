@@ -118,7 +118,9 @@ public final class Scanner implements AutoCloseable {
     return scan;
   }
 
-  @Override
+  public int openScans() { return openScans.get(); }
+
+@Override
   public void close() {
     threads.shutdown();
   }

@@ -1,7 +1,10 @@
 package dev.stoa.node.snapshot;
 
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
 import dev.stoa.core.encoding.PageDecoder;
 import dev.stoa.core.expression.Expressions;
+import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.stripe.StripeOids;
 import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.Column;
@@ -156,6 +159,12 @@ public final class TabletPage implements ScanPage {
 
   @Override
   public @Nullable Statistics statistics(int columnId) {
+    if (columnId == Expressions.OID.columnId()) {
+      return Statistics.newBuilder()
+          .setLower(form(rows.range().first()))
+          .setUpper(form(rows.range().last()))
+          .build();
+    }
     if (!source.columns().containsKey(columnId) || (isSlice && stored != null)) {
       return null;
     }
@@ -215,6 +224,10 @@ public final class TabletPage implements ScanPage {
     return stored == null
         ? Statistics.newBuilder().setNulls(rows()).build()
         : stored.stripe().statistics(columnId, stored.page());
+  }
+
+  private static ByteString form(long oid) {
+    return UnsafeByteOperations.unsafeWrap(OrderedForm.encode(PackedVector.constant(oid, 1), 0));
   }
 
   private int[] storedRows() {

@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongUnaryOperator;
@@ -94,6 +95,31 @@ public final class ArrowImport {
         (int) Math.max(1, Math.min(SLICE_ROWS, (long) root.getRowCount() * SLICE_BYTES / bytes));
   }
 
+  /** Returns the type that holds the values of an Arrow type, if one does. */
+  public static Optional<DataType> typeOf(ArrowType type) {
+    if (type instanceof ArrowType.Decimal decimal) {
+      return Optional.of(DataType.decimal(decimal.getPrecision(), decimal.getScale()));
+    }
+    return Optional.ofNullable(
+        switch (type.getTypeID()) {
+          case Null -> DataType.INT;
+          case Bool -> DataType.BOOLEAN;
+          case Int -> DataType.BIGINT;
+          case FloatingPoint -> DataType.DOUBLE;
+          case Date -> DataType.DATE;
+          case Timestamp -> DataType.TIMESTAMP;
+          default ->
+              TEXT.contains(type.getTypeID())
+                  ? DataType.VARCHAR
+                  : BINARY.contains(type.getTypeID()) ? DataType.VARBINARY : null;
+        });
+  }
+
+  /** Copies one vector, whatever its name, as the values of a column. */
+  public static Vector read(Column column, FieldVector vector) {
+    return copy(column, new Source(vector, copier(column, vector)), 0, vector.getValueCount());
+  }
+
   /** Returns how many rows to read at once, so that the copy stays small. */
   public int sliceRows() {
     return sliceRows;
@@ -104,31 +130,31 @@ public final class ArrowImport {
     List<Vector> columns = new ArrayList<>();
     for (Column column : schema.columns()) {
       Source source = sourcesByColumnId.get(column.id());
-      if (source == null) {
-        columns.add(column.defaults(to - from));
-        continue;
-      }
-      VectorBuilder out = new VectorBuilder(column.type(), to - from);
-      try {
-        for (int row = from; row < to; row++) {
-          if (source.vector().isNull(row)) {
-            out.appendNull();
-          } else {
-            source.copier().copy(row, out);
-          }
-        }
-      } catch (Failure failure) {
-        throw Failure.causedBy(
-            failure,
-            failure.code(),
-            "Row %d of the batch, column '%s': %s",
-            from + out.size(),
-            column.name(),
-            failure.getMessage());
-      }
-      columns.add(out.build());
+      columns.add(source == null ? column.defaults(to - from) : copy(column, source, from, to));
     }
     return new Batch(columns, to - from);
+  }
+
+  private static Vector copy(Column column, Source source, int from, int to) {
+    VectorBuilder out = new VectorBuilder(column.type(), to - from);
+    try {
+      for (int row = from; row < to; row++) {
+        if (source.vector().isNull(row)) {
+          out.appendNull();
+        } else {
+          source.copier().copy(row, out);
+        }
+      }
+    } catch (Failure failure) {
+      throw Failure.causedBy(
+          failure,
+          failure.code(),
+          "Row %d of the batch, column '%s': %s",
+          from + out.size(),
+          column.name(),
+          failure.getMessage());
+    }
+    return out.build();
   }
 
   private static Copier copier(Column column, FieldVector vector) {

@@ -318,10 +318,18 @@ public final class Connection implements AutoCloseable {
   }
 
   public Load beginLoad(String name, Schema schema, int tablets, TableOptions options) {
-    return beginLoad(
-        BeginLoadRequest.newBuilder()
-            .setNewTable(definition(name, schema, tablets, options))
-            .build());
+    return beginLoad(name, schema, tablets, options, null);
+  }
+
+  public Load beginLoad(
+      String name,
+      Schema schema,
+      int tablets,
+      TableOptions options,
+      @Nullable RequestId statement) {
+    BeginLoadRequest.Builder request =
+        BeginLoadRequest.newBuilder().setNewTable(definition(name, schema, tablets, options));
+    return beginLoad((statement == null ? request : request.setRequest(statement)).build());
   }
 
   /** The coordinator itself waits for the tablets to have owners. */
@@ -331,20 +339,24 @@ public final class Connection implements AutoCloseable {
 
   /** Runs one statement, and returns once it has begun to answer. An interrupt cancels it. */
   public SqlResult sql(String statement) {
-    return sql(statement, job -> {});
+    return sql(statement, Duration.ZERO, job -> {});
   }
 
   /**
-   * As {@link #sql(String)}, and reports on the statement's job, if it has one, while that runs.
+   * As {@link #sql(String)}, with a timeout unless that is zero, and reports on the statement's
+   * job, if it has one, while that runs.
    */
-  public SqlResult sql(String statement, Consumer<Job> progress) {
+  public SqlResult sql(String statement, Duration timeout, Consumer<Job> progress) {
+    if (timeout.isNegative()) {
+      throw Failure.invalidRequest("A timeout cannot be negative.");
+    }
     SqlResult.checkLength(statement);
     AtomicReference<@Nullable Job> running = new AtomicReference<>();
     Consumer<Job> watcher = progress.andThen(running::set);
     try (Requests.Request request = statements.open(null)) {
       return leader.run(
           Leader.Effect.STATEMENT,
-          address -> SqlResult.execute(channels, address, statement, request, watcher));
+          address -> SqlResult.execute(channels, address, statement, timeout, request, watcher));
     } catch (Failure failure) {
       Job job = running.get();
       if (job == null || !Thread.currentThread().isInterrupted()) {

@@ -14,9 +14,11 @@ import dev.stoa.proto.api.ExecuteResponse;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.ResultColumn;
 import dev.stoa.proto.api.SqlGrpc;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -52,6 +54,7 @@ public final class SqlResult implements BatchStream {
       Channels channels,
       String address,
       String statement,
+      Duration timeout,
       Requests.Request request,
       Consumer<Job> progress) {
     Inbox<ExecuteResponse> inbox = new Inbox<>(channels);
@@ -63,6 +66,8 @@ public final class SqlResult implements BatchStream {
               .setStatement(statement)
               .setRequest(request.id())
               .setProgress(true)
+              .setTimeoutMillis(
+                  timeout.isZero() ? 0 : Math.max(1, TimeUnit.MILLISECONDS.convert(timeout)))
               .build());
       ExecuteResponse first = inbox.take();
       while (first != null && first.hasJob() && !first.hasChanged()) {

@@ -1,0 +1,93 @@
+package dev.stoa.benchmarks;
+
+import dev.stoa.deploy.tpch.TpchSuite;
+import dev.stoa.deploy.tpch.TpchTable;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** All of TPC-H beside DuckDB, whose answers are the reference, and beside Spark on Iceberg. */
+record TpchBenchmark(String name, boolean withSpark) implements Benchmark {
+  private static final int WARM_UPS = 8;
+  private static final int RUNS = 9;
+  private static final int SPARK_RUNS = 3;
+
+  /** These may take half as long again as in DuckDB. */
+  private static final Set<Integer> WITH_TARGET = Set.of(12, 14);
+
+  TpchBenchmark() {
+    this("tpch", true);
+  }
+
+  @Override
+  public Map<String, Benchmark> parts() {
+    return Map.of("tpch-duckdb", new TpchBenchmark("tpch-duckdb", false));
+  }
+
+  @Override
+  public void run(Workbench bench, Consumer<Measurement> report) throws Exception {
+    Map<TpchTable, Path> files = bench.csvFiles(TpchTable.values());
+    try (StoaCluster stoa = bench.startStoa();
+        DuckDb duckDb = bench.openDuckDb()) {
+      for (Map.Entry<TpchTable, Path> file : files.entrySet()) {
+        bench.log("Loading " + file.getKey().tableName() + " into both");
+        stoa.load(file.getKey(), file.getValue());
+        duckDb.load(file.getKey(), file.getValue());
+      }
+      List<Double> stoaMillis = new ArrayList<>();
+      for (int number = 1; number <= TpchSuite.QUERIES; number++) {
+        Race race = Race.warm(stoa, duckDb, constant(number), WARM_UPS, RUNS);
+        Measurement measured =
+            race.measure(
+                "Q" + number, WITH_TARGET.contains(number) ? 1 / 1.5 : Measurement.NO_TARGET);
+        stoaMillis.add(measured.stoa());
+        report.accept(measured);
+      }
+      if (withSpark) {
+        compareWithSpark(bench, stoa, duckDb, stoaMillis, report);
+      }
+    }
+  }
+
+  private static Supplier<String> constant(int number) {
+    String sql = TpchSuite.query(number);
+    return () -> sql;
+  }
+
+  private static void compareWithSpark(
+      Workbench bench,
+      StoaCluster stoa,
+      DuckDb duckDb,
+      List<Double> stoaMillis,
+      Consumer<Measurement> report)
+      throws Exception {
+    try (Spark spark = bench.startSpark(stoa.fileSystem() + "/iceberg")) {
+      for (TpchTable table : TpchTable.values()) {
+        bench.log("Loading " + table.tableName() + " into Iceberg");
+        Path parquet = bench.newPath(".parquet");
+        duckDb.writeParquet(table, parquet);
+        spark.load(table.tableName(), parquet);
+      }
+      for (int number = 1; number <= TpchSuite.QUERIES; number++) {
+        String sql = TpchSuite.query(number);
+        stoa.query(sql).checkToSixPlaces(spark.query(sql), sql);
+        Samples times = new Samples();
+        for (int run = 0; run < SPARK_RUNS; run++) {
+          times.time(() -> spark.query(sql));
+        }
+        report.accept(
+            Measurement.cost(
+                "Q" + number,
+                Spark.NAME,
+                "ms",
+                stoaMillis.get(number - 1),
+                times.medianMillis(),
+                1));
+      }
+    }
+  }
+}
