@@ -22,6 +22,10 @@ public final class SharedCluster {
     return get().address();
   }
 
+  public static int openScans() {
+    return get().nodeAddresses().stream().mapToInt(node -> get().node(node).openScans()).sum();
+  }
+
   public static ClusterConfig config() {
     return get().config();
   }

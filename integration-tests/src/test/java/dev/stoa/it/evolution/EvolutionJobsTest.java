@@ -227,7 +227,9 @@ class EvolutionJobsTest {
                   client
                       .connection()
                       .sql(
-                          "COPY TABLE t TO interrupted", job -> Thread.currentThread().interrupt()))
+                          "COPY TABLE t TO interrupted",
+                          Duration.ZERO,
+                          job -> Thread.currentThread().interrupt()))
           .isInstanceOfSatisfying(
               Failure.class, failure -> assertThat(failure.code()).isEqualTo(ErrorCode.CANCELLED));
       assertThat(Thread.interrupted()).isTrue();
@@ -256,7 +258,8 @@ class EvolutionJobsTest {
               cluster.startNode();
             }
           };
-      try (SqlResult result = client.connection().sql("COPY TABLE t TO resumed", restart)) {
+      try (SqlResult result =
+          client.connection().sql("COPY TABLE t TO resumed", Duration.ZERO, restart)) {
         assertThat(result.job()).map(Job::getState).hasValue(Job.State.DONE);
       }
 

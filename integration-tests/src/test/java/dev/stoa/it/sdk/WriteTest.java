@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.stoa.client.Adaptive;
+import dev.stoa.client.AdaptiveModel;
 import dev.stoa.client.AsyncWriter;
 import dev.stoa.client.ColumnType;
 import dev.stoa.client.Commit;
@@ -193,7 +195,11 @@ class WriteTest {
   @Test
   void keepsTheOptionsThatAChangeDoesNotName() {
     TableOptions chosen =
-        TableOptions.none().withDurability(Durability.HFLUSH).withAutoClean(false);
+        TableOptions.none()
+            .withDurability(Durability.HFLUSH)
+            .withAutoClean(false)
+            .withAdaptive(Adaptive.REPLICATE)
+            .withAdaptiveModel(AdaptiveModel.DICE);
     Table table = stoa.createTable(SdkFixture.notes(sdk.newName()).options(chosen));
 
     stoa.alterTable(table.name(), TableOptions.none().withHistory(Duration.ofMinutes(5)));

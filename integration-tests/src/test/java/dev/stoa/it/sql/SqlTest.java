@@ -2,6 +2,7 @@ package dev.stoa.it.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.Connection;
@@ -12,7 +13,9 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.core.vector.Values;
 import dev.stoa.it.SharedCluster;
+import dev.stoa.it.cluster.Checks;
 import dev.stoa.proto.api.ErrorCode;
+import java.time.Duration;
 import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
@@ -74,6 +77,44 @@ class SqlTest {
         .isInstanceOfSatisfying(
             Failure.class,
             failure -> assertThat(failure.code()).isEqualTo(ErrorCode.INVALID_VALUE));
+  }
+
+  @Test
+  void aJoinSendsItsKeysToTheNodes() {
+    assertThat(
+            run(
+                "EXPLAIN ANALYZE SELECT s.date FROM sql_sales s JOIN sql_sales f ON s.id = f.id + 1 WHERE f.id % 100 = 7"))
+        .anyMatch(line -> line.matches(".*expected rows: 50000 and [2-8]\\d\\d]"))
+        .anyMatch(line -> line.matches(".*rows matched: 500, .*filtered by a join's keys: id]"));
+  }
+
+  @Test
+  void aTimeoutEndsTheScansInTheNodes() {
+    String endless =
+        "SELECT a.id FROM sql_sales a, sql_sales b WHERE length(repeat('x', 999 + a.id % 2)) + b.id < 0";
+    String slow = "SELECT count(*) FROM sql_sales WHERE reverse(repeat('ab', 9000 + shop)) = ''";
+    for (String sql : List.of(endless, slow)) {
+      Failure failure =
+          assertThrows(Failure.class, () -> connection.sql(sql, Duration.ofMillis(200), job -> {}));
+      assertThat(failure.code()).isEqualTo(ErrorCode.CANCELLED);
+      assertThat(failure).hasMessageContaining("timeout of 200 ms");
+      Checks.eventually(() -> assertThat(SharedCluster.openScans()).isZero());
+    }
+  }
+
+  @Test
+  void aCreatedTableHasTheQuerysRowsOrDoesNotExist() {
+    assertThat(
+            assertThrows(
+                    Failure.class,
+                    () ->
+                        run(
+                            "CREATE TABLE sql_made (PRIMARY KEY (shop)) AS SELECT * FROM sql_sales"))
+                .code())
+        .isEqualTo(ErrorCode.DUPLICATE_KEY);
+    run("CREATE TABLE sql_made (PRIMARY KEY (id)) AS SELECT * FROM sql_sales WHERE shop = 1");
+    assertThat(run("SELECT count(*), min(id) FROM sql_made")).containsExactly("[10000, 1]");
+    run("DROP TABLE sql_made");
   }
 
   @Test

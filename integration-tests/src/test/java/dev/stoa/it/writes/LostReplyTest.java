@@ -116,6 +116,14 @@ class LostReplyTest {
   }
 
   @Test
+  void aTableIsCreatedFromAQueryOnce() {
+    loseReply(
+        SqlGrpc.getExecuteMethod(),
+        () -> assertThat(client.execute("CREATE TABLE made AS VALUES (1), (2)")).isEqualTo(2));
+    assertThat(client.column("SELECT * FROM made")).containsExactlyInAnyOrder(1, 2);
+  }
+
+  @Test
   void anInsertIntoATableWithoutAKeyAppliesOnce() {
     client.execute("CREATE TABLE log (n INT) WITH (tablets = 3)");
 

@@ -3,7 +3,11 @@ package dev.stoa.sql.flight;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.sql.StatementPool;
 import io.grpc.BindableService;
+import io.grpc.MethodDescriptor;
+import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
+import java.io.FilterInputStream;
+import java.io.InputStream;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.apache.arrow.flight.FlightGrpcUtils;
@@ -29,12 +33,41 @@ public final class FlightSqlService implements BindableService, AutoCloseable {
   public ServerServiceDefinition bindService() {
     // It pools nothing, and each call frees its own buffers, so it needs no closing.
     BufferAllocator allocator = new RootAllocator(ARROW_BYTES);
-    return FlightGrpcUtils.createFlightService(
-            allocator,
-            new StatementProducer(new FlightCalls(statements), allocator),
-            ServerAuthHandler.NO_OP,
-            uploads)
-        .bindService();
+    ServerServiceDefinition flight =
+        FlightGrpcUtils.createFlightService(
+                allocator,
+                new StatementProducer(new FlightCalls(statements), allocator),
+                ServerAuthHandler.NO_OP,
+                uploads)
+            .bindService();
+    ServerServiceDefinition.Builder service =
+        ServerServiceDefinition.builder(flight.getServiceDescriptor().getName());
+    flight.getMethods().forEach(method -> service.addMethod(withPlainStreams(method)));
+    return service.build();
+  }
+
+  /**
+   * Flight reads gRPC's own kind of stream through an internal method that gRPC no longer has. Any
+   * other stream it copies.
+   */
+  private static <Q, R> ServerMethodDefinition<Q, R> withPlainStreams(
+      ServerMethodDefinition<Q, R> method) {
+    MethodDescriptor<Q, R> original = method.getMethodDescriptor();
+    MethodDescriptor.Marshaller<Q> requests =
+        new MethodDescriptor.Marshaller<>() {
+          @Override
+          public InputStream stream(Q request) {
+            return original.streamRequest(request);
+          }
+
+          @Override
+          public Q parse(InputStream in) {
+            return original.parseRequest(new FilterInputStream(in) {});
+          }
+        };
+    return ServerMethodDefinition.create(
+        original.toBuilder(requests, original.getResponseMarshaller()).build(),
+        method.getServerCallHandler());
   }
 
   @Override

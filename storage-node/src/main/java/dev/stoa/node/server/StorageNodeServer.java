@@ -75,7 +75,7 @@ public final class StorageNodeServer implements AutoCloseable {
   private final Resources resources = new Resources();
   private final Running running;
 
-  private record Running(String address, Tablets tablets, SegmentIndex segments) {}
+  private record Running(String address, Tablets tablets, SegmentIndex segments, Scanner scanner) {}
 
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
   private volatile Runnable afterCopying = () -> {};
@@ -99,6 +99,10 @@ public final class StorageNodeServer implements AutoCloseable {
   /** As {@link #start(ClusterConfig, int)}, with the clock from which the node reads the date. */
   public static StorageNodeServer start(ClusterConfig config, int port, Clock wallClock) {
     return new StorageNodeServer(config, port, wallClock);
+  }
+
+  public int openScans() {
+    return running.scanner().openScans();
   }
 
   /** Returns the HOST:PORT at which clients reach the node. */
@@ -266,7 +270,7 @@ public final class StorageNodeServer implements AutoCloseable {
         });
     startTending(tablets, commits);
     resources.add(new Departure(registration, tablets, server.streams()));
-    return new Running(server.address(), tablets, segments);
+    return new Running(server.address(), tablets, segments, scanner);
   }
 
   /** Work that arrives after the node has stopped is dropped. */
