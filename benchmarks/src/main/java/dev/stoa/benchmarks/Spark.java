@@ -82,7 +82,11 @@ final class Spark implements AutoCloseable {
       statements.writeObject(sql);
       statements.flush();
       answers = answers == null ? new ObjectInputStream(process.getInputStream()) : answers;
-      return new Answer(Stream.of((Object[][]) answers.readObject()).map(Arrays::asList).toList());
+      List<List<@Nullable Object>> rows = new ArrayList<>();
+      for (Object[] row : (Object[][]) answers.readObject()) {
+        rows.add(Arrays.<@Nullable Object>asList(row));
+      }
+      return new Answer(rows);
     } catch (IOException | ClassNotFoundException e) {
       List<String> lines = Files.readAllLines(log);
       throw new IOException(

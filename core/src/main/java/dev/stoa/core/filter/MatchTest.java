@@ -2,6 +2,7 @@ package dev.stoa.core.filter;
 
 import com.google.protobuf.ByteString;
 import dev.stoa.core.eval.BatchPage;
+import dev.stoa.core.kernel.Kernels;
 import dev.stoa.core.key.ValueRanges;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
@@ -97,7 +98,7 @@ final class MatchTest implements ValueTest {
     for (int run = 0; run < MAX_RUNS && start >= 0; run++) {
       int end = passing.nextClearBit(start);
       long[] matched = unmatched.clone();
-      RangeTest.keepBetween(codes, first + step * start, first + step * (end - 1), matched);
+      Kernels.best().keepIntegers(codes, first + step * start, first + step * (end - 1), matched);
       Bits.andNot(unmatched, matched);
       start = passing.nextSetBit(end);
     }

@@ -12,8 +12,6 @@ import dev.stoa.core.type.Limits;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.DoubleVector;
 import dev.stoa.core.vector.IntegerVector;
-import dev.stoa.core.vector.LongVector;
-import dev.stoa.core.vector.PackedVector;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.WideVector;
 import java.math.BigDecimal;
@@ -98,27 +96,7 @@ final class RangeTest implements ValueTest {
     } else if (values instanceof DoubleVector numbers) {
       Kernels.best().keepDoubles(numbers.values(), numbers.size(), lowLong, highLong, mask);
     } else {
-      keepBetween((IntegerVector) values, lowLong, highLong, mask);
-    }
-  }
-
-  /** Clears from {@code mask} the rows whose value lies outside the inclusive bounds. */
-  static void keepBetween(IntegerVector values, long low, long high, long[] mask) {
-    long from = Math.max(low, values.min());
-    long to = Math.min(high, values.max());
-    if (from > to) {
-      Arrays.fill(mask, 0);
-    } else if (values instanceof PackedVector packed) {
-      long step = packed.step();
-      int firstCode = (int) -Math.floorDiv(packed.min() - from, step);
-      int lastCode = (int) ((to - packed.min()) / step);
-      if (firstCode > lastCode) {
-        Arrays.fill(mask, 0);
-      } else {
-        Kernels.best().keepCodes(packed, firstCode, lastCode, mask);
-      }
-    } else {
-      Kernels.best().keepLongs(((LongVector) values).values(), values.size(), from, to, mask);
+      Kernels.best().keepIntegers((IntegerVector) values, lowLong, highLong, mask);
     }
   }
 

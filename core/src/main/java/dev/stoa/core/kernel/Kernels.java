@@ -1,6 +1,9 @@
 package dev.stoa.core.kernel;
 
+import dev.stoa.core.vector.IntegerVector;
+import dev.stoa.core.vector.LongVector;
 import dev.stoa.core.vector.PackedVector;
+import java.util.Arrays;
 
 /**
  * Range tests over a whole page. Each clears from {@code mask} the rows whose value lies outside
@@ -14,6 +17,26 @@ public interface Kernels {
 
   /** Returns "scalar" or "vector". */
   String name();
+
+  /** Takes any bounds. */
+  default void keepIntegers(IntegerVector values, long low, long high, long[] mask) {
+    long from = Math.max(low, values.min());
+    long to = Math.min(high, values.max());
+    if (from > to) {
+      Arrays.fill(mask, 0);
+    } else if (values instanceof PackedVector packed) {
+      long step = packed.step();
+      int firstCode = (int) -Math.floorDiv(packed.min() - from, step);
+      int lastCode = (int) ((to - packed.min()) / step);
+      if (firstCode > lastCode) {
+        Arrays.fill(mask, 0);
+      } else {
+        keepCodes(packed, firstCode, lastCode, mask);
+      }
+    } else {
+      keepLongs(((LongVector) values).values(), values.size(), from, to, mask);
+    }
+  }
 
   /** Needs {@code 0 <= low <= high <= vector.maxCode()}. */
   void keepCodes(PackedVector vector, int low, int high, long[] mask);

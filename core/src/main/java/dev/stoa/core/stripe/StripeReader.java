@@ -162,6 +162,32 @@ public final class StripeReader {
     return page(columnId, type, page, null);
   }
 
+  /** Returns the values at some ascending positions. Reads ahead as {@link #page} does. */
+  public Vector gather(int columnId, DataType type, int[] positions, BitSet wanted) {
+    VectorBuilder gathered = new VectorBuilder(type, positions.length);
+    int[] inPage = new int[positions.length];
+    for (int row = 0, page = positions.length == 0 ? 0 : pageOf(positions[0]);
+        row < positions.length;
+        page++) {
+      int first = firstRow(page);
+      int end = firstRow(page + 1);
+      if (positions[row] < end) {
+        Vector stored = page(columnId, type, page, wanted);
+        int count = 0;
+        for (; row < positions.length && positions[row] < end; row++) {
+          inPage[count++] = positions[row] - first;
+        }
+        // One tight loop, in which the cache misses overlap.
+        gathered.append(stored.take(inPage, count), 0, count);
+      }
+    }
+    return gathered.build();
+  }
+
+  public boolean hasDeadRows() {
+    return live != null;
+  }
+
   /** Appends the value at a position to a builder of the column's type. */
   public void read(int columnId, int position, VectorBuilder out) {
     if (indexOf(columnId) < 0) {

@@ -12,8 +12,6 @@ import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Constant;
-import dev.stoa.sql.execution.Join.Key;
-import dev.stoa.sql.execution.Join.Kind;
 import dev.stoa.sql.execution.Join.Tactics;
 import dev.stoa.sql.execution.Lookup;
 import dev.stoa.sql.execution.Scan;
@@ -117,7 +115,11 @@ final class Compiler {
   }
 
   dev.stoa.sql.execution.Join join(
-      Kind kind, Step left, Step right, List<Key> keys, @Nullable Expression condition) {
+      dev.stoa.sql.execution.Join.Kind kind,
+      Step left,
+      Step right,
+      List<dev.stoa.sql.execution.Join.Key> keys,
+      @Nullable Expression condition) {
     Tactics tactics = new Tactics(estimates.of(left).rows(), estimates.of(right).rows(), pushdown);
     return new dev.stoa.sql.execution.Join(kind, left, right, keys, condition, tactics);
   }

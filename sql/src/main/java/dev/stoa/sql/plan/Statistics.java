@@ -56,7 +56,8 @@ final class Statistics {
       return GUESS;
     }
     try {
-      Key key = new Key(table.id(), Math.round(10 * Math.log(table.rowEstimate())), columns);
+      Key key =
+          new Key(table.id(), Math.round(10 * Math.log((double) table.rowEstimate())), columns);
       Batch sample = samples.getIfPresent(key);
       if (sample == null) {
         sample = read(table, columns);

@@ -7,6 +7,7 @@ import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.stripe.StripeOids;
 import dev.stoa.core.stripe.StripeReader;
 import dev.stoa.core.type.Column;
+import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.node.appendix.OidRange;
@@ -24,7 +25,6 @@ import java.util.BitSet;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -53,8 +53,8 @@ final class Lane {
   private final ScanWorker worker;
   private final Map<Integer, Column> columns;
 
-  /** The ids of the string columns that the scan reads. */
-  private final Set<Integer> strings;
+  /** The table's columns that the scan reads. */
+  private final List<Column> scanned;
 
   private final Supplier<@Nullable Morsel> morsels;
   private final ReadCounters reads;
@@ -77,10 +77,10 @@ final class Lane {
       Sink sink,
       OidSpans skip,
       Map<Integer, Column> columns,
-      Set<Integer> strings,
+      List<Column> scanned,
       Supplier<@Nullable Morsel> morsels,
       ReadCounters reads) {
-    this.strings = strings;
+    this.scanned = scanned;
     this.worker = newWorker.apply(produced::add);
     this.sink = sink;
     this.skip = skip;
@@ -160,7 +160,8 @@ final class Lane {
 
   private List<ScanPage> gather(Morsel.Selected morsel, TabletPage.Source source) {
     TabletSnapshot snapshot = morsel.snapshot();
-    Selection.Rows rows = morsel.selection().find(snapshot, morsel.stripe(), reads).orElse(null);
+    Selection.Rows rows =
+        morsel.selection().find(snapshot, morsel.stripe(), scanned, reads).orElse(null);
     if (rows == null) {
       fallback.addAll(Morsel.ofPages(snapshot, morsel.stripe(), Morsel.USUAL_PAGES));
       return List.of();
@@ -173,10 +174,14 @@ final class Lane {
         source,
         morsel.stripe(),
         snapshot.reader(morsel.stripe(), reads),
-        rows.pairs().positions(),
+        rows.positions(),
         known,
-        rows.pairs().values(),
-        strings.stream().anyMatch(id -> id != known));
+        rows.values(),
+        rows.stored(),
+        scanned.stream()
+            .anyMatch(
+                column ->
+                    column.id() != known && column.type().storage() == DataType.Storage.BYTES));
   }
 
   /** The stripe's statistics hold for the morsel wherever its own rows are unchanged. */

@@ -11,7 +11,6 @@ import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.scan.ScanWorker;
 import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.type.Column;
-import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.node.segments.SegmentIndex;
 import dev.stoa.node.segments.SegmentOptimizer;
@@ -22,14 +21,13 @@ import dev.stoa.proto.api.TableOptions;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
-import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Collectors;
 
 /** Owns a node's scan threads, and divides its query memory among the open scans. Thread-safe. */
 public final class Scanner implements AutoCloseable {
@@ -73,11 +71,12 @@ public final class Scanner implements AutoCloseable {
     SegmentOptimizer optimizer =
         segments.optimizer(spec.filter() == null ? null : Constants.fold(spec.filter()), options);
     Queue<Morsel> morsels = morsels(snapshots, optimizer, plainLimit ? 1 : Morsel.USUAL_PAGES);
-    Set<Integer> strings =
+    List<Column> scanned =
         spec.columns().stream()
-            .filter(column -> column.type().storage() == DataType.Storage.BYTES)
-            .map(Expression.ColumnValue::columnId)
-            .collect(Collectors.toSet());
+            .map(used -> columns.get(used.columnId()))
+            .filter(Objects::nonNull)
+            .distinct()
+            .toList();
     boolean brief =
         morsels.stream().allMatch(Morsel.Selected.class::isInstance)
             && morsels.stream()
@@ -104,7 +103,7 @@ public final class Scanner implements AutoCloseable {
               (batches, span) -> scan.send(batches, spec.streamsRows() ? span : null),
               skip,
               columns,
-              strings,
+              scanned,
               () -> scan.wantsRows() ? morsels.poll() : null,
               reads));
     }
@@ -118,9 +117,11 @@ public final class Scanner implements AutoCloseable {
     return scan;
   }
 
-  public int openScans() { return openScans.get(); }
+  public int openScans() {
+    return openScans.get();
+  }
 
-@Override
+  @Override
   public void close() {
     threads.shutdown();
   }

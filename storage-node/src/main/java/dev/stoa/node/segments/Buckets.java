@@ -1,5 +1,6 @@
 package dev.stoa.node.segments;
 
+import dev.stoa.core.kernel.Kernels;
 import dev.stoa.core.key.Cut;
 import dev.stoa.core.key.OrderedForm;
 import dev.stoa.core.vector.Bits;
@@ -76,6 +77,31 @@ final class Buckets {
       }
     }
     return buckets;
+  }
+
+  /**
+   * Returns the rows of odd buckets, but for NULL's: if the cuts are the ends of ranges, those
+   * within the ranges.
+   */
+  int[] inOdd(Vector values) {
+    if (values instanceof IntegerVector integers
+        && cuts.size() == 2
+        && numbers().count == 2
+        && numbers().firsts[0] < numbers().firsts[1]) {
+      long[] mask = Bits.all(values.size());
+      Kernels.best().keepIntegers(integers, leastNumber(1), greatestNumber(1), mask);
+      Bits.andNot(mask, values.nulls());
+      return Bits.rows(mask);
+    }
+    char[] ofRows = of(values);
+    int[] rows = new int[ofRows.length + 1];
+    int ofNull = count() - 1;
+    int found = 0;
+    for (int row = 0; row < ofRows.length; row++) {
+      rows[found] = row;
+      found += ofRows[row] == ofNull ? 0 : ofRows[row] & 1;
+    }
+    return Arrays.copyOf(rows, found);
   }
 
   /** Returns a lower bound on the longs of a bucket that has some. */

@@ -17,6 +17,7 @@ final class Entry {
 
   final SegmentedChunk chunk;
   final Demand demand;
+  final Companions companions;
 
   /** Set from when the organiser is asked until it begins. */
   final AtomicBoolean queued = new AtomicBoolean();
@@ -43,8 +44,9 @@ final class Entry {
   long restsUntilNanos;
   boolean mustSave;
 
-  Entry(SegmentedChunk chunk, long nowNanos) {
+  Entry(SegmentedChunk chunk, Companions companions, long nowNanos) {
     this.chunk = chunk;
+    this.companions = companions;
     this.demand = new Demand(nowNanos);
     this.savedTree = chunk.tree();
     this.seenTree = savedTree;

@@ -17,6 +17,7 @@ final class Replica {
   }
 
   private final AtomicLong hits = new AtomicLong();
+  private final Object identity = new Object();
 
   /** Held until it has a place, which is set first. From then on the page cache decides. */
   private volatile @Nullable Pairs unsaved;
@@ -56,6 +57,11 @@ final class Replica {
   /** Returns what it takes on HDFS, or in memory until it is there. */
   long bytes() {
     return bytes;
+  }
+
+  /** Stands for it in keys that should not keep its pairs on the heap. */
+  Object identity() {
+    return identity;
   }
 
   long hits() {

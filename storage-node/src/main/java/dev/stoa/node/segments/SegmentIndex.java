@@ -124,7 +124,8 @@ public final class SegmentIndex implements AutoCloseable {
   }
 
   private Entry newEntry(Stripe stripe, Column column) {
-    return new Entry(new SegmentedChunk(store.files(), cache, ticker, stripe, column), now());
+    SegmentedChunk chunk = new SegmentedChunk(store.files(), cache, ticker, stripe, column);
+    return new Entry(chunk, new Companions(chunk, store.files(), cache), now());
   }
 
   private Optional<ReplicaTree> learnedTree(Stripe stripe, Column column, Archive.Search search) {

@@ -259,11 +259,16 @@ public final class SegmentedChunk {
   }
 
   private Segment join(Segment left, Segment right) {
-    Pairs.Builder both = new Pairs.Builder(type, left.size() + right.size());
-    both.addAll(read(left, new ReadCounters()));
-    both.addAll(read(right, new ReadCounters()));
+    Runs runs = new Runs(List.of(type));
+    for (Segment segment : List.of(left, right)) {
+      Pairs pairs = read(segment, new ReadCounters());
+      runs.add(pairs.positions(), List.of(pairs.values()));
+    }
+    Runs.Merged both = runs.merge();
     return materialised(
-        left.range().span(right.range()), both.build().packed(), List.of(left, right));
+        left.range().span(right.range()),
+        new Pairs(both.columns().get(0), both.positions()).packed(),
+        List.of(left, right));
   }
 
   private Segment materialised(ValueRange range, Pairs pairs, List<Segment> origins) {
@@ -276,8 +281,9 @@ public final class SegmentedChunk {
     return Segment.materialised(range, pairs.size(), replica);
   }
 
-  private boolean isInMemory(Segment segment) {
+  boolean isInMemory(Segment segment) {
     return !segment.isRoot()
+        && !segment.isVirtual()
         && (segment.replica().unsaved() != null || cache.derived(segment.replica()) != null);
   }
 

@@ -9,11 +9,15 @@ import dev.stoa.node.appendix.AppendixView;
 import dev.stoa.node.appendix.Changes;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.format.Stripe;
 import it.unimi.dsi.fastutil.ints.IntOpenHashSet;
 import it.unimi.dsi.fastutil.ints.IntSet;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -23,9 +27,20 @@ import org.slf4j.LoggerFactory;
 public final class Selection {
   private static final Logger log = LoggerFactory.getLogger(Selection.class);
 
-  /** The rows whose values lie in the ranges at a snapshot, and what it took to find them. */
+  /**
+   * The rows whose values lie in the ranges at a snapshot, and what it took to find them.
+   *
+   * @param values those of the filtered column, at the snapshot
+   * @param stored those that the chunks of some other columns have, by column id
+   */
   public record Rows(
-      Column column, Pairs pairs, int segments, long segmentBytes, int cellsPatched) {}
+      int[] positions,
+      Column column,
+      Vector values,
+      Map<Integer, Vector> stored,
+      int segments,
+      long segmentBytes,
+      int cellsPatched) {}
 
   private final SegmentIndex index;
   private final Entry entry;
@@ -47,8 +62,12 @@ public final class Selection {
     return cover.stream().mapToLong(Segment::size).sum();
   }
 
-  /** Finds a stripe's rows, dead ones too. Returns nothing if a segment cannot be read. */
-  public Optional<Rows> find(TabletSnapshot snapshot, int stripe, ReadCounters reads) {
+  /**
+   * Finds a stripe's rows, dead ones too, for a scan of some columns. Returns nothing if a segment
+   * cannot be read.
+   */
+  public Optional<Rows> find(
+      TabletSnapshot snapshot, int stripe, List<Column> scanned, ReadCounters reads) {
     List<Pairs> segments = new ArrayList<>();
     try {
       cover.forEach(segment -> segments.add(entry.chunk.read(segment, reads)));
@@ -68,52 +87,75 @@ public final class Selection {
             ranges.ranges().stream()
                 .flatMap(range -> Stream.of(range.low(), range.high()))
                 .toList());
-    List<int[]> matches = segments.stream().map(pairs -> within(buckets, pairs.values())).toList();
-    Pairs.Builder found =
-        new Pairs.Builder(column.type(), matches.stream().mapToInt(rows -> rows.length).sum());
     AppendixView changes = snapshot.changes();
+    boolean isChanged = changes.mayChange(column.id(), snapshot.body().range(stripe));
+    // A row that a change has moved into the ranges has no place in any companion.
+    Map<Column, List<Vector>> companions =
+        isChanged ? Map.of() : companions(snapshot.body().manifest().getStripes(stripe), scanned);
+    Runs found =
+        new Runs(
+            Stream.concat(Stream.of(column), companions.keySet().stream())
+                .map(Column::type)
+                .toList());
     IntSet changed = new IntOpenHashSet(0);
-    if (changes.mayChange(column.id(), snapshot.body().range(stripe))) {
+    if (isChanged) {
       Changes.Cells cells = changes.cells(column, snapshot.body().range(stripe));
       int[] positions =
           Arrays.stream(cells.oids()).mapToInt(snapshot.body().oids(stripe)::positionOf).toArray();
       Arrays.stream(positions).forEach(changed::add);
-      for (int row : within(buckets, cells.values())) {
-        if (positions[row] >= 0) {
-          found.add(cells.values(), row, positions[row]);
-        }
-      }
+      found.add(
+          positions,
+          List.of(cells.values()),
+          Arrays.stream(buckets.inOdd(cells.values()))
+              .filter(row -> positions[row] >= 0)
+              .toArray());
     }
     for (int segment = 0; segment < segments.size(); segment++) {
       Pairs pairs = segments.get(segment);
-      for (int row : matches.get(segment)) {
-        if (changed.isEmpty() || !changed.contains(pairs.positions()[row])) {
-          found.add(pairs.values(), row, pairs.positions()[row]);
-        }
+      List<Vector> columns = new ArrayList<>(List.of(pairs.values()));
+      for (List<Vector> companion : companions.values()) {
+        columns.add(companion.get(segment));
       }
+      int[] rows = buckets.inOdd(pairs.values());
+      found.add(
+          pairs.positions(),
+          columns,
+          changed.isEmpty()
+              ? rows
+              : Arrays.stream(rows)
+                  .filter(row -> !changed.contains(pairs.positions()[row]))
+                  .toArray());
+    }
+    Runs.Merged merged = found.merge();
+    Map<Integer, Vector> stored = new HashMap<>();
+    for (Column other : companions.keySet()) {
+      stored.put(other.id(), merged.columns().get(1 + stored.size()));
     }
     return Optional.of(
         new Rows(
+            merged.positions(),
             column,
-            found.build(),
+            merged.columns().get(0),
+            stored,
             segments.size(),
             segments.stream().mapToLong(Pairs::heapBytes).sum(),
             changed.size()));
   }
 
   /**
-   * Each range has two cuts, so its values are those of an odd bucket. That of NULL is odd too, and
-   * the last.
+   * Returns the companions that the whole cover has, and asks for those that scans keep missing.
    */
-  private static int[] within(Buckets buckets, Vector values) {
-    char[] ofRows = buckets.of(values);
-    int[] rows = new int[ofRows.length + 1];
-    int ofNull = buckets.count() - 1;
-    int count = 0;
-    for (int row = 0; row < ofRows.length; row++) {
-      rows[count] = row;
-      count += ofRows[row] == ofNull ? 0 : ofRows[row] & 1;
+  private Map<Column, List<Vector>> companions(Stripe stripe, List<Column> scanned) {
+    List<Column> wanted =
+        Companions.eligible(
+            stripe, scanned.stream().filter(other -> other.id() != column.id()).toList());
+    Map<Column, List<Vector>> found = new LinkedHashMap<>();
+    for (Column other : wanted) {
+      entry.companions.find(stripe, other, cover).ifPresent(values -> found.put(other, values));
     }
-    return Arrays.copyOf(rows, count);
+    if (found.size() < wanted.size() && entry.companions.wereMissed()) {
+      index.organiser().offer(() -> wanted.forEach(other -> entry.companions.make(stripe, other)));
+    }
+    return found;
   }
 }

@@ -10,6 +10,7 @@ import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.VectorBuilder;
 import dev.stoa.node.appendix.AppendixView;
 import dev.stoa.node.appendix.Finder;
+import dev.stoa.node.appendix.OidRange;
 import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.format.Statistics;
 import it.unimi.dsi.fastutil.ints.Int2ObjectMap;
@@ -18,6 +19,7 @@ import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,22 +30,24 @@ public final class GatheredPage implements ScanPage {
   private final TabletPage.Source source;
   private final StripeReader stripe;
   private final int[] positions;
-  private final long[] oids;
+  private final StripeOids stripeOids;
+  private final Int2ObjectMap<Vector> stored = new Int2ObjectOpenHashMap<>(4);
   private final Int2ObjectMap<Vector> values = new Int2ObjectOpenHashMap<>(4);
+  private long @Nullable [] oids;
 
   private GatheredPage(
       TabletPage.Source source, StripeReader stripe, StripeOids stripeOids, int[] positions) {
     this.source = source;
     this.stripe = stripe;
     this.positions = positions;
-    this.oids = new long[positions.length];
-    Arrays.setAll(oids, row -> stripeOids.oidAt(positions[row]));
+    this.stripeOids = stripeOids;
   }
 
   /**
    * Returns pages for some ascending positions.
    *
    * @param known the snapshot's values of the column {@code knownId} at those positions
+   * @param stored the values that the chunks of some other columns have there, by column id
    * @param mayBeLarge whether any other column that the scan reads has strings. The rows of a page
    *     then come from one stored page, which bounds them.
    */
@@ -54,6 +58,7 @@ public final class GatheredPage implements ScanPage {
       int[] positions,
       int knownId,
       Vector known,
+      Map<Integer, Vector> stored,
       boolean mayBeLarge) {
     TabletSnapshot snapshot = source.snapshot();
     int most =
@@ -62,7 +67,7 @@ public final class GatheredPage implements ScanPage {
             snapshot
                 .changes()
                 .rowsWithin(snapshot.body().range(stripeIndex), TabletPage.MAX_PATCH_BYTES));
-    Batch all = new Batch(List.of(known), positions.length);
+
     List<ScanPage> pages = new ArrayList<>();
     int from = 0;
     for (int row = 0, page = -1; row <= positions.length; row++) {
@@ -74,7 +79,10 @@ public final class GatheredPage implements ScanPage {
                 stripe,
                 snapshot.body().oids(stripeIndex),
                 Arrays.copyOfRange(positions, from, row));
-        gathered.values.put(knownId, all.slice(from, row).column(0));
+        gathered.values.put(knownId, slice(known, from, row));
+        for (Map.Entry<Integer, Vector> other : stored.entrySet()) {
+          gathered.stored.put(other.getKey().intValue(), slice(other.getValue(), from, row));
+        }
         pages.add(gathered);
         from = row;
       }
@@ -86,6 +94,12 @@ public final class GatheredPage implements ScanPage {
       }
     }
     return pages;
+  }
+
+  private static Vector slice(Vector values, int from, int to) {
+    return to - from == values.size()
+        ? values
+        : new Batch(List.of(values), values.size()).slice(from, to).column(0);
   }
 
   @Override
@@ -102,22 +116,34 @@ public final class GatheredPage implements ScanPage {
   public OidSpan span() {
     return OidSpan.newBuilder()
         .setTabletId(source.snapshot().tabletId())
-        .setFirst(oids[0])
-        .setLast(oids[oids.length - 1])
+        .setFirst(range().first())
+        .setLast(range().last())
         .build();
   }
 
   @Override
   public long[] oids() {
+    if (oids == null) {
+      oids = Arrays.stream(positions).mapToLong(stripeOids::oidAt).toArray();
+    }
     return oids;
+  }
+
+  private OidRange range() {
+    return new OidRange(
+        stripeOids.oidAt(positions[0]), stripeOids.oidAt(positions[positions.length - 1]));
   }
 
   @Override
   public long[] liveRows() {
     long[] mask = Bits.all(rows());
     AppendixView changes = source.snapshot().changes();
+    if (changes.isEmpty() && !stripe.hasDeadRows()) {
+      return mask;
+    }
     for (int row = 0; row < positions.length; row++) {
-      if (!stripe.isLive(positions[row]) || (!changes.isEmpty() && changes.isDeleted(oids[row]))) {
+      if (!stripe.isLive(positions[row])
+          || (!changes.isEmpty() && changes.isDeleted(oids()[row]))) {
         Bits.clear(mask, row);
       }
     }
@@ -140,42 +166,30 @@ public final class GatheredPage implements ScanPage {
       Column definition = source.columns().get(columnId);
       column =
           definition == null
-              ? source.address(columnId, PageRows.of(oids))
-              : patched(definition, gather(definition));
+              ? source.address(columnId, PageRows.of(oids()))
+              : patched(definition, stored(definition));
       values.put(columnId, column);
     }
     return column;
   }
 
-  private Vector gather(Column column) {
-    VectorBuilder gathered = new VectorBuilder(column.type(), positions.length);
-    int[] inPage = new int[positions.length];
-    for (int row = 0, page = stripe.pageOf(positions[0]); row < positions.length; page++) {
-      int first = stripe.firstRow(page);
-      int end = stripe.firstRow(page + 1);
-      if (positions[row] < end) {
-        Vector stored = stripe.page(column.id(), column.type(), page, source.wanted());
-        int count = 0;
-        for (; row < positions.length && positions[row] < end; row++) {
-          inPage[count++] = positions[row] - first;
-        }
-        // One tight loop, in which the cache misses overlap.
-        gathered.append(stored.take(inPage, count), 0, count);
-      }
-    }
-    return gathered.build();
+  private Vector stored(Column column) {
+    Vector given = stored.get(column.id());
+    return given != null
+        ? given
+        : stripe.gather(column.id(), column.type(), positions, source.wanted());
   }
 
   private Vector patched(Column column, Vector stored) {
     AppendixView changes = source.snapshot().changes();
-    if (!changes.mayChange(column.id(), PageRows.of(oids).range())) {
+    if (!changes.mayChange(column.id(), range())) {
       return stored;
     }
     Finder finder = changes.finder(column.id());
     VectorBuilder changed = new VectorBuilder(column.type());
     IntArrayList rows = new IntArrayList();
-    for (int row = 0; row < oids.length; row++) {
-      long location = finder.find(oids[row]);
+    for (int row = 0; row < positions.length; row++) {
+      long location = finder.find(oids()[row]);
       if (location != AppendixView.NOWHERE) {
         rows.add(row);
         changes.read(location, changed);

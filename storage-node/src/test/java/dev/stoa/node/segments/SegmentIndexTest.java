@@ -12,11 +12,13 @@ import dev.stoa.core.expression.Operator;
 import dev.stoa.core.file.FileEnvelope;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.scan.ScanSpec;
+import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.node.cleaning.CleanedTablet;
+import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.node.tablet.TestNode;
 import dev.stoa.proto.api.ChunkSegments.Segment;
 import dev.stoa.proto.api.CleaningMode;
@@ -83,6 +85,58 @@ class SegmentIndexTest {
     assertThat(segments())
         .noneMatch(Segment::getVirtual)
         .allMatch(segment -> segment.getValues() < ROWS / 50);
+  }
+
+  @Test
+  void aColumnThatKeepsBeingFetchedGetsCompanionsWhichChangesOverlay() {
+    learn();
+    assertThat(hasCompanions()).isFalse();
+    for (int query = 0; query < 40; query++) {
+      fetch(query * 4_000L);
+    }
+    assertThat(hasCompanions()).isTrue();
+
+    List<List<Object>> rows = fetch(123_456);
+    assertThat(rows).hasSize(700);
+    tablet.write(Mutation.Kind.DELETE, List.of(1), List.of(rows.get(3).subList(0, 1)));
+    assertThat(hasCompanions()).isTrue();
+    assertThat(fetch(123_456)).hasSize(699).doesNotContain(rows.get(3));
+
+    tablet.write(
+        Mutation.Kind.UPSERT,
+        List.of(1, 2),
+        List.of(List.of(0L, 123_456L), List.of(rows.get(5).get(0), -1L)));
+    assertThat(fetch(123_456))
+        .hasSize(699)
+        .contains(List.of(0L, 123_456L))
+        .doesNotContain(rows.get(5));
+  }
+
+  /** Returns what segments find of a range, which must be what pages do. */
+  @CanIgnoreReturnValue
+  private List<List<Object>> fetch(long from) {
+    List<Expression> both = List.of(column(ID), column(K));
+    List<List<Object>> rows = node.scan(1, 0, ScanSpec.select(between(K, from, 700), both));
+    assertThat(node.lastScan.getSegmentsRead()).isPositive();
+    node.parts().segments().settle();
+    Expression hidden = call(Operator.ADD, column(K), literal(DataType.BIGINT, 0L));
+    assertThat(rows).isEqualTo(node.scan(1, 0, ScanSpec.select(between(hidden, from, 700), both)));
+    return rows;
+  }
+
+  private boolean hasCompanions() {
+    try (TabletSnapshot snapshot =
+        node.tablet(1).snapshot(node.parts().tablets().snapshot(0, List.of(1L)))) {
+      return node.parts()
+          .segments()
+          .optimizer(between(K, 60_000, 100), TableOptions.getDefaultInstance())
+          .choose(snapshot, 0)
+          .orElseThrow()
+          .find(snapshot, 0, SCHEMA.columns(), new ReadCounters())
+          .orElseThrow()
+          .stored()
+          .containsKey(SCHEMA.columns().get(ID).id());
+    }
   }
 
   @Test
@@ -242,10 +296,14 @@ class SegmentIndexTest {
   }
 
   private static Expression between(int column, long from, long width) {
+    return between(column(column), from, width);
+  }
+
+  private static Expression between(Expression value, long from, long width) {
     return call(
         Operator.AND,
-        call(Operator.GREATER_OR_EQUAL, column(column), literal(DataType.BIGINT, from)),
-        call(Operator.LESS, column(column), literal(DataType.BIGINT, from + width)));
+        call(Operator.GREATER_OR_EQUAL, value, literal(DataType.BIGINT, from)),
+        call(Operator.LESS, value, literal(DataType.BIGINT, from + width)));
   }
 
   private static Expression column(int position) {
