@@ -1,6 +1,7 @@
 package dev.stoa.cluster.hdfs;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.hdfs.client.HdfsDataInputStream;
 import org.slf4j.Logger;
@@ -25,6 +26,9 @@ final class SharedStream {
   }
 
   void read(long position, byte[] target, int offset, int count) throws IOException {
+    if (Thread.currentThread().isInterrupted()) {
+      throw new InterruptedIOException(); // HDFS would notice only if it had to wait.
+    }
     stream.readFully(position, target, offset, count);
   }
 

@@ -16,8 +16,8 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * Keeps loads and successions of a table apart, since a load's parts are made for the tablets that
- * it began with. A succession waits for open loads; a load waits only for a last round.
- * Thread-safe.
+ * it began with. A succession waits for open loads; a load waits for a last round, and for a
+ * succession that other loads have overtaken. Thread-safe.
  */
 public final class LoadGate {
   /**
@@ -45,7 +45,9 @@ public final class LoadGate {
     return claim;
   }
 
-  /** Returns once the table's tablets will stay as they are until the load leaves. */
+  /**
+   * Returns once the table's tablets will stay as they are until the load leaves, or fails as busy.
+   */
   synchronized void enter(long loadId, long tableId) {
     long waited = oldestClaim(tableId).map(claim -> System.nanoTime() - claim.madeNanos).orElse(0L);
     long deadline =
@@ -54,6 +56,10 @@ public final class LoadGate {
     try {
       while (oldestClaim(tableId).isPresent() && deadline - System.nanoTime() > 0) {
         TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+      }
+      if (claims.stream()
+          .anyMatch(claim -> claim.tableIds.contains(tableId) && claim.isOwedItsTurn())) {
+        throw Failure.busy("The table is being split or restructured. Try again.");
       }
       add(loadId, tableId);
       while (shut.contains(tableId)) {
@@ -101,6 +107,8 @@ public final class LoadGate {
     private final Set<Long> tableIds;
     private final long madeNanos = System.nanoTime();
 
+    private volatile boolean overtaken;
+
     private Claim(Set<Long> tableIds) {
       this.tableIds = tableIds;
     }
@@ -109,9 +117,17 @@ public final class LoadGate {
       return hasLoads(tableIds);
     }
 
+    /**
+     * A load that entered now could not commit before this has tried again, and would spoil that.
+     */
+    private boolean isOwedItsTurn() {
+      return overtaken && !isBlocked();
+    }
+
     /** Does some work while no load is open or begins, unless one is open now. */
     public boolean tryAlone(Runnable work) {
       if (!tryShut(tableIds)) {
+        overtaken = true;
         return false;
       }
       try {

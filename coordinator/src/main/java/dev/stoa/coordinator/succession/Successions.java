@@ -97,14 +97,20 @@ public final class Successions {
 
   /**
    * Repeats a round, which returns how long it took, until one is short. Once one fails to take
-   * half as long as the one before, the rest are told to brake the writers.
+   * half as long as the one before, the rest are told to brake the writers. If even that gains
+   * nothing, the time is not the writers' doing.
    */
   public static void catchUp(Function<Boolean, Duration> round) {
     boolean brake = false;
+    int braked = 0;
     Duration took = round.apply(false);
     for (int rounds = 1; rounds < MAX_ROUNDS && took.compareTo(SHORT_ROUND) > 0; rounds++) {
       Duration before = took;
       took = round.apply(brake);
+      // The first round with the brake still has the changes that were made without it.
+      if (brake && ++braked > 1 && took.compareTo(before) >= 0) {
+        return;
+      }
       brake |= took.multipliedBy(2).compareTo(before) > 0;
     }
   }

@@ -88,7 +88,8 @@ public final class Launcher implements AutoCloseable {
     public String awaitReady() {
       eventually(() -> assertThat(out().endsWith("\n") || !process.isAlive()).isTrue());
       assertThat(out()).as(err()).contains(" is ready at ");
-      return out().substring(out().lastIndexOf(' ')).strip();
+      String ready = out().lines().findFirst().orElseThrow();
+      return ready.substring(ready.lastIndexOf(' ') + 1);
     }
 
     public int exit() {

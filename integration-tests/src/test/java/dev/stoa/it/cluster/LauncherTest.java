@@ -40,8 +40,12 @@ class LauncherTest {
     Files.writeString(directory.resolve("rows.csv"), "n,name\n1,é\n2,b\n3,c\n");
     Run first = stoa("start", "--data", "my data", "--port", "0");
     String address = first.awaitReady();
-    assertThat(first.out()).isEqualTo("Stoa is ready at " + address + "\n");
+
     assertThat(stoa("load", "t", "rows.csv", "--key", "n", "--at", address).exit()).isZero();
+    assertThat(first.out().lines())
+        .containsExactly(
+            "Stoa is ready at " + address,
+            "JDBC URL: jdbc:arrow-flight-sql://" + address + "/?useEncryption=false");
     assertRefused(1, "is in use", stoa("start", "--data", "my data", "--port", "0"));
     first.kill();
 

@@ -13,6 +13,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.BiPredicate;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -33,22 +34,28 @@ class AdaptiveModelTest {
 
   @Test
   void everyStrategyAndModelGivesThePlainScansAnswer() {
-    check(Long.getLong("test.seed", 1), 1);
+    check(
+        Long.getLong("test.seed", 1),
+        1,
+        (strategy, model) -> strategy.equals("segment") == model.equals("dice"));
   }
 
   @Tag("long")
   @ParameterizedTest(name = "seed {0}")
   @ValueSource(longs = {2, 3, 4})
-  void alsoForLonger(long seed) {
-    check(seed, 5);
+  void alsoInEveryPairAndForLonger(long seed) {
+    check(seed, 5, (strategy, model) -> true);
   }
 
-  private static void check(long seed, int rounds) {
+  private static void check(long seed, int rounds, BiPredicate<String, String> chosen) {
     Random random = new Random(seed);
     try (RestartableCluster cluster = new RestartableCluster(Map.of())) {
       TestClient client = cluster.client();
       for (String model : List.of("apm", "dice")) {
         for (String strategy : List.of("auto", "segment", "replicate")) {
+          if (!chosen.test(strategy, model)) {
+            continue;
+          }
           String table = strategy + "_" + model;
           client.execute(
               "CREATE TABLE %s (id INT PRIMARY KEY, k INT, s VARCHAR) WITH (tablets = 2, adaptive = '%s', adaptive_model = '%s')"

@@ -24,12 +24,11 @@ class ModelTest {
   @TempDir Path scratch;
 
   static LongStream seeds() {
-    Long seed = Long.getLong("test.seed");
-    return seed == null ? LongStream.range(0, 2) : LongStream.of(seed);
+    return LongStream.of(Long.getLong("test.seed", 0));
   }
 
   static LongStream moreSeeds() {
-    return LongStream.range(2, 40);
+    return LongStream.range(1, 40);
   }
 
   @ParameterizedTest(name = "seed {0}")

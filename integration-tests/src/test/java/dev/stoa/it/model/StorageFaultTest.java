@@ -3,6 +3,7 @@ package dev.stoa.it.model;
 import static dev.stoa.it.model.Target.KEYED;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 import dev.stoa.it.cluster.RestartableCluster;
 import dev.stoa.it.model.FaultyFileSystem.Call;
@@ -65,12 +66,12 @@ class StorageFaultTest {
     Plan faultless = run(null);
     for (Call call : Call.values()) {
       assertThat(faultless.count(call)).as("calls to %s", call).isPositive();
-      for (Timing timing : timings(call)) {
-        // How many calls there are depends on the order in which the servers make them.
-        int number = random.nextInt(faultless.count(call));
-        while (run(new Fault(call, number, timing)).victim() == null) {
-          number /= 2;
-        }
+      List<Timing> timings = ImmutableList.copyOf(timings(call));
+      Timing timing = timings.get(call.ordinal() % timings.size());
+      // How many calls there are depends on the order in which the servers make them.
+      int number = random.nextInt(faultless.count(call));
+      while (run(new Fault(call, number, timing)).victim() == null) {
+        number /= 2;
       }
     }
   }

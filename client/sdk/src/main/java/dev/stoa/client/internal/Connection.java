@@ -332,9 +332,20 @@ public final class Connection implements AutoCloseable {
     return beginLoad((statement == null ? request : request.setRequest(statement)).build());
   }
 
-  /** The coordinator itself waits for the tablets to have owners. */
+  /**
+   * The coordinator itself waits for the tablets to have owners, and before it says that it is
+   * busy.
+   */
   private Load beginLoad(BeginLoadRequest request) {
-    return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request));
+    while (true) {
+      try {
+        return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request));
+      } catch (Failure failure) {
+        if (!failure.detail().getBusy()) {
+          throw failure;
+        }
+      }
+    }
   }
 
   /** Runs one statement, and returns once it has begun to answer. An interrupt cancels it. */
