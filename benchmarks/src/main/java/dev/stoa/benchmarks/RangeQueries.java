@@ -14,6 +14,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Random;
 import java.util.function.Consumer;
+import java.util.function.ObjDoubleConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -178,21 +179,33 @@ final class RangeQueries {
     bench.log("Generating and loading lineitem at ten times the scale");
     TpchData.quick(10 * bench.scale()).load(TpchTable.LINEITEM, stoa.connection(), rows -> {});
     parts = 10 * bench.scaled(PARTS_AT_SCALE_ONE);
-    List<String> texts = queries(Load.RANDOM, "l_partkey", bench.repeats(QUERIES));
+    List<String> first = queries(Load.RANDOM, "l_partkey", bench.repeats(QUERIES));
+    List<String> later = queries(Load.RANDOM, "l_partkey", bench.repeats(QUERIES));
     setAdaptive("off");
-    texts.forEach(stoa::query);
+    List<Answer> ofFirst = run(first, new Samples());
     Samples plain = new Samples();
-    List<Answer> expected = run(texts, plain);
+    List<Answer> ofLater = run(later, plain);
     setAdaptive("auto");
-    queries(Load.RANDOM, "l_partkey", QUERIES).forEach(stoa::query);
-    Samples adaptive = new Samples();
-    check(texts, run(texts, adaptive), expected);
-    report.accept(
-        Measurement.cost(
-            "0.1% range, scale 10",
-            "off", "ms", adaptive.medianMillis(), plain.medianMillis(), SPEED_TARGET));
+    ObjDoubleConsumer<String> compare =
+        (name, millis) ->
+            report.accept(
+                Measurement.cost(name, "off", "ms", millis, plain.medianMillis(), SPEED_TARGET));
+    compare.accept("scale 10, after 200 queries", medianAfterLearning(first, ofFirst));
+    settle();
+    compare.accept("scale 10, once saved", medianAfterLearning(later, ofLater));
     stoa.client().dropTable("lineitem");
     parts = 0;
+  }
+
+  private double medianAfterLearning(List<String> texts, List<Answer> expected) throws Exception {
+    queries(Load.RANDOM, "l_partkey", QUERIES).forEach(stoa::query);
+    Samples times = new Samples();
+    check(texts, run(texts, times), expected);
+    return times.medianMillis();
+  }
+
+  private void settle() {
+    stoa.servers().nodeAddresses().forEach(node -> stoa.servers().node(node).settleSegments());
   }
 
   /**
@@ -281,7 +294,7 @@ final class RangeQueries {
    * Also lets the nodes finish with its segments, which would otherwise slow what is timed next.
    */
   private void drop(String column) {
-    stoa.servers().nodeAddresses().forEach(node -> stoa.servers().node(node).settleSegments());
+    settle();
     stoa.client().sql("ALTER TABLE lineitem DROP COLUMN " + column).close();
   }
 

@@ -71,8 +71,9 @@ final class Spark implements AutoCloseable {
 
   void load(String table, Path parquet) throws IOException {
     query(
-        "CREATE TABLE %s USING iceberg AS SELECT * FROM spark_catalog.parquet.`%s`"
-            .formatted(table, parquet.toUri()));
+        "CREATE OR REPLACE TEMPORARY VIEW staged USING parquet OPTIONS (path '%s')"
+            .formatted(parquet.toUri()));
+    query("CREATE TABLE %s USING iceberg AS SELECT * FROM staged".formatted(table));
   }
 
   @CanIgnoreReturnValue
@@ -88,7 +89,8 @@ final class Spark implements AutoCloseable {
       }
       return new Answer(rows);
     } catch (IOException | ClassNotFoundException e) {
-      List<String> lines = Files.readAllLines(log);
+      List<String> lines =
+          Files.readAllLines(log).stream().filter(line -> !line.strip().startsWith("at ")).toList();
       throw new IOException(
           "Spark failed. "
               + String.join("\n", lines.subList(Math.max(0, lines.size() - 60), lines.size())),

@@ -16,6 +16,9 @@ record TpchBenchmark(String name, boolean withSpark) implements Benchmark {
   private static final int RUNS = 9;
   private static final int SPARK_RUNS = 3;
 
+  /** The queries with a target get more of both, since they are short and their times vary. */
+  private static final int TARGET_RUNS = 41;
+
   /** These may take half as long again as in DuckDB. */
   private static final Set<Integer> WITH_TARGET = Set.of(12, 14);
 
@@ -40,10 +43,16 @@ record TpchBenchmark(String name, boolean withSpark) implements Benchmark {
       }
       List<Double> stoaMillis = new ArrayList<>();
       for (int number = 1; number <= TpchSuite.QUERIES; number++) {
-        Race race = Race.warm(stoa, duckDb, constant(number), WARM_UPS, RUNS);
+        boolean hasTarget = WITH_TARGET.contains(number);
+        Race race =
+            Race.warm(
+                stoa,
+                duckDb,
+                constant(number),
+                hasTarget ? TARGET_RUNS : WARM_UPS,
+                hasTarget ? TARGET_RUNS : RUNS);
         Measurement measured =
-            race.measure(
-                "Q" + number, WITH_TARGET.contains(number) ? 1 / 1.5 : Measurement.NO_TARGET);
+            race.measure("Q" + number, hasTarget ? 1 / 1.5 : Measurement.NO_TARGET);
         stoaMillis.add(measured.stoa());
         report.accept(measured);
       }
