@@ -13,6 +13,7 @@
   <modules>
     <module>proto</module>
     <module>core</module>
+    <module>formats</module>
     <module>cluster</module>
     <module>client/sdk</module>
     <module>sql</module>
@@ -108,6 +109,11 @@
         <version>${project.version}</version>
         <type>test-jar</type>
         <scope>test</scope>
+      </dependency>
+      <dependency>
+        <groupId>dev.stoa</groupId>
+        <artifactId>stoa-formats</artifactId>
+        <version>${project.version}</version>
       </dependency>
       <dependency>
         <groupId>dev.stoa</groupId>
@@ -219,6 +225,11 @@
         <groupId>de.siegmar</groupId>
         <artifactId>fastcsv</artifactId>
         <version>4.1.0</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.parquet</groupId>
+        <artifactId>parquet-hadoop</artifactId>
+        <version>1.18.2</version>
       </dependency>
       <dependency>
         <groupId>me.tongfei</groupId>

@@ -22,6 +22,10 @@
       <artifactId>stoa-core</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-formats</artifactId>
+    </dependency>
+    <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-netty</artifactId>
     </dependency>

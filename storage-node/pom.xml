@@ -19,6 +19,14 @@
     </dependency>
     <dependency>
       <groupId>dev.stoa</groupId>
+      <artifactId>stoa-formats</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-sdk</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
       <artifactId>stoa-core</artifactId>
       <type>test-jar</type>
     </dependency>

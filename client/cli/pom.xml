@@ -19,6 +19,10 @@
       <artifactId>stoa-sdk</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-formats</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -47,8 +47,17 @@ class ArchitectureTest {
           new Part("proto", "proto"),
           new Part(
               "core", "core", HADOOP, ZOOKEEPER, CURATOR, "io.grpc..", "io.netty..", "java.net.."),
+          new Part("formats", "formats", ZOOKEEPER, CURATOR, "io.grpc.."),
           new Part("cluster", "cluster"),
-          new Part("client/sdk", "client", HADOOP, ZOOKEEPER, CURATOR, CALCITE, CLUSTER),
+          new Part(
+              "client/sdk",
+              "client",
+              HADOOP,
+              ZOOKEEPER,
+              CURATOR,
+              CALCITE,
+              CLUSTER,
+              "dev.stoa.formats.."),
           new Part("sql", "sql", CLUSTER),
           new Part("storage-node", "node", "dev.stoa.sql.."),
           new Part("coordinator", "coordinator", "dev.stoa.node.."),
@@ -94,7 +103,7 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"cluster", "coordinator"})
+  @ValueSource(strings = {"cluster", "coordinator", "formats"})
   void packagesFormNoCycle(String module) {
     slices().matching("dev.stoa." + module + ".(*)..").should().beFreeOfCycles().check(PRODUCT);
   }

@@ -7,6 +7,7 @@ import dev.stoa.cli.StoaCommand;
 import dev.stoa.cli.Terminal;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
@@ -16,6 +17,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -163,6 +166,106 @@ class CommandLineTest {
         .contains("old.csv, line 3: duplicate key (id = -1), which table 'cli_kept' already has");
     assertThat(error("load", "cli_kept", good, "--key", "note")).contains("has the key (id)");
     assertThat(csv("SELECT id FROM cli_kept")).isEqualTo("id\n-1\n");
+  }
+
+  @Test
+  void badRecordsAndRepeatedKeysGoToTheRejects() throws IOException {
+    succeed("load", "cli_rejects", file("first.csv", "id,n\n1,1\n"), "--key", "id");
+    String more = file("more.csv", "id,n\n2,2\n1,3\n=3,4\n2,5\n4,6\n");
+    Path rejects = folder.resolve("rejects.csv");
+    assertThat(
+            succeed(
+                    "load",
+                    "cli_rejects",
+                    more,
+                    "--rejects",
+                    rejects.toString(),
+                    "--format",
+                    "json")
+                .out())
+        .contains("\"changed\":2,", "\"rejected\":3}");
+    assertThat(csv("SELECT * FROM cli_rejects ORDER BY id")).isEqualTo("id,n\n1,1\n2,2\n4,6\n");
+    assertThat(Files.readString(rejects))
+        .hasLineCount(4)
+        .contains(
+            ",3,,\"duplicate key (id = 1)", ",4,id,", "\"'=3,4\"", ",5,,\"duplicate key (id = 2)");
+    assertThat(run("", false, "load", "cli_rejects", more, "--rejects", more).status())
+        .isEqualTo(2);
+  }
+
+  @Test
+  void aDryRunShowsTheTypesAndMakesNoTable() throws IOException {
+    Outcome dry =
+        succeed("load", "cli_dry", file("dry.csv", "a;b\n1,5;x\n"), "--dry-run", "--format", "csv");
+    assertThat(dry.out())
+        .isEqualTo("name,type,notes\na,\"DECIMAL(18,1)\",decimal comma\nb,VARCHAR,\n");
+    assertThat(dry.err())
+        .contains(
+            "CSV, separated by ';', header on line 1.", "Would create cli_dry and load 1 row.");
+    assertThat(error("admin", "table", "cli_dry")).contains("cli_dry");
+  }
+
+  @Test
+  void anExportLoadsAgainAndRunsOnlyQueries() throws IOException {
+    String rows = "id,s\n1,\"\"\n2,\n3,x\n";
+    succeed("load", "cli_out", file("out.csv", rows));
+    for (String format : List.of("csv", "jsonl", "parquet")) {
+      String path = folder.resolve("copy." + format).toString();
+      succeed("export", format.equals("csv") ? "SELECT * FROM cli_out" : "cli_out", path);
+      succeed("load", "cli_in_" + format, path);
+      assertThat(csv("SELECT * FROM cli_in_" + format + " ORDER BY id")).isEqualTo(rows);
+    }
+    Path none = folder.resolve("none.csv");
+    assertThat(error("export", "DELETE FROM cli_out", none.toString()))
+        .contains("DELETE FROM cli_out");
+    assertThat(error("export", "SELECT 1 / (id - 3) FROM cli_out", none.toString()))
+        .contains("zero");
+    assertThat(none).doesNotExist();
+    assertThat(csv("SELECT count(*) n FROM cli_out")).isEqualTo("n\n3\n");
+  }
+
+  @Test
+  void theNodesShareTheFilesOnHdfs() throws IOException {
+    int rows = 40_000;
+    String quoted =
+        IntStream.range(0, rows)
+            .mapToObj(id -> id + ",1,\"a\n9,9,looks like a record\"\n")
+            .collect(Collectors.joining("", "id,amount,note\n", ""));
+    onHdfs("/in/day=1/a.csv", quoted + "-1,0.5,widens\n");
+    onHdfs("/in/day=2/b.jsonl", "{\"id\":-2,\"note\":\"json\"}");
+    onHdfs("/in/_SUCCESS", "x");
+    assertThat(succeed("load", "cli_hdfs", "hdfs:///in", "--key", "id").err())
+        .contains("amount DECIMAL(18,1)", "day BIGINT", "40,002 rows");
+    String totals = "SELECT count(*) n, sum(amount) a, sum(day) d FROM cli_hdfs";
+    assertThat(csv(totals)).isEqualTo("n,a,d\n40002,40000.5,40003\n");
+
+    onHdfs(
+        "/more/c.csv",
+        quoted.replace(",1,", "00000,1,").replace("\n000000,", "\n-3,").replace("\n39999", "\nx"));
+    assertThat(error("load", "cli_hdfs", "hdfs:///more/*.csv"))
+        .contains("/more/c.csv, line " + 2 * rows + ", column 'id': 'x00000'");
+    assertThat(
+            succeed(
+                    "load",
+                    "cli_hdfs",
+                    "hdfs:///more/*.csv",
+                    "--rejects",
+                    folder.resolve("r.csv").toString())
+                .err())
+        .contains("Rejected 1 row,", "Loaded 39,999 rows");
+    assertThat(error("load", "cli_hdfs", "hdfs:///in/*/b.jsonl"))
+        .contains("line 1: duplicate key (id = -2)");
+    succeed("load", "cli_hdfs", "hdfs:///in/*/b.jsonl", "--upsert");
+    assertThat(csv(totals)).isEqualTo("n,a,d\n80001,79999.5,40003\n");
+    assertThat(error("load", "cli_hdfs", "hdfs:///missing")).contains("there is no such file");
+  }
+
+  private static void onHdfs(String path, String content) throws IOException {
+    try (FileSystem hdfs =
+            FileSystem.newInstance(SharedCluster.config().hdfsRoot(), new Configuration());
+        OutputStream out = hdfs.create(new org.apache.hadoop.fs.Path(path), (short) 1)) {
+      out.write(content.getBytes(StandardCharsets.UTF_8));
+    }
   }
 
   @Test

@@ -1,18 +1,26 @@
 package dev.stoa.cli;
 
-import com.google.common.io.Closer;
-import dev.stoa.cli.load.InputFile;
+import com.google.common.collect.Streams;
+import dev.stoa.cli.load.Inputs;
+import dev.stoa.cli.load.LoadProgress;
 import dev.stoa.cli.load.Loader;
 import dev.stoa.cli.output.Amounts;
 import dev.stoa.cli.output.Printable;
+import dev.stoa.cli.output.Report;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Schema;
+import dev.stoa.formats.read.Findings;
+import dev.stoa.formats.record.Source;
+import dev.stoa.proto.api.ReadOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
@@ -26,12 +34,13 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "load",
+    sortOptions = false,
     description = {
-      "Loads CSV files into a table: all rows or none.",
-      "A missing table is created, with the types that the values need."
+      "Loads CSV, JSON Lines or Parquet files into a table: all rows or none.",
+      "A missing table is created, with the types that the values need. The format, encoding and notation are detected; each guess has a flag."
     })
 final class LoadCommand implements Callable<Integer> {
-  @Mixin ClientOptions options = new ClientOptions();
+  private static final int LISTED_FILES = 5;
 
   @Parameters(index = "0", paramLabel = "TABLE", description = "The table to fill or create.")
   String table = "";
@@ -40,8 +49,8 @@ final class LoadCommand implements Callable<Integer> {
       index = "1..*",
       arity = "1..*",
       paramLabel = "FILE",
-      description = "CSV in UTF-8, with a header line. '-' is standard input.")
-  List<Path> files = new ArrayList<>();
+      description = "A file, folder or glob, here or at hdfs://. '-' is standard input.")
+  List<String> files = new ArrayList<>();
 
   @Option(
       names = "--key",
@@ -57,84 +66,175 @@ final class LoadCommand implements Callable<Integer> {
   boolean upsert;
 
   @Option(
-      names = "--delimiter",
-      paramLabel = "CHARACTER",
-      description = "What separates fields: ',' (default), ';', '|', '\\t' or another.")
-  @Nullable String delimiter;
+      names = "--rejects",
+      paramLabel = "FILE",
+      description = "Load the good records, and write the others there with the reasons.")
+  @Nullable Path rejects;
+
+  @Option(
+      names = "--dry-run",
+      description = "Print the format and the types, check the values, and load nothing.")
+  boolean dryRun;
+
+  @Mixin ReadFlags flags = new ReadFlags();
+  @Mixin ClientOptions options = new ClientOptions();
 
   @Override
   public Integer call() throws IOException {
     Terminal terminal = options.terminal();
-    Optional<Character> separator = Optional.ofNullable(delimiter).map(this::character);
+    ReadOptions reading = readOptions();
     long start = System.nanoTime();
+    List<Source> sources;
     Loader.Result result;
     try (Connection connection = options.connect();
-        Closer inputs = Closer.create();
+        Inputs inputs = new Inputs(connection, reading);
         LoadProgressBar bar = new LoadProgressBar(terminal.err())) {
+      files.forEach(file -> inputs.add(file, terminal.in()));
+      if (rejects != null && inputs.includes(rejects)) {
+        throw options.wrongUsage("--rejects would replace " + rejects + ", which is being loaded.");
+      }
+      sources = inputs.sources();
       Loader loader =
-          new Loader(connection, table)
-              .key(key.stream().map(String::strip).toList())
-              .upsert(upsert);
-      separator.ifPresent(loader::delimiter);
-      if (terminal.showsProgress()) {
-        loader.progress(bar);
-      }
-      List<InputFile> opened = new ArrayList<>();
-      for (Path file : files) {
-        opened.add(
-            inputs.register(
-                file.toString().equals("-")
-                    ? InputFile.copyOf("standard input", terminal.in())
-                    : InputFile.of(file)));
-      }
-      result = loader.load(opened);
+          new Loader(
+              table,
+              inputs,
+              upsert,
+              Optional.ofNullable(rejects),
+              terminal.showsProgress() ? bar : LoadProgress.NONE);
+      result = dryRun ? loader.rehearse() : loader.load();
     }
-    report(result, Duration.ofNanos(System.nanoTime() - start), terminal);
-    return ExitCode.OK;
-  }
-
-  private char character(String text) {
-    String character = text.equals("\\t") ? "\t" : text;
-    if (character.length() != 1 || !Loader.isDelimiter(character.charAt(0))) {
-      throw options.wrongUsage(
-          "--delimiter takes one ASCII character other than a quote or a line end, or '\\t'.");
-    }
-    return character.charAt(0);
-  }
-
-  private void report(Loader.Result result, Duration elapsed, Terminal terminal) {
-    if (result.created()) {
-      terminal.err().println(describe(result.schema()));
-    }
-    terminal
-        .err()
-        .printf(
-            "%s %s into %s in %s.%n",
-            upsert ? "Upserted" : "Loaded",
-            Amounts.rows(result.rows()),
-            Printable.cell(table),
-            Amounts.time(elapsed));
+    Duration elapsed = Duration.ofNanos(System.nanoTime() - start);
+    Streams.concat(
+            describe(sources, result.findings()), describe(result), summarize(result, elapsed))
+        .map(Printable::cell)
+        .forEach(terminal.err()::println);
     try {
-      options.printer().changed(result.rows(), elapsed);
+      print(result, elapsed);
     } catch (IOException e) {
       // The rows are in. A failing status would make a script load them again.
       StoaCommand.report(e, terminal);
     }
+    return ExitCode.OK;
   }
 
-  private String describe(Schema schema) {
-    Stream<String> columns = schema.columns().stream().map(c -> c.name() + " " + c.type());
-    Stream<String> keyLine =
-        schema.hasKey()
-            ? Stream.of(
-                schema.keyColumns().stream()
-                    .map(Column::name)
-                    .collect(Collectors.joining(", ", "PRIMARY KEY (", ")")))
-            : Stream.empty();
-    return Stream.concat(columns, keyLine)
-        .map(Printable::cell)
-        .collect(
-            Collectors.joining(
-                ",\n  ", "Created table " + Printable.cell(table) + " (\n  ", "\n)"));
+  private ReadOptions readOptions() {
+    try {
+      return flags
+          .toOptions()
+          .addAllKey(key.stream().map(String::strip).toList())
+          .setRejects(rejects != null)
+          .build();
+    } catch (Failure e) {
+      throw options.wrongUsage(e.getMessage());
+    }
+  }
+
+  private void print(Loader.Result result, Duration elapsed) throws IOException {
+    if (dryRun) {
+      options
+          .printer()
+          .list(
+              "columns",
+              Report.of(result.plan().schema().columns())
+                  .text("name", Column::name)
+                  .text("type", column -> column.type().toString())
+                  .text("notes", column -> String.join("; ", result.plan().remarks(column)))
+                  .build());
+    } else if (rejects == null) {
+      options.printer().changed(result.rows(), elapsed);
+    } else {
+      options
+          .printer()
+          .changed(
+              result.rows(),
+              elapsed,
+              Report.of(List.of(result)).number("rejected", Loader.Result::rejected).build());
+    }
+  }
+
+  private static Stream<String> describe(List<Source> sources, Findings findings) {
+    Map<String, List<Source>> byFormat =
+        sources.stream()
+            .collect(
+                Collectors.groupingBy(Source::describe, LinkedHashMap::new, Collectors.toList()));
+    return Stream.concat(
+        byFormat.entrySet().stream()
+            .map(
+                alike ->
+                    alike.getValue().get(0).file().name()
+                        + (alike.getValue().size() > 1
+                            ? " and " + (alike.getValue().size() - 1) + " more"
+                            : "")
+                        + ": "
+                        + alike.getKey()
+                        + "."),
+        findings.legacyPlaces().stream()
+            .limit(LISTED_FILES)
+            .map(
+                place ->
+                    place + ": not UTF-8, so the file is read as Windows-1252. See --encoding."));
+  }
+
+  /** Returns a new table's definition, or else only what was guessed about columns. */
+  private Stream<String> describe(Loader.Result result) {
+    Schema schema = result.plan().schema();
+    List<String> lines = new ArrayList<>();
+    for (Column column : dryRun ? List.<Column>of() : schema.columns()) {
+      String remarks = String.join("; ", result.plan().remarks(column));
+      if (result.creates()) {
+        boolean isLast = lines.size() == schema.columns().size() - 1 && !schema.hasKey();
+        lines.add(
+            "  "
+                + column.name()
+                + " "
+                + column.type()
+                + (isLast ? "" : ",")
+                + (remarks.isEmpty() ? "" : " -- " + remarks));
+      } else if (!remarks.isEmpty()) {
+        lines.add("Column '" + column.name() + "': " + remarks + ".");
+      }
+    }
+    if (result.creates() && !dryRun) {
+      lines.add(0, "Created table " + table + " (");
+      if (schema.hasKey()) {
+        lines.add(
+            schema.keyColumns().stream()
+                .map(Column::name)
+                .collect(Collectors.joining(", ", "  PRIMARY KEY (", ")")));
+      }
+      lines.add(")");
+    }
+    return lines.stream();
+  }
+
+  private Stream<String> summarize(Loader.Result result, Duration elapsed) {
+    List<String> lines = new ArrayList<>();
+    if (result.findings().emptyRows() > 0) {
+      lines.add(
+          "Left out "
+              + Amounts.rows(result.findings().emptyRows())
+              + " without any value. See --keep-empty-rows.");
+    }
+    if (result.rejected() > 0) {
+      lines.add(
+          (dryRun ? "Would reject " : "Rejected ")
+              + Amounts.rows(result.rejected())
+              + (dryRun ? "." : ", listed in " + rejects + "."));
+    }
+    lines.add(
+        dryRun
+            ? "Would "
+                + (result.creates() ? "create " + table + " and " : "")
+                + "load "
+                + Amounts.rows(result.rows())
+                + ". Nothing was changed."
+            : (upsert ? "Upserted " : "Loaded ")
+                + Amounts.rows(result.rows())
+                + " into "
+                + table
+                + " in "
+                + Amounts.time(elapsed)
+                + ".");
+    return lines.stream();
   }
 }

@@ -1,6 +1,5 @@
 package dev.stoa.cli;
 
-import dev.stoa.cli.load.InputFile;
 import dev.stoa.cli.output.Amounts;
 import dev.stoa.cli.output.Format;
 import dev.stoa.cli.output.ResultPrinter;
@@ -8,6 +7,7 @@ import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.SqlResult;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Column;
+import dev.stoa.formats.file.InputFile;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
 import java.io.BufferedReader;

@@ -27,7 +27,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
     mixinStandardHelpOptions = true,
     versionProvider = StoaCommand.Version.class,
     scope = ScopeType.INHERIT,
-    subcommands = {SqlCommand.class, LoadCommand.class, AdminCommand.class})
+    subcommands = {SqlCommand.class, LoadCommand.class, ExportCommand.class, AdminCommand.class})
 public final class StoaCommand {
   @Mixin ClientOptions options = new ClientOptions();
 

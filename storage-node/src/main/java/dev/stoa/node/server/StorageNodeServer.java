@@ -6,6 +6,7 @@ import dev.stoa.cluster.appendix.HdfsAppendixStore;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.hdfs.InputFiles;
 import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.DirectServer;
 import dev.stoa.cluster.rpc.RpcServer;
@@ -21,6 +22,7 @@ import dev.stoa.node.cleaning.Workshop;
 import dev.stoa.node.evolution.Attempts;
 import dev.stoa.node.evolution.Evolver;
 import dev.stoa.node.exchange.Exchange;
+import dev.stoa.node.files.FilesService;
 import dev.stoa.node.load.LoadMemory;
 import dev.stoa.node.load.LoadStager;
 import dev.stoa.node.load.TabletLoads;
@@ -40,6 +42,7 @@ import dev.stoa.node.verify.Verifier;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
 import dev.stoa.proto.control.EvolveStep;
+import dev.stoa.proto.control.LeaderRecord;
 import dev.stoa.proto.control.TaskRequest;
 import java.time.Clock;
 import java.util.Map;
@@ -243,6 +246,13 @@ public final class StorageNodeServer implements AutoCloseable {
                 port,
                 new DataService(
                     tablets, scanner, writer, commits, store, loadMemory, direct.port()),
+                new FilesService(
+                    resources.add(new InputFiles(config)),
+                    () ->
+                        zooKeeper
+                            .read(zooKeeper.znodes().leader(), LeaderRecord.parser())
+                            .value()
+                            .getAddress()),
                 new PeerService(commits),
                 new ExchangeService(exchange),
                 new ControlService(

@@ -1,6 +1,6 @@
 package dev.stoa.cli.load;
 
-/** Hears how a load is going, on the thread that runs it. */
+/** Hears how a load is going, one call at a time. */
 public interface LoadProgress {
   /** Hears nothing. */
   LoadProgress NONE = (phase, doneBytes, totalBytes) -> {};

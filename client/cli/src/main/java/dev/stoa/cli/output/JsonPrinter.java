@@ -2,8 +2,8 @@ package dev.stoa.cli.output;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
+import dev.stoa.formats.write.JsonRows;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.io.Writer;
@@ -82,7 +82,7 @@ final class JsonPrinter extends ResultPrinter {
   void row(List<DataType> types, List<? extends @Nullable Object> values) throws IOException {
     json.writeStartArray();
     for (int column = 0; column < values.size(); column++) {
-      value(types.get(column), values.get(column));
+      JsonRows.writeValue(json, types.get(column), values.get(column));
     }
     json.writeEndArray();
   }
@@ -111,20 +111,7 @@ final class JsonPrinter extends ResultPrinter {
     List<DataType> types = report.types();
     for (int column = 0; column < values.size(); column++) {
       json.writeFieldName(names.get(column));
-      value(types.get(column), values.get(column));
-    }
-  }
-
-  private void value(DataType type, @Nullable Object value) throws IOException {
-    if (value == null) {
-      json.writeNull();
-    } else if (value instanceof Boolean flag) {
-      json.writeBoolean(flag);
-    } else if (type.isExactNumber()
-        || (value instanceof Double number && Double.isFinite(number))) {
-      json.writeNumber(ValueText.format(type, value));
-    } else {
-      json.writeString(ValueText.format(type, value));
+      JsonRows.writeValue(json, types.get(column), values.get(column));
     }
   }
 

@@ -13,6 +13,7 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.BeginLoadRequest;
+import dev.stoa.proto.api.BeginLoadResponse;
 import dev.stoa.proto.api.Commit;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CreateTableRequest;
@@ -339,13 +340,23 @@ public final class Connection implements AutoCloseable {
   private Load beginLoad(BeginLoadRequest request) {
     while (true) {
       try {
-        return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request));
+        return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request), false);
       } catch (Failure failure) {
         if (!failure.detail().getBusy()) {
           throw failure;
         }
       }
     }
+  }
+
+  /** Takes part in a load that another client has begun, and will commit. */
+  public Load joinLoad(BeginLoadResponse invitation) {
+    return new Load(this, invitation, true);
+  }
+
+  /** Returns the calls by which the live nodes read files on HDFS. */
+  public FileCalls files() {
+    return new FileCalls(channels, admin().listNodes());
   }
 
   /** Runs one statement, and returns once it has begun to answer. An interrupt cancels it. */

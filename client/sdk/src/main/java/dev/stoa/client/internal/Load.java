@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A bulk load: all of its rows appear at its commit, or none ever does. Thread-safe. */
@@ -62,13 +63,20 @@ public final class Load implements AutoCloseable {
   private final TableHandle table;
   private final PartStreams parts;
   private final Future<?> renewal;
+  private final BeginLoadResponse begun;
+
+  /** Whether it only adds rows to a load that another client commits or aborts. */
+  private final boolean joined;
+
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile boolean committed;
 
   /** Held while sending, to keep the order of calls. {@link #close} never waits for it. */
   private final Object sending = new Object();
 
-  Load(Connection connection, BeginLoadResponse begun) {
+  Load(Connection connection, BeginLoadResponse begun, boolean joined) {
+    this.begun = begun;
+    this.joined = joined;
     this.connection = connection;
     this.id = begun.getLoadId();
     this.table = new TableHandle(begun.getTable());
@@ -83,6 +91,11 @@ public final class Load implements AutoCloseable {
 
   long tableId() {
     return table.id();
+  }
+
+  /** Returns what lets others {@link Connection#joinLoad join} it. */
+  public BeginLoadResponse invitation() {
+    return begun;
   }
 
   public Schema schema() {
@@ -158,10 +171,15 @@ public final class Load implements AutoCloseable {
    */
   @CanIgnoreReturnValue
   public long commit() {
+    return commit(List.of());
+  }
+
+  /** As {@link #commit()}, with the parts that others have stored. */
+  @CanIgnoreReturnValue
+  public long commit(List<LoadPart> others) {
     synchronized (sending) {
       try {
-        parts.throwIfFailed();
-        List<LoadPart> stored = parts.finish();
+        List<LoadPart> stored = Stream.concat(finish().stream(), others.stream()).toList();
         connection
             .leader()
             .call(
@@ -174,6 +192,14 @@ public final class Load implements AutoCloseable {
       } finally {
         close();
       }
+    }
+  }
+
+  /** Waits until the nodes have stored every row, and returns the receipts. */
+  public List<LoadPart> finish() {
+    synchronized (sending) {
+      parts.throwIfFailed();
+      return parts.finish();
     }
   }
 
@@ -199,7 +225,7 @@ public final class Load implements AutoCloseable {
     boolean first = closed.compareAndSet(false, true);
     renewal.cancel(false);
     parts.cancel();
-    if (first && !committed) {
+    if (first && !committed && !joined) {
       connection
           .leader()
           .tell(
