@@ -69,7 +69,7 @@ final class CsvRows implements RowWriter, QuoteStrategy {
       writeHeader();
     }
     for (int row = 0; row < batch.rows(); row++) {
-      List<@Nullable Object> values = Values.row(types, batch, row);
+      List<? extends @Nullable Object> values = Values.row(types, batch, row);
       CsvWriter.CsvWriterRecord record = csv.writeRecord();
       int stand = values.stream().allMatch(Objects::isNull) ? standIn() : -1;
       for (int column = 0; column < values.size(); column++) {

@@ -64,10 +64,11 @@ class StorageFaultTest {
   void survivesAFaultInEachKindOfCall() {
     Random random = new Random(Long.getLong("test.seed", 0));
     Plan faultless = run(null);
+    int turn = 0;
     for (Call call : Call.values()) {
       assertThat(faultless.count(call)).as("calls to %s", call).isPositive();
       List<Timing> timings = ImmutableList.copyOf(timings(call));
-      Timing timing = timings.get(call.ordinal() % timings.size());
+      Timing timing = timings.get(turn++ % timings.size());
       // How many calls there are depends on the order in which the servers make them.
       int number = random.nextInt(faultless.count(call));
       while (run(new Fault(call, number, timing)).victim() == null) {

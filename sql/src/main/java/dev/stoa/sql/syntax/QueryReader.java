@@ -64,7 +64,8 @@ final class QueryReader {
   }
 
   /** Reads the rest of the statement. */
-  QueryText read() { expressionStart = tokens.peek();
+  QueryText read() {
+    expressionStart = tokens.peek();
     while (!tokens.atEnd()) {
       readNext();
     }

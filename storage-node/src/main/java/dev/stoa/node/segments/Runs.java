@@ -11,6 +11,7 @@ import java.util.List;
 /** Merges runs of rows, each ascending by position, into one. No position is in two of them. */
 final class Runs {
   /** Rows in the order of their positions. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared, and too large to copy.
   record Merged(int[] positions, List<Vector> columns) {}
 
   private final List<DataType> types;

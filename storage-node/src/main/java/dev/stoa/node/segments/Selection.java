@@ -33,6 +33,7 @@ public final class Selection {
    * @param values those of the filtered column, at the snapshot
    * @param stored those that the chunks of some other columns have, by column id
    */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared, and too large to copy.
   public record Rows(
       int[] positions,
       Column column,

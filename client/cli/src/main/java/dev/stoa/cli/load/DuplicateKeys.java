@@ -105,7 +105,7 @@ final class DuplicateKeys {
    */
   BiFunction<Rows, Rejects, Rows> findAll(Function<Batch, List<Optional<FoundRow>>> lookUp) {
     for (int parts = 1; ; parts *= 4) {
-      Map<Source, Roaring64Bitmap> lines = new IdentityHashMap<>();
+      IdentityHashMap<Source, Roaring64Bitmap> lines = new IdentityHashMap<>();
       try {
         for (int part = 0; part < parts; part++) {
           findPart(part, parts, lookUp, lines);

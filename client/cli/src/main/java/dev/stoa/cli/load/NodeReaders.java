@@ -65,10 +65,13 @@ final class NodeReaders implements Readers {
         };
     try {
       // An empty survey asks each node whether it takes part.
-      IntStream.range(0, count)
-          .mapToObj(node -> surveyor.start(node, sources.get(0), 0, 0))
-          .toList()
-          .forEach(Supplier::get);
+      List<Supplier<FileSurvey>> answers =
+          IntStream.range(0, count)
+              .mapToObj(node -> surveyor.start(node, sources.get(0), 0, 0))
+              .toList();
+      for (Supplier<FileSurvey> answer : answers) {
+        FileSurvey unused = answer.get();
+      }
     } catch (Failure e) {
       if (e.code() == ErrorCode.UNSUPPORTED) {
         return Optional.empty();

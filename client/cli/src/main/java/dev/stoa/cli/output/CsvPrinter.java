@@ -2,9 +2,10 @@ package dev.stoa.cli.output;
 
 import de.siegmar.fastcsv.writer.CsvWriter;
 import de.siegmar.fastcsv.writer.LineDelimiter;
-import de.siegmar.fastcsv.writer.QuoteStrategies;
+import de.siegmar.fastcsv.writer.QuoteStrategy;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
+import dev.stoa.formats.text.CsvSource;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;
@@ -13,15 +14,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * Prints CSV as {@code stoa load} reads it: NULL is an empty field, and the empty string is quoted.
  */
-final class CsvPrinter extends ResultPrinter {
+final class CsvPrinter extends ResultPrinter implements QuoteStrategy {
   private final CsvWriter csv;
 
   CsvPrinter(Writer out) {
-    this.csv =
-        CsvWriter.builder()
-            .lineDelimiter(LineDelimiter.LF)
-            .quoteStrategy(QuoteStrategies.EMPTY)
-            .build(out);
+    this.csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).quoteStrategy(this).build(out);
+  }
+
+  @Override
+  public boolean quoteEmpty(int line, int field) {
+    return true;
+  }
+
+  @Override
+  public boolean quoteValue(int line, int field, String value) {
+    return CsvSource.wouldMislead(value);
   }
 
   @Override
