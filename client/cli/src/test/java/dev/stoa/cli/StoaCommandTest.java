@@ -72,7 +72,7 @@ class StoaCommandTest {
 
   @ParameterizedTest
   @CsvSource({
-    "load t ., is a folder",
+    "load t target/classes, is binary",
     "load t @missing, @missing: there is no such",
     "sql -f ., is a folder"
   })
