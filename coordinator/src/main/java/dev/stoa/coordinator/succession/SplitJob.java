@@ -18,8 +18,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 
-/** Halves each tablet that is older than the job. Each split is a commit of its own. */
+/**
+ * Halves each range of hashes that the table had when the job began. Each split is a commit of its
+ * own.
+ */
 public final class SplitJob implements JobKind {
 
   private final Tasks tasks;
@@ -40,23 +44,21 @@ public final class SplitJob implements JobKind {
   public Subject accept(StartJobRequest request, CatalogChange start) {
     TableEntry table = start.state().table(request.getSplit().getTable());
     Succession.checkRoom(table, table.getTabletsCount(), 2 * table.getTabletsCount());
-    return Subject.of(Job.Kind.SPLIT, table);
+    return Subject.of(Job.Kind.SPLIT, table).keeping(Map.of(table.getId(), start.optime()));
   }
 
   @Override
   public void run(RunningJob job) {
-    List<Long> tabletIds =
-        job.table().getTabletsList().stream()
-            .filter(tablet -> tablet.getBorn() < job.id() && isDivisible(tablet))
-            .map(TabletEntry::getId)
-            .toList();
-    job.report(
-        progress ->
-            progress.setSteps(progress.getStepsDone() + tabletIds.size()).setDetail("Splitting."));
+
     // A table that is half split looks uneven, and is even again at the end.
     assignments.pin(job.tableId());
     try {
-      tasks.forEachTablet(job, tabletIds, tabletId -> split(job, tabletId));
+      for (List<Long> ids = unhalved(job); !ids.isEmpty(); ids = unhalved(job)) {
+        int steps = ids.size();
+        job.report(
+            progress -> progress.setSteps(progress.getStepsDone() + steps).setDetail("Splitting."));
+        tasks.forEachTablet(job, ids, tabletId -> split(job, tabletId));
+      }
     } finally {
       assignments.unpin(job.tableId());
     }
@@ -74,6 +76,21 @@ public final class SplitJob implements JobKind {
     boolean done = successions.run(job, new Halving(job, tabletId));
     job.report(progress -> progress.setStepsDone(progress.getStepsDone() + (done ? 1 : 0)));
     return done;
+  }
+
+  /** Goes by ranges, because an evolution or a restore may replace a tablet with its like. */
+  private static List<Long> unhalved(RunningJob job) {
+    TableEntry table = job.table();
+    Set<List<Integer>> begunWith =
+        Layouts.at(table, job.id()).stream().map(SplitJob::range).collect(Collectors.toSet());
+    return table.getTabletsList().stream()
+        .filter(tablet -> isDivisible(tablet) && begunWith.contains(range(tablet)))
+        .map(TabletEntry::getId)
+        .toList();
+  }
+
+  private static List<Integer> range(TabletEntry tablet) {
+    return List.of(tablet.getFirstHash(), tablet.getLastHash());
   }
 
   private static TaskRequest.Builder task(TaskRequest.Split.Builder round) {

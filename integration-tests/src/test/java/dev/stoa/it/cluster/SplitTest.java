@@ -3,6 +3,7 @@ package dev.stoa.it.cluster;
 import static dev.stoa.it.cluster.Checks.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.base.Suppliers;
 import dev.stoa.client.BulkLoad;
 import dev.stoa.client.Snapshot;
 import dev.stoa.client.Table;
@@ -32,6 +33,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -286,6 +288,22 @@ class SplitTest {
     assertThat(connection.admin().clusterStatus().getLeader()).isNotEqualTo(first);
     assertThat(table.routes()).hasSize(2);
     assertThat(connection.admin().tableStatus("t").getTable().getRows()).isEqualTo(7);
+  }
+
+  @Test
+  void aSplitThatAnAlterOvertakesHalvesTheNewTablets() {
+    start(cluster.config());
+    client.execute("CREATE TABLE t (id INT PRIMARY KEY) WITH (tablets = 2)");
+    client.execute("INSERT INTO t VALUES (1), (2), (3)");
+    Supplier<Job> split = Suppliers.memoize(() -> connection.admin().startJob(splitting()));
+    node.afterEvolveStep(step -> assertThat(split.get().getState()).isEqualTo(Job.State.RUNNING));
+
+    client.execute("ALTER TABLE t ADD COLUMN twice BIGINT AS 2 * id");
+
+    assertThat(connection.admin().awaitJob(split.get().getId(), job -> {}).getState())
+        .isEqualTo(Job.State.DONE);
+    assertThat(connection.table("t").routes()).hasSize(4);
+    assertThat(client.number("SELECT sum(twice) FROM t")).isEqualTo(12);
   }
 
   private void start(ClusterConfig config) {
