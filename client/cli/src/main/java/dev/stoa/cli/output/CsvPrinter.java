@@ -5,7 +5,6 @@ import de.siegmar.fastcsv.writer.LineDelimiter;
 import de.siegmar.fastcsv.writer.QuoteStrategy;
 import dev.stoa.core.text.ValueText;
 import dev.stoa.core.type.DataType;
-import dev.stoa.formats.text.CsvSource;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;
@@ -28,7 +27,7 @@ final class CsvPrinter extends ResultPrinter implements QuoteStrategy {
 
   @Override
   public boolean quoteValue(int line, int field, String value) {
-    return CsvSource.wouldMislead(value);
+    return value.equals("\\N");
   }
 
   @Override
