@@ -157,7 +157,7 @@ class CsvTest {
             row(7L, "é😀"));
     for (int count = 1; count < 2 * csv.length() + 20; count++) {
       List<List<TableInput.Part>> shares =
-          Shares.divide(sources, count, (share, source, from, to) -> () -> source.survey(from, to));
+          Shares.divide(sources, count, (source, from, to) -> () -> source.survey(from, to));
       assertThat(shares.stream().filter(share -> !share.isEmpty()).count())
           .isGreaterThanOrEqualTo(Math.min(count, 2));
       Loaded loaded =
@@ -216,7 +216,7 @@ class CsvTest {
           Shares.divide(
                   Sources.open(files(csv.toString()), options),
                   1 + random.nextInt(9),
-                  (share, source, from, to) -> () -> source.survey(from, to))
+                  (source, from, to) -> () -> source.survey(from, to))
               .stream()
               .flatMap(List::stream)
               .toList();

@@ -108,8 +108,7 @@ class ParquetTest {
                 "SELECT range n, 'v' || range % 7 s FROM range(10000)", ", ROW_GROUP_SIZE 2048"),
             DETECT);
     List<TableInput.Part> parts =
-        Shares.divide(sources, 4, (share, source, from, to) -> () -> source.survey(from, to))
-            .stream()
+        Shares.divide(sources, 4, (source, from, to) -> () -> source.survey(from, to)).stream()
             .flatMap(List::stream)
             .toList();
     Loaded loaded = Loaded.of(Target.fresh(sources.get(0), DETECT), new TableInput(parts, 10_000));

@@ -10,6 +10,7 @@ import dev.stoa.core.vector.PackedVector;
 import dev.stoa.core.vector.Values;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.TableExpression;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.catalog.Table;
 import dev.stoa.sql.execution.Execution;
@@ -19,6 +20,7 @@ import dev.stoa.sql.plan.PlanCache;
 import dev.stoa.sql.plan.Tables;
 import dev.stoa.sql.statement.Heading;
 import dev.stoa.sql.statement.Result;
+import dev.stoa.sql.statement.RowExpressions;
 import dev.stoa.sql.statement.Statement;
 import dev.stoa.sql.statement.Statements;
 import dev.stoa.sql.syntax.Tokens;
@@ -148,6 +150,13 @@ public final class SqlEngine {
         sql,
         execution,
         tokens -> Statements.parse(tokens.with(arguments)).heading(context(execution, null)));
+  }
+
+  TableExpression compileCondition(String table, String condition, Execution execution) {
+    return guarded(
+        condition,
+        execution,
+        tokens -> RowExpressions.condition(context(execution, null), table, tokens));
   }
 
   public Catalog catalog() {

@@ -1,9 +1,12 @@
 package dev.stoa.sql;
 
 import dev.stoa.client.internal.Connection;
+import dev.stoa.proto.api.CompileConditionRequest;
 import dev.stoa.proto.api.ExecuteRequest;
 import dev.stoa.proto.api.ExecuteResponse;
 import dev.stoa.proto.api.SqlGrpc;
+import dev.stoa.proto.api.TableExpression;
+import dev.stoa.proto.rpc.ErrorTrailers;
 import dev.stoa.sql.catalog.Catalog;
 import dev.stoa.sql.catalog.ClusterCatalog;
 import dev.stoa.sql.execution.MemoryPool;
@@ -67,6 +70,23 @@ public final class SqlService extends SqlGrpc.SqlImplBase implements AutoCloseab
           reply.complete();
         },
         reply::fail);
+  }
+
+  @Override
+  public void compileCondition(
+      CompileConditionRequest request, StreamObserver<TableExpression> observer) {
+    StatementRun run = statements.newRun();
+    statements.start(
+        run,
+        0,
+        () -> {
+          observer.onNext(
+              statements
+                  .engine()
+                  .compileCondition(request.getTable(), request.getCondition(), run.execution()));
+          observer.onCompleted();
+        },
+        failure -> observer.onError(ErrorTrailers.toStatus(failure.detail())));
   }
 
   @Override

@@ -21,8 +21,8 @@ import picocli.CommandLine.Spec;
  * The options of every client command. Each level of a command line accepts them, and the last one
  * given holds. They are not inherited, because the server commands would inherit them too.
  */
-final class ClientOptions {
-  private static final String ADDRESS_VARIABLE = "STOA_ADDRESS";
+public final class ClientOptions {
+  public static final String ADDRESS_VARIABLE = "STOA_ADDRESS";
   private static final String DEFAULT_ADDRESS = "127.0.0.1:" + Wire.DEFAULT_PORT;
 
   @Spec(Spec.Target.MIXEE)
@@ -58,7 +58,7 @@ final class ClientOptions {
   }
 
   /** Returns a connection, which reaches the cluster on its first use. */
-  Connection connect() {
+  public Connection connect() {
     try {
       return Connection.open(address());
     } catch (Failure malformed) {
@@ -66,17 +66,17 @@ final class ClientOptions {
     }
   }
 
-  ResultPrinter printer() {
+  public ResultPrinter printer() {
     return format().printer(terminal().out());
   }
 
-  private String address() {
+  public String address() {
     String variable = terminal().environment().getOrDefault(ADDRESS_VARIABLE, "");
     return lastGiven(options -> Optional.ofNullable(options.address))
         .orElse(variable.isBlank() ? DEFAULT_ADDRESS : variable);
   }
 
-  ParameterException wrongUsage(String message) {
+  public ParameterException wrongUsage(String message) {
     return new ParameterException(command().commandLine(), message);
   }
 

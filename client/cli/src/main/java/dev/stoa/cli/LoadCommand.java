@@ -4,6 +4,8 @@ import com.google.common.collect.Streams;
 import dev.stoa.cli.load.Inputs;
 import dev.stoa.cli.load.LoadProgress;
 import dev.stoa.cli.load.Loader;
+import dev.stoa.cli.load.NodeWorkers;
+import dev.stoa.cli.load.Workers;
 import dev.stoa.cli.output.Amounts;
 import dev.stoa.cli.output.Printable;
 import dev.stoa.cli.output.Report;
@@ -39,7 +41,7 @@ import picocli.CommandLine.Parameters;
       "Loads CSV, JSON Lines or Parquet files into a table: all rows or none.",
       "A missing table is created, with the types that the values need. The format, encoding and notation are detected; each guess has a flag."
     })
-final class LoadCommand implements Callable<Integer> {
+public class LoadCommand implements Callable<Integer> {
   private static final int LISTED_FILES = 5;
 
   @Parameters(index = "0", paramLabel = "TABLE", description = "The table to fill or create.")
@@ -77,7 +79,7 @@ final class LoadCommand implements Callable<Integer> {
   boolean dryRun;
 
   @Mixin ReadFlags flags = new ReadFlags();
-  @Mixin ClientOptions options = new ClientOptions();
+  @Mixin protected ClientOptions options = new ClientOptions();
 
   @Override
   public Integer call() throws IOException {
@@ -87,7 +89,7 @@ final class LoadCommand implements Callable<Integer> {
     List<Source> sources;
     Loader.Result result;
     try (Connection connection = options.connect();
-        Inputs inputs = new Inputs(connection, reading);
+        Inputs inputs = new Inputs(connection, reading, workers(connection));
         LoadProgressBar bar = new LoadProgressBar(terminal.err())) {
       files.forEach(file -> inputs.add(file, terminal.in()));
       if (rejects != null && inputs.includes(rejects)) {
@@ -115,6 +117,11 @@ final class LoadCommand implements Callable<Integer> {
       StoaCommand.report(e, terminal);
     }
     return ExitCode.OK;
+  }
+
+  /** Returns who reads the files that are not this process's own. */
+  protected Workers workers(Connection connection) {
+    return new NodeWorkers(connection);
   }
 
   private ReadOptions readOptions() {

@@ -26,8 +26,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
     description = "A distributed column store on HDFS.",
     mixinStandardHelpOptions = true,
     versionProvider = StoaCommand.Version.class,
-    scope = ScopeType.INHERIT,
-    subcommands = {SqlCommand.class, LoadCommand.class, ExportCommand.class, AdminCommand.class})
+    scope = ScopeType.INHERIT)
 public final class StoaCommand {
   @Mixin ClientOptions options = new ClientOptions();
 
@@ -50,6 +49,8 @@ public final class StoaCommand {
   /** As {@link #run(String[], Object...)}, on the given streams. */
   public static int run(Terminal terminal, String[] args, Object... moreSubcommands) {
     CommandLine root = new CommandLine(new StoaCommand(terminal));
+    Stream.of(SqlCommand.class, LoadCommand.class, ExportCommand.class, AdminCommand.class)
+        .forEach(root::addSubcommand);
     // A statement may start with "--", so SqlCommand tells statements from options itself.
     Objects.requireNonNull(root.getSubcommands().get("sql"))
         .setUnmatchedOptionsArePositionalParams(true);
@@ -58,6 +59,21 @@ public final class StoaCommand {
           subcommand instanceof AdminExtension ? root.getSubcommands().get("admin") : root;
       Objects.requireNonNull(parent).addSubcommand(subcommand);
     }
+    return run(root, terminal, args);
+  }
+
+  /**
+   * As {@link #run(Terminal, String[], Object...)}, for a program of another name that has only the
+   * given commands.
+   */
+  public static int runOnly(
+      String program, Terminal terminal, String[] args, Object... subcommands) {
+    CommandLine root = new CommandLine(new StoaCommand(terminal)).setCommandName(program);
+    Stream.of(subcommands).forEach(root::addSubcommand);
+    return run(root, terminal, args);
+  }
+
+  private static int run(CommandLine root, Terminal terminal, String[] args) {
     root.setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setOut(new PrintWriter(terminal.out(), true))

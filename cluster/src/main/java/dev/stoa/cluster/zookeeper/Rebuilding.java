@@ -95,7 +95,12 @@ public final class Rebuilding implements AutoCloseable {
     List<Op> operations = new ArrayList<>();
     for (String path :
         List.of(
-            znodes.tablets(), znodes.leader(), znodes.catalog(), znodes.nodes(), znodes.loads())) {
+            znodes.tablets(),
+            znodes.leader(),
+            znodes.catalog(),
+            znodes.nodes(),
+            znodes.loads(),
+            znodes.keptSnapshots())) {
       if (zooKeeper.call(client -> client.exists(path, false)) != null) {
         addDeletions(path, operations);
       }

@@ -66,6 +66,15 @@ public record Znodes(String root) {
     return loads() + "/" + HexFormat.of().toHexDigits(id);
   }
 
+  public String keptSnapshots() {
+    return root + "/kept";
+  }
+
+  /** Holds a {@code KeptSnapshot}. */
+  public String keptSnapshot(long id) {
+    return keptSnapshots() + "/" + HexFormat.of().toHexDigits(id);
+  }
+
   public String tablets() {
     return root + "/tablets";
   }

@@ -212,7 +212,8 @@ public final class ZooKeeperClient implements AutoCloseable {
 
   /** Adds the znodes that begin empty, which the data of an earlier version may lack. */
   void completeLayout() {
-    for (String path : List.of(znodes.draining(), znodes.ceilings(), znodes.loads())) {
+    for (String path :
+        List.of(znodes.draining(), znodes.ceilings(), znodes.loads(), znodes.keptSnapshots())) {
       run(zooKeeper -> ZKPaths.mkdirs(zooKeeper, path));
     }
   }

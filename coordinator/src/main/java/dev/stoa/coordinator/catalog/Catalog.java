@@ -13,11 +13,13 @@ import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.LoadMode;
 import dev.stoa.proto.api.RenameTableRequest;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.TableDefinition;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.api.WriteResponse;
+import dev.stoa.proto.control.LoadRecord;
 import dev.stoa.proto.control.StageLoadResponse;
 import dev.stoa.proto.format.AppliedRequest;
 import dev.stoa.proto.format.CatalogCommit;
@@ -74,14 +76,18 @@ public final class Catalog {
       return state().table(name);
     }
     TableEntry table = newTable(request.getTable(), defaultTablets).build();
+    checkNameIsFree(name);
     commit(adding(table, newChange(request.getRequestId())));
     return table;
   }
 
   /** Creates a table that users see only once the load commits. It does not reserve its name. */
   public synchronized TableEntry createHiddenTable(
-      TableDefinition definition, int defaultTablets, long loadId) {
+      TableDefinition definition, int defaultTablets, long loadId, LoadMode mode) {
     TableEntry table = newTable(definition, defaultTablets).setCreatingLoad(loadId).build();
+    if (mode != LoadMode.OVERWRITE) {
+      checkNameIsFree(definition.getName());
+    }
     commit(adding(table, newChange()));
     return table;
   }
@@ -181,15 +187,11 @@ public final class Catalog {
   /**
    * Installs staged manifests, given by tablet id, and reveals the table if it is hidden. Returns
    * the commit time, which is later than any that the clock has observed.
-   *
-   * @param request of the statement that the load carries out, or the default instance
    */
   public synchronized long commitLoad(
-      long loadId,
-      long tableId,
-      Map<Long, StageLoadResponse> staged,
-      RequestId request,
-      long rows) {
+      long loadId, LoadRecord load, Map<Long, StageLoadResponse> staged, long rows) {
+    long tableId = load.getTableId();
+    RequestId request = load.getRequest();
     CatalogCommit.Builder commit = newChange(loadId);
     CatalogChange change = new CatalogChange(state(), commit);
     TableEntry.Builder table = change.table(tableId);
@@ -198,7 +200,13 @@ public final class Catalog {
           ErrorCode.ABORTED, "No row was loaded. Table '%s' was dropped.", table.getName());
     }
     if (table.getCreatingLoad() != 0) {
-      checkNameIsFree(table.getName());
+      if (load.getMode() == LoadMode.OVERWRITE) {
+        state()
+            .find(table.getName())
+            .ifPresent(old -> change.table(old.getId()).setDropped(change.optime()));
+      } else {
+        checkNameIsFree(table.getName());
+      }
       table.clearCreatingLoad().setCreated(change.optime());
     }
     if (request.getClient() != 0) {
@@ -247,7 +255,6 @@ public final class Catalog {
       throw Failure.limitExceeded(
           "A new table may have at most %d tablets, not %d.", Limits.INITIAL_TABLETS, tablets);
     }
-    checkNameIsFree(definition.getName());
     checkRoom(state().allTables().size() + 1);
     long id = state().nextId();
     TableEntry.Builder table =

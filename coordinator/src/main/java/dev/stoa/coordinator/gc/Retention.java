@@ -39,6 +39,7 @@ public final class Retention {
   private final Assignments assignments;
   private final NodeStates nodeStates;
   private final Jobs jobs;
+  private final KeptSnapshots leased;
   private final HybridClock clock;
 
   public Retention(
@@ -46,7 +47,9 @@ public final class Retention {
       Assignments assignments,
       NodeStates nodeStates,
       Jobs jobs,
+      KeptSnapshots leased,
       HybridClock clock) {
+    this.leased = leased;
     this.catalog = catalog;
     this.assignments = assignments;
     this.nodeStates = nodeStates;
@@ -60,10 +63,14 @@ public final class Retention {
    * begin. A tablet whose owner has not heard is left out.
    */
   Map<Long, Long> advance(RunningJob job) {
+    leased.dropExpired();
     Map<Long, Long> expired = unreadExpiredTables(job);
     job.commit(
         change -> {
           Map<Long, Long> kept = change.state().keptSnapshots();
+          leased
+              .oldestByTable(change.state())
+              .forEach((id, snapshot) -> kept.merge(id, snapshot, Math::min));
           for (TableEntry table : change.state().allTables()) {
             long horizon =
                 Math.min(

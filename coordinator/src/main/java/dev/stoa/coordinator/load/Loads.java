@@ -15,6 +15,7 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.BeginLoadRequest;
 import dev.stoa.proto.api.BeginLoadResponse;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.LoadMode;
 import dev.stoa.proto.api.LoadPart;
 import dev.stoa.proto.api.RenewLoadResponse;
 import dev.stoa.proto.control.LoadRecord;
@@ -72,7 +73,8 @@ public final class Loads implements AutoCloseable {
     this.clock = clock;
     this.lease = sessionTimeout.multipliedBy(SESSION_TIMEOUTS_PER_LEASE);
     this.ownerPatience = sessionTimeout.plus(WAIT_FOR_HANDOVER);
-    this.committer = new LoadCommitter(catalog, assignments, channels, commits, ownerPatience);
+    this.committer =
+        new LoadCommitter(catalog, assignments, channels, commits, clock, ownerPatience);
     this.store = new LoadStore(zooKeeper, fence);
     store.readAll().forEach(this::resume);
   }
@@ -82,6 +84,9 @@ public final class Loads implements AutoCloseable {
   }
 
   public BeginLoadResponse begin(BeginLoadRequest request) {
+    if (request.getMode() == LoadMode.UNRECOGNIZED) {
+      throw Failure.of(ErrorCode.UNSUPPORTED, "This coordinator does not know the load's mode.");
+    }
     if (!slots.tryAcquire()) {
       throw Failure.limitExceeded(
           "At most %d loads may be open at once. Wait for one to end.", MAX_OPEN_LOADS);
@@ -89,14 +94,20 @@ public final class Loads implements AutoCloseable {
     long id = clock.now();
     liveIds.add(id);
     TableEntry table;
+    LoadRecord record;
     try {
       table = target(request, id);
-      store.add(
-          id,
+      if (request.getMode() == LoadMode.UPSERT && table.getSchema().getKeyColumnIdsCount() == 0) {
+        throw Failure.invalidRequest(
+            "Table '%s' has no primary key by which an upsert could find a row.", table.getName());
+      }
+      record =
           LoadRecord.newBuilder()
               .setTableId(table.getId())
               .setRequest(request.getRequest())
-              .build());
+              .setMode(request.getMode())
+              .build();
+      store.add(id, record);
     } catch (RuntimeException e) {
       liveIds.remove(id);
       gate.leave(id);
@@ -104,8 +115,7 @@ public final class Loads implements AutoCloseable {
       throw e;
     }
     Duration patience = assignments.liveNodes().isEmpty() ? WAIT_FOR_ANY_NODE : ownerPatience;
-    OpenLoad load =
-        register(new OpenLoad(id, table, request.getRequest(), lease.plus(patience), store));
+    OpenLoad load = register(new OpenLoad(id, table, record, lease.plus(patience), store));
     try {
       assignments.awaitServed(table.getId(), patience);
     } catch (Failure e) {
@@ -206,7 +216,7 @@ public final class Loads implements AutoCloseable {
         catalog.state().find(load.getTableId()).filter(entry -> entry.getDropped() == 0);
     if (table.isPresent() && catalog.state().commitTime(id).isEmpty() && slots.tryAcquire()) {
       liveIds.add(id);
-      register(new OpenLoad(id, table.get(), load.getRequest(), lease, store));
+      register(new OpenLoad(id, table.get(), load, lease, store));
     } else {
       store.remove(id);
     }
@@ -220,7 +230,8 @@ public final class Loads implements AutoCloseable {
         yield catalog.state().table(tableId, request.getTable());
       }
       case NEW_TABLE ->
-          catalog.createHiddenTable(request.getNewTable(), assignments.defaultTablets(), loadId);
+          catalog.createHiddenTable(
+              request.getNewTable(), assignments.defaultTablets(), loadId, request.getMode());
       case TARGET_NOT_SET -> throw Failure.invalidRequest("A load needs a table or a new_table.");
     };
   }

@@ -4,7 +4,8 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.LoadMode;
+import dev.stoa.proto.control.LoadRecord;
 import dev.stoa.proto.format.TableEntry;
 import io.grpc.Context;
 import java.time.Duration;
@@ -25,7 +26,7 @@ final class OpenLoad {
 
   private final long id;
   private final TableEntry table;
-  private final RequestId request;
+  private final LoadRecord record;
   private final LoadStore store;
   private final CompletableFuture<Long> outcome = new CompletableFuture<>();
 
@@ -38,9 +39,9 @@ final class OpenLoad {
   private volatile long leaseEndNanos;
   private final AtomicBoolean settled = new AtomicBoolean();
 
-  OpenLoad(long id, TableEntry table, RequestId request, Duration lease, LoadStore store) {
+  OpenLoad(long id, TableEntry table, LoadRecord record, Duration lease, LoadStore store) {
     this.store = store;
-    this.request = request;
+    this.record = record;
     this.id = id;
     this.table = table;
     renew(lease);
@@ -55,9 +56,13 @@ final class OpenLoad {
     return table;
   }
 
-  /** Returns the id of the statement that it carries out, or the default instance. */
-  RequestId request() {
-    return request;
+  LoadRecord record() {
+    return record;
+  }
+
+  /** Returns whether its commit takes rows from the table. */
+  boolean replacesRows() {
+    return record.getMode() != LoadMode.APPEND && table.getCreatingLoad() == 0;
   }
 
   /** Returns the context for calls to nodes, which is cancelled when the load ends. */

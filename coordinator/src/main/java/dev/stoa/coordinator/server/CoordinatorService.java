@@ -25,6 +25,8 @@ import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.GetTableStatusRequest;
 import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.KeepSnapshotRequest;
+import dev.stoa.proto.api.KeepSnapshotResponse;
 import dev.stoa.proto.api.ListBackupsRequest;
 import dev.stoa.proto.api.ListBackupsResponse;
 import dev.stoa.proto.api.ListJobsRequest;
@@ -122,12 +124,7 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void commitLoad(CommitLoadRequest request, StreamObserver<CommitLoadResponse> observer) {
-    answer(
-        observer,
-        term ->
-            CommitLoadResponse.newBuilder()
-                .setOptime(term.loads().commit(request.getLoadId(), request.getPartsList()))
-                .build());
+    answer(observer, term -> term.commitLoad(request));
   }
 
   @Override
@@ -141,6 +138,15 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
   @Override
   public void settleLoad(SettleLoadRequest request, StreamObserver<SettleWriteResponse> observer) {
     answer(observer, term -> term.settleLoad(request));
+  }
+
+  @Override
+  public void keepSnapshot(
+      KeepSnapshotRequest request, StreamObserver<KeepSnapshotResponse> observer) {
+    confirm(
+        observer,
+        KeepSnapshotResponse.getDefaultInstance(),
+        term -> term.keptSnapshots().keep(request));
   }
 
   @Override

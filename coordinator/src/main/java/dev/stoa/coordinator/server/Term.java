@@ -24,6 +24,7 @@ import dev.stoa.coordinator.cleaning.CleaningPolicy;
 import dev.stoa.coordinator.cleaning.CleaningScheduler;
 import dev.stoa.coordinator.evolution.EvolveJob;
 import dev.stoa.coordinator.gc.GarbageCollector;
+import dev.stoa.coordinator.gc.KeptSnapshots;
 import dev.stoa.coordinator.gc.Retention;
 import dev.stoa.coordinator.gc.Roots;
 import dev.stoa.coordinator.jobs.Jobs;
@@ -35,6 +36,8 @@ import dev.stoa.coordinator.succession.SplitScheduler;
 import dev.stoa.coordinator.succession.Successions;
 import dev.stoa.coordinator.verify.VerifyJob;
 import dev.stoa.proto.api.AlterTableRequest;
+import dev.stoa.proto.api.CommitLoadRequest;
+import dev.stoa.proto.api.CommitLoadResponse;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.GetTableRequest;
@@ -65,6 +68,7 @@ final class Term implements AutoCloseable {
   private final Reconciler reconciler;
   private final Assignments assignments;
   private final Loads loads;
+  private final KeptSnapshots keptSnapshots;
   private final Relocations relocations;
   private final NodeStates nodeStates;
   private final Jobs jobs;
@@ -97,6 +101,7 @@ final class Term implements AutoCloseable {
     TabletCommits commits = new TabletCommits(catalog, assignments, channels, clock);
     relocations = new Relocations(catalog, assignments, channels);
     try {
+      keptSnapshots = new KeptSnapshots(zooKeeper, fence, catalog, clock);
       loads =
           new Loads(
               zooKeeper,
@@ -121,7 +126,7 @@ final class Term implements AutoCloseable {
     collector =
         new GarbageCollector(
             files,
-            new Retention(catalog, assignments, nodeStates, jobs, clock),
+            new Retention(catalog, assignments, nodeStates, jobs, keptSnapshots, clock),
             new Roots.Reader(catalog, zooKeeper, fence, jobs, loads),
             jobs,
             config.gcInterval(),
@@ -194,6 +199,10 @@ final class Term implements AutoCloseable {
     return jobs;
   }
 
+  KeptSnapshots keptSnapshots() {
+    return keptSnapshots;
+  }
+
   Loads loads() {
     return loads;
   }
@@ -250,14 +259,15 @@ final class Term implements AutoCloseable {
   }
 
   void dropTable(DropTableRequest request) {
-    catalog
-        .dropTable(request)
-        .ifPresent(
-            table -> {
-              loads.tableDropped(table.getId());
-              jobs.tableDropped(table.getId(), SYNC_PATIENCE);
-              assignments.awaitInStep(table.getId(), SYNC_PATIENCE);
-            });
+    catalog.dropTable(request).ifPresent(this::afterDrop);
+  }
+
+  CommitLoadResponse commitLoad(CommitLoadRequest request) {
+    long optime = loads.commit(request.getLoadId(), request.getPartsList());
+    catalog().allTables().stream()
+        .filter(table -> table.getDropped() == optime)
+        .forEach(this::afterDrop);
+    return CommitLoadResponse.newBuilder().setOptime(optime).build();
   }
 
   ListBackupsResponse listBackups(ListBackupsRequest request) {
@@ -280,6 +290,12 @@ final class Term implements AutoCloseable {
     jobs.close();
     loads.close();
     channels.close();
+  }
+
+  private void afterDrop(TableEntry table) {
+    loads.tableDropped(table.getId());
+    jobs.tableDropped(table.getId(), SYNC_PATIENCE);
+    assignments.awaitInStep(table.getId(), SYNC_PATIENCE);
   }
 
   private TableDescription announce(TableEntry table) {

@@ -12,13 +12,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.LongFunction;
 import java.util.function.Supplier;
 
 /**
- * The rows that a scan has delivered, by tablet and oid. Readers may share it, but not with a
- * writer.
+ * Some rows, by tablet and oid, such as those that a scan has delivered. Readers may share it, but
+ * not with a writer.
  */
 public final class OidSpans {
+  public static final long LAST_OID = Long.MAX_VALUE - 1;
+
   private final Map<Long, RangeSet<Long>> byTablet = new HashMap<>();
 
   public OidSpans(List<OidSpan> spans) {
@@ -35,9 +38,23 @@ public final class OidSpans {
 
   /** Returns the spans of some tablets, with neighbours joined. */
   public List<OidSpan> of(List<Long> tabletIds) {
+    return spans(tabletIds, this::rangesOf);
+  }
+
+  /** Returns the spans of all other rows in some tablets. */
+  public List<OidSpan> allBut(List<Long> tabletIds) {
+    return spans(
+        tabletIds, id -> rangesOf(id).complement().subRangeSet(Range.closedOpen(0L, LAST_OID + 1)));
+  }
+
+  public boolean has(long tabletId) {
+    return byTablet.containsKey(tabletId);
+  }
+
+  private static List<OidSpan> spans(List<Long> tabletIds, LongFunction<RangeSet<Long>> ranges) {
     List<OidSpan> spans = new ArrayList<>();
     for (long tabletId : tabletIds) {
-      for (Range<Long> range : rangesOf(tabletId).asRanges()) {
+      for (Range<Long> range : ranges.apply(tabletId).asRanges()) {
         spans.add(
             OidSpan.newBuilder()
                 .setTabletId(tabletId)
@@ -47,6 +64,10 @@ public final class OidSpans {
       }
     }
     return spans;
+  }
+
+  public boolean encloses(OidSpan span) {
+    return rangesOf(span.getTabletId()).encloses(range(span));
   }
 
   /** Clears from a page's mask the rows that are in these spans. */
@@ -69,9 +90,7 @@ public final class OidSpans {
   }
 
   private static Range<Long> range(OidSpan span) {
-    if (span.getFirst() < 0
-        || span.getLast() < span.getFirst()
-        || span.getLast() == Long.MAX_VALUE) {
+    if (span.getFirst() < 0 || span.getLast() < span.getFirst() || span.getLast() > LAST_OID) {
       throw Failure.invalidRequest(
           "The oids %d to %d are not a span.", span.getFirst(), span.getLast());
     }

@@ -12,9 +12,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Divides files into shares of about equal size, each of whole records and in the files' order. */
 public final class Shares {
-  /** Starts {@link Source#survey} somewhere, and returns what waits for its result. */
+  /**
+   * Orders a {@link Source#survey}, and returns what gives its result. None is asked for until all
+   * are ordered.
+   */
   public interface Surveyor {
-    Supplier<FileSurvey> start(int share, Source source, long from, long to);
+    Supplier<FileSurvey> start(Source source, long from, long to);
   }
 
   private record Range(int share, Source source, @Nullable Supplier<FileSurvey> survey) {}
@@ -32,7 +35,7 @@ public final class Shares {
       for (long to = (share + 1) * shareBytes - before;
           source.isSplittable() && to < source.file().bytes();
           to += shareBytes) {
-        ranges.add(new Range(share, source, surveyor.start(share++, source, from, to)));
+        ranges.add(new Range(share++, source, surveyor.start(source, from, to)));
         from = to;
       }
       ranges.add(new Range(share, source, null));

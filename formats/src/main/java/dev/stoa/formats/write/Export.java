@@ -68,6 +68,16 @@ public final class Export implements AutoCloseable {
                   : packed.equals(".gz") ? Compression.GZIP : Compression.ZSTANDARD,
               forSpreadsheet));
     }
+
+    /** Begins a file on any stream. Names that repeat are numbered. */
+    public RowWriter open(OutputStream out, List<String> names, List<DataType> types)
+        throws IOException {
+      return writer(
+          compression.compress(new BufferedOutputStream(out, BUFFER_BYTES)),
+          this,
+          ColumnNames.distinct(names),
+          types);
+    }
   }
 
   private interface Step {
@@ -78,18 +88,12 @@ public final class Export implements AutoCloseable {
   private final PendingFile file;
   private final RowWriter writer;
 
-  /** Names that repeat are numbered. */
   public Export(Path path, Style style, List<String> names, List<DataType> types) {
     this.path = path;
     try {
       this.file = new PendingFile(path);
       try {
-        this.writer =
-            writer(
-                style.compression().compress(new BufferedOutputStream(file.stream(), BUFFER_BYTES)),
-                style,
-                ColumnNames.distinct(names),
-                types);
+        this.writer = style.open(file.stream(), names, types);
       } catch (IOException | RuntimeException e) {
         file.close();
         throw e;

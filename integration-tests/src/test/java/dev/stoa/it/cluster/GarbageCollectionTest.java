@@ -16,6 +16,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
 import dev.stoa.client.internal.ScanStream;
+import dev.stoa.client.internal.SnapshotLease;
 import dev.stoa.client.internal.TableHandle;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
@@ -35,11 +36,13 @@ import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.proto.format.FileId;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
@@ -85,6 +88,51 @@ class GarbageCollectionTest {
     assertNoData();
     ZooKeeperClient zooKeeper = cluster.connectZooKeeper(cluster.config());
     eventually(() -> assertThat(zooKeeper.children(zooKeeper.znodes().tablets())).isEmpty());
+  }
+
+  @Test
+  void aLeaseKeepsItsSnapshotThroughAChangeOfLeaderUntilItEnds() {
+    CoordinatorServer standby = cluster.startCoordinator();
+    Connection both = cluster.connect(leader, standby);
+    TableHandle table = both.createTable("t", Numbers.SCHEMA, 1, false, NO_HISTORY);
+    long early = insert(both, "t", 0, 10);
+    AtomicBoolean wanted = new AtomicBoolean(true);
+    SnapshotLease lease =
+        new SnapshotLease(both, SnapshotLease.newId(), table.id(), Duration.ofHours(1));
+    lease.keep(early, wanted::get);
+    write(both, "t", Mutation.Kind.DELETE, 0, 8);
+    run(both, cleaning("t", CleaningMode.EAGER));
+
+    leader.close();
+    run(both, collecting());
+    assertThat(Numbers.read(both, table, early)).isEqualTo(Numbers.range(0, 10));
+
+    wanted.set(false);
+    lease.renew();
+    run(both, collecting());
+    assertFails(
+        ErrorCode.SNAPSHOT_EXPIRED, "history starts", () -> Numbers.read(both, table, early));
+    assertFails(ErrorCode.SNAPSHOT_EXPIRED, "history starts", () -> lease.keep(early, () -> true));
+  }
+
+  @Test
+  void aLeaseThatNobodyRenewsRunsOut() {
+    TableHandle table = client.createTable("t", Numbers.SCHEMA, 1, false, NO_HISTORY);
+    long early = insert(client, "t", 0, 10);
+    try (Connection gone = Connection.open(leader.address())) {
+      new SnapshotLease(gone, SnapshotLease.newId(), table.id(), Duration.ofSeconds(1))
+          .keep(early, () -> true);
+    }
+    write(client, "t", Mutation.Kind.DELETE, 0, 8);
+    run(client, cleaning("t", CleaningMode.EAGER));
+    eventually(
+        () -> {
+          run(client, collecting());
+          assertFails(
+              ErrorCode.SNAPSHOT_EXPIRED,
+              "history starts",
+              () -> Numbers.read(client, table, early));
+        });
   }
 
   @Test

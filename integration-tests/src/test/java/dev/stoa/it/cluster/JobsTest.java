@@ -24,6 +24,7 @@ import dev.stoa.node.server.StorageNodeServer;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.LoadMode;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.StartJobRequest;
@@ -217,7 +218,7 @@ class JobsTest {
   }
 
   private static void load(Connection connection, RequestId request, long from) {
-    try (Load load = connection.beginLoad("t", request)) {
+    try (Load load = connection.beginLoad(connection.table("t"), LoadMode.APPEND, request)) {
       Numbers.write(load, from, from + 10);
       load.commit();
     }

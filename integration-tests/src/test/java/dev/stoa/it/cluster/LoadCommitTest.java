@@ -20,6 +20,7 @@ import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CoordinatorGrpc.CoordinatorBlockingStub;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ListTablesRequest;
+import dev.stoa.proto.api.LoadMode;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.NettyChannelBuilder;
 import java.util.HashMap;
@@ -79,6 +80,60 @@ class LoadCommitTest {
       assertFails(ErrorCode.DUPLICATE_KEY, "99", late::commit);
     }
     assertThat(Numbers.read(shared, "overlapping_loads")).isEqualTo(Numbers.range(0, 100));
+  }
+
+  @Test
+  void anUpsertReplacesRowsWhereverTheyAreAndCountsThem() {
+    TableHandle table = shared.createTable("upserting_load", Numbers.SCHEMA, 3, false);
+    Numbers.load(shared, table.name(), 0, 100);
+    shared.sql("INSERT INTO upserting_load VALUES (100), (101), (500)").close();
+    shared.sql("DELETE FROM upserting_load WHERE n IN (0, 99)").close();
+    long before = shared.snapshot(List.of(table));
+
+    try (Load load = shared.beginLoad(table, LoadMode.UPSERT, null)) {
+      Numbers.write(load, 90, 110);
+      load.commit();
+    }
+
+    assertThat(Numbers.read(shared, table.name()))
+        .isEqualTo(
+            LongStream.concat(LongStream.range(1, 110), LongStream.of(500)).boxed().toList());
+    assertThat(Numbers.read(shared, table, before)).hasSize(101);
+    assertThat(shared.commits(table, 1).get(0))
+        .returns(9L, commit -> commit.getInserted())
+        .returns(11L, commit -> commit.getUpdated());
+
+    try (Load load = shared.beginLoad(table, LoadMode.OVERWRITE, null)) {
+      Numbers.write(load, 7, 8);
+      load.commit();
+    }
+    assertThat(Numbers.read(shared, table.name())).containsExactly(7L);
+    assertThat(shared.commits(table, 1).get(0).getDeleted()).isEqualTo(110);
+  }
+
+  @Test
+  void upsertingLoadsLoseNoWriteBesideThem() {
+    TableHandle table = shared.createTable("replacing_race", Numbers.SCHEMA, 2, false);
+    CompletableFuture<Void> writes =
+        CompletableFuture.runAsync(
+            () ->
+                LongStream.range(0, 60)
+                    .forEach(
+                        round ->
+                            shared
+                                .sql(
+                                    "INSERT INTO replacing_race VALUES (%d), (%d)"
+                                        .formatted(10 + 2 * round, 11 + 2 * round))
+                                .close()),
+            work -> new Thread(work).start());
+    do {
+      try (Load load = shared.beginLoad(table, LoadMode.UPSERT, null)) {
+        Numbers.write(load, 0, 10);
+        load.commit();
+      }
+    } while (!writes.isDone());
+    writes.join();
+    assertThat(Numbers.read(shared, table.name())).isEqualTo(Numbers.range(0, 130));
   }
 
   @Test

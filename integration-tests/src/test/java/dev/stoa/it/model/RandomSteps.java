@@ -32,6 +32,7 @@ final class RandomSteps {
     add(3, () -> new Writes.Asynchronous(any(Columns.values()), some(8, this::item)));
     add(4, () -> new Writes.IfUnchanged(back(), item()));
     add(8, () -> new Writes.Load(target(), some(3, this::item)));
+    add(6, () -> new Writes.Replace(target(), random.nextInt(3) == 0, some(3, this::item)));
     add(3, () -> new Writes.UpsertLoad(any(Columns.values()), some(6, this::item)));
     add(
         8,

@@ -8,8 +8,11 @@ import dev.stoa.client.AsyncWriter;
 import dev.stoa.client.BulkLoad;
 import dev.stoa.client.Table;
 import dev.stoa.client.WriteBatch;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.core.vector.BatchBuilder;
 import dev.stoa.it.model.Item.Columns;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.LoadMode;
 import dev.stoa.proto.api.Mutation;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,6 +22,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -129,6 +133,38 @@ final class Writes {
           () -> {
             try (BulkLoad load = world.table(target).beginLoad()) {
               items.forEach(item -> load.addRow(item.id(), item.n(), item.s()));
+              load.commit();
+            }
+          });
+    }
+  }
+
+  /** A load in place of all rows, or of those with its keys. */
+  record Replace(Target target, boolean all, List<Item> items) implements Step {
+    @Override
+    public void run(World world) {
+      world.change(
+          target,
+          draft -> {
+            if (!all && target == Target.KEYLESS) {
+              draft.refuse(ErrorCode.INVALID_REQUEST);
+            }
+            draft.replaceAll(
+                draft.items().stream()
+                    .filter(old -> !all && items.stream().noneMatch(item -> item.id() == old.id()))
+                    .toList());
+            items.forEach(draft::insert);
+          },
+          () -> {
+            Connection connection = world.client().connection();
+            try (dev.stoa.client.internal.Load load =
+                connection.beginLoad(
+                    connection.table(world.name(target)),
+                    all ? LoadMode.OVERWRITE : LoadMode.UPSERT,
+                    null)) {
+              BatchBuilder rows = new BatchBuilder(load.schema().types());
+              items.forEach(item -> rows.appendRow(Arrays.asList(item.id(), item.n(), item.s())));
+              load.write(load.prepare(rows.build()));
               load.commit();
             }
           });

@@ -13,6 +13,7 @@ import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.RowCheck;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.api.Commit;
+import dev.stoa.proto.api.LoadMode;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.proto.api.RequestId;
 import dev.stoa.proto.api.TableOptions;
@@ -118,7 +119,7 @@ record ClusterTable(Connection client, TableHandle handle) implements Table {
 
   @Override
   public Load beginLoad(@Nullable RequestId request) {
-    return adapt(client.beginLoad(handle, request));
+    return adapt(client.beginLoad(handle, LoadMode.APPEND, request));
   }
 
   static Load adapt(dev.stoa.client.internal.Load load) {

@@ -81,7 +81,7 @@ final class AlterSyntax {
     ExpressionText value = ExpressionText.read(tokens, table);
     return new Evolve(
         context -> {
-          add.setExpression(Evolve.compile(context, tokens, value, false));
+          add.setExpression(RowExpressions.compile(context, tokens, value, false));
           return evolution.build();
         });
   }

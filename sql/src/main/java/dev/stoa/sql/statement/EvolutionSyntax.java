@@ -48,7 +48,7 @@ final class EvolutionSyntax {
                 .setPartition(
                     Evolution.Partition.newBuilder()
                         .setTable(table.text())
-                        .setCondition(Evolve.compile(context, tokens, condition, true))
+                        .setCondition(RowExpressions.compile(context, tokens, condition, true))
                         .setMatching(matching)
                         .setRest(rest))
                 .build());

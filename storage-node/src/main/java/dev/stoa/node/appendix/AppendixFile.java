@@ -144,6 +144,10 @@ public final class AppendixFile {
     return earliest != 0 && earliest <= snapshot;
   }
 
+  long latestCommit() {
+    return read(times::latest);
+  }
+
   /** Returns the optime of the entry at an offset, or one later than any if it is not committed. */
   public long optimeAt(int offset) {
     return read(() -> times.timeAt(offset));

@@ -90,6 +90,13 @@ public final class AppendixView implements Changes {
     return parts.length == 0;
   }
 
+  /** Returns a time after which it has no commit, and which is no later than its snapshot. */
+  public long lastCommit() {
+    return Math.min(
+        snapshot,
+        Arrays.stream(parts).mapToLong(part -> part.file().latestCommit()).max().orElse(0));
+  }
+
   /** Returns whether every entry up to a location is one that this snapshot sees, or is aborted. */
   public boolean isSettledThrough(long location) {
     return location < horizon;

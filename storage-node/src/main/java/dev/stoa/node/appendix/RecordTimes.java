@@ -19,6 +19,7 @@ final class RecordTimes {
 
   private int firstAbortedOffset = Integer.MAX_VALUE;
   private long earliest;
+  private long latest;
 
   /** Returns the record's number. */
   int add(int start, long time) {
@@ -34,6 +35,7 @@ final class RecordTimes {
       firstAbortedOffset = Math.min(firstAbortedOffset, starts.getInt(record));
     } else if (time != PENDING) {
       earliest = earliest == 0 ? time : Math.min(earliest, time);
+      latest = Math.max(latest, time);
     }
     for (int next = latestSoFar.size();
         next < times.size() && times.getLong(next) != PENDING;
@@ -59,6 +61,11 @@ final class RecordTimes {
 
   boolean hasPending() {
     return latestSoFar.size() < times.size();
+  }
+
+  /** Returns the latest commit, or zero if there is none. */
+  long latest() {
+    return latest;
   }
 
   /** Returns the earliest commit, or zero if there is none. */

@@ -22,7 +22,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongConsumer;
 
-/** Runs the leader's cleaning and restore tasks. Thread-safe. */
+/**
+ * Runs the leader's tasks that take in a tablet's appendix: cleaning, restoring and replacing.
+ * Thread-safe.
+ */
 public final class Cleaner {
 
   private static final int MAX_REMEMBERED_BLOCKS = 65_536;
@@ -74,9 +77,20 @@ public final class Cleaner {
         };
     try (Inputs inputs = Inputs.take(tablet, request, context)) {
       afterInputs.accept(inputs.state().tabletId());
-      return workshop.inTurn(
+      Workshop.Order order =
           new Workshop.Order(
-              inputs.state().schema(), request.getJob(), inputs.optime(), checkWanted),
+              inputs.state().schema(), request.getJob(), inputs.optime(), checkWanted);
+      if (request.hasReplace()) {
+        return workshop.atOnce(
+            order,
+            work ->
+                write(
+                    work,
+                    inputs,
+                    new Replacing(work, inputs, context.cache()).manifest(request.getReplace())));
+      }
+      return workshop.inTurn(
+          order,
           work ->
               request.hasRestore()
                   ? restore(work, inputs, request.getRestore().getSnapshot())
@@ -149,9 +163,15 @@ public final class Cleaner {
 
   private TaskResponse writeManifest(
       Workspace work, Inputs inputs, Manifest.Cause cause, List<Stripe> stripes) {
-    FileId id =
-        work.write(
-            inputs.successor().setCause(cause).clearStripes().addAllStripes(stripes).build());
+    return write(
+        work,
+        inputs,
+        inputs.successor().setCause(cause).clearStripes().addAllStripes(stripes).build());
+  }
+
+  private TaskResponse write(Workspace work, Inputs inputs, Manifest manifest) {
+    FileId id = work.write(manifest);
+    List<Stripe> stripes = manifest.getStripesList();
     segments.carryOver(
         work.schema(),
         inputs.state().table().getOptions(),

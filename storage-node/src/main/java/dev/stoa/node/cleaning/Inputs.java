@@ -46,6 +46,9 @@ record Inputs(
   static Inputs take(Tablet tablet, TaskRequest request, AppendixContext context) {
     Taking taking =
         new Taking(tablet, tablet.manifest(request.getTablet().getEntry().getManifest()), context);
+    if (request.hasReplace()) {
+      return taking.forReplacing();
+    }
     return request.hasRestore()
         ? taking.forRestore(request.getRestore().getSnapshot())
         : taking.forCleaning(request.getClean());
@@ -127,6 +130,24 @@ record Inputs(
             locked.appendix().seal();
             return inputs(
                 locked, uncleaned(locked).size(), locked.appendix().firstUnsealed(), snapshot);
+          });
+    }
+
+    Inputs forReplacing() {
+      return durably(
+          locked -> {
+            if (!locked.held() || !locked.appendix().transactions().open().isEmpty()) {
+              throw Failure.of(
+                  ErrorCode.STALE_ROUTE,
+                  "Tablet %d is taking writes again.",
+                  locked.state().tabletId());
+            }
+            locked.appendix().seal();
+            return inputs(
+                locked,
+                uncleaned(locked).size(),
+                locked.appendix().firstUnsealed(),
+                Long.MAX_VALUE);
           });
     }
 

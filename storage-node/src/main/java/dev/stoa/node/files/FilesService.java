@@ -1,14 +1,16 @@
 package dev.stoa.node.files;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.UnsafeByteOperations;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Load;
 import dev.stoa.cluster.hdfs.InputFiles;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.release.Release;
 import dev.stoa.formats.file.FileStream;
 import dev.stoa.formats.file.InputFile;
-import dev.stoa.formats.read.Sources;
-import dev.stoa.formats.record.Source;
+import dev.stoa.formats.read.Share;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.FileEntry;
 import dev.stoa.proto.api.FileSurvey;
@@ -16,22 +18,24 @@ import dev.stoa.proto.api.HdfsFilesGrpc;
 import dev.stoa.proto.api.ListFilesRequest;
 import dev.stoa.proto.api.ReadFileRequest;
 import dev.stoa.proto.api.ReadFileResponse;
-import dev.stoa.proto.api.ReadOptions;
 import dev.stoa.proto.api.ReadShareRequest;
 import dev.stoa.proto.api.ReadShareResponse;
 import dev.stoa.proto.api.SurveyFileRequest;
+import io.grpc.Context;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.List;
+import java.time.Duration;
 import java.util.concurrent.Semaphore;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Answers the calls about files on HDFS. */
 public final class FilesService extends HdfsFilesGrpc.HdfsFilesImplBase {
   private static final int MAX_READ_BYTES = 8 << 20;
+  private static final Duration POLL = Duration.ofMillis(10);
 
   /** Each takes all cores and up to an eighth of the heap, so further shares wait. */
   private static final int SHARES_AT_ONCE = 2;
@@ -85,8 +89,7 @@ public final class FilesService extends HdfsFilesGrpc.HdfsFilesImplBase {
         responses,
         () -> {
           requireOwn(request.getRelease());
-          return source(request.getFile(), request.getOptions())
-              .survey(request.getFrom(), request.getTo());
+          return Share.survey(request, files::open);
         });
   }
 
@@ -96,18 +99,44 @@ public final class FilesService extends HdfsFilesGrpc.HdfsFilesImplBase {
         responses,
         () -> {
           requireOwn(request.getRelease());
-          Share share = new Share(request, (ServerCallStreamObserver<ReadShareResponse>) responses);
-          share.await(turns::tryAcquire);
+          ServerCallStreamObserver<ReadShareResponse> call =
+              (ServerCallStreamObserver<ReadShareResponse>) responses;
+          await(turns::tryAcquire);
           try {
-            return share.read(file -> source(file, request.getOptions()), leader);
+            return read(
+                request,
+                new Share(
+                    request,
+                    files::open,
+                    response -> {
+                      await(call::isReady);
+                      call.onNext(response);
+                    }));
           } finally {
             turns.release();
           }
         });
   }
 
-  private Source source(FileEntry file, ReadOptions options) {
-    return Sources.open(List.of(files.open(file)), options).get(0);
+  private ReadShareResponse read(ReadShareRequest request, Share share) {
+    if (!request.hasLoad()) {
+      return share.look();
+    }
+    try (Connection connection = Connection.open(leader.get());
+        Load load = connection.joinLoad(request.getLoad())) {
+      return share.load(load::prepare, load::write, load::finish);
+    }
+  }
+
+  /** Polls, since gRPC delivers no callback of a call while its handler runs. */
+  private static void await(BooleanSupplier condition) {
+    while (!Context.current().isCancelled()) {
+      if (condition.getAsBoolean()) {
+        return;
+      }
+      Uninterruptibles.sleepUninterruptibly(POLL);
+    }
+    throw Failure.of(ErrorCode.CANCELLED, "The load was cancelled.");
   }
 
   private static void requireOwn(String release) {

@@ -21,6 +21,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
+import org.roaringbitmap.RoaringBitmap;
 
 /**
  * Proves, in bounded memory, that the keys of new stripes differ from each other and from a
@@ -69,14 +70,19 @@ public final class DuplicateSearch {
   /** Fails with DUPLICATE_KEY at the first duplicate. The budget is read before each pass. */
   public void run(List<Stripe> existing, List<Stripe> added, LongSupplier budgetBytes) {
     KeyRanges addedRanges = new KeyRanges(added);
-    long addedRows = rows(added);
+    long addedRows = LoadedStripes.rows(added);
     List<Stripe> scanned = new ArrayList<>();
     for (Stripe old : existing) {
       if (addedRanges.countOverlapping(old) == 0) {
         continue;
       }
       if (addedRows * LOOKUP_COST <= Stripes.rows(old)) {
-        lookUp(added, old);
+        lookUp(
+            added,
+            old,
+            (keys, row, position) -> {
+              throw KeyFailures.inTable(schema, tableName, keys.orderedForm(row));
+            });
       } else {
         scanned.add(old);
       }
@@ -89,7 +95,7 @@ public final class DuplicateSearch {
                     addedRanges.countOverlapping(stripe) > 1
                         || scannedRanges.countOverlapping(stripe) > 0)
             .toList();
-    long rows = rows(hashed);
+    long rows = LoadedStripes.rows(hashed);
     for (long first = 0; rows > 0 && first < SLICES; ) {
       long keys = Math.min(rows, Fingerprints.capacity(budgetBytes.getAsLong()));
       long end = first + (SLICES * keys + rows - 1) / rows;
@@ -98,15 +104,23 @@ public final class DuplicateSearch {
     }
   }
 
-  private void lookUp(List<Stripe> added, Stripe old) {
+  /** Returns a stripe in which the rows with a key of some others are dead. */
+  public Stripe withoutKeysOf(List<Stripe> added, Stripe old) {
+    RoaringBitmap found = new RoaringBitmap();
+    lookUp(added, old, (keys, row, position) -> found.add(position));
+    return Stripes.without(old, found.toArray());
+  }
+
+  private void lookUp(List<Stripe> added, Stripe old, MatchVisitor visitor) {
     KeyIndexReader index = new KeyIndexReader(reader(old), keyColumns);
     for (Stripe stripe : added) {
       if (KeyRanges.overlap(stripe, old)) {
         forEachKey(
             stripe,
             (keys, row) -> {
-              if (index.find(keys, row) >= 0) {
-                throw KeyFailures.inTable(schema, tableName, keys.orderedForm(row));
+              int position = index.find(keys, row);
+              if (position >= 0) {
+                visitor.visit(keys, row, position);
               }
             });
       }
@@ -179,12 +193,12 @@ public final class DuplicateSearch {
     return new StripeReader(store, cache, stripe, counters);
   }
 
-  private static long rows(List<Stripe> stripes) {
-    return stripes.stream().mapToLong(Stripes::rows).sum();
-  }
-
   private interface KeyVisitor {
     void visit(Keys keys, int row);
+  }
+
+  private interface MatchVisitor {
+    void visit(Keys keys, int row, int position);
   }
 
   private record Slice(long first, long end) {

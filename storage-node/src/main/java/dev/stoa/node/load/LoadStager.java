@@ -1,6 +1,5 @@
 package dev.stoa.node.load;
 
-import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.core.stripe.PageCache;
@@ -11,10 +10,7 @@ import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.Manifest;
 import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.Stripe;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.function.BooleanSupplier;
 
 /** Prepares the commit of a load on one tablet. Thread-safe. */
@@ -53,65 +49,40 @@ public final class LoadStager {
       Target target, long loadId, List<LoadPart> parts, long optime, BooleanSupplier cancelled) {
     TabletState tablet = target.tablet();
     Manifest current = target.manifest();
-    ManifestSize size = new ManifestSize();
-    current.getStripesList().forEach(size::add);
+    List<Stripe> added =
+        new LoadedStripes(store, tablet.tabletId(), loadId, parts, cancelled)
+            .placedAfter(current.getStripesList(), target.firstOid(), optime);
+    requireDistinctKeys(tablet, target.liveStripes(), added, cancelled);
     Manifest.Builder next =
-        tablet.successorOf(current).setCause(Manifest.Cause.LOAD).setNextOid(target.firstOid());
-    List<Stripe> added = new ArrayList<>();
-    Set<Long> seen = new HashSet<>();
-    for (LoadPart part : parts) {
-      DuplicateSearch.checkNotCancelled(cancelled);
-      if (!seen.add(part.getPartId())) {
-        throw Failure.invalidRequest("The load names part %016x twice.", part.getPartId());
-      }
-      for (Stripe stripe : readPart(tablet.tabletId(), loadId, part)) {
-        Stripe placed = place(stripe, next.getNextOid(), optime);
-        size.add(placed);
-        added.add(placed);
-        next.addStripes(placed).setNextOid(next.getNextOid() + Stripes.rows(stripe));
-      }
-    }
-    if (tablet.schema().hasKey()) {
-      // A pass cannot shrink once begun, so it takes half a share and leaves room for a newcomer.
-      try (LoadMemory.Share unused = memory.join(() -> {})) {
-        new DuplicateSearch(store, cache, tablet.schema(), tablet.tableName(), cancelled)
-            .run(target.liveStripes(), added, () -> memory.shareBytes() / 2);
-      }
-    }
+        tablet
+            .successorOf(current)
+            .setCause(Manifest.Cause.LOAD)
+            .addAllStripes(added)
+            .setNextOid(target.firstOid() + LoadedStripes.rows(added));
     Manifest manifest = next.setLoadedRows(next.getNextOid() - target.firstOid()).build();
     FileId id = store.newId(loadId);
     store.writeMetadata(FileKind.MANIFEST, id, manifest);
     return new Staged(id, manifest, Stripes.totals(manifest.getStripesList()));
   }
 
-  private List<Stripe> readPart(long tabletId, long loadId, LoadPart part) {
-    if (part.getTabletId() != tabletId) {
-      throw ofAnotherTablet(part, part.getTabletId(), tabletId);
-    }
-    FileId id = FileId.newBuilder().setJob(loadId).setSerial(part.getPartId()).build();
-    Manifest stored = store.readMetadata(FileKind.MANIFEST, id, Manifest.parser());
-    if (stored.getTabletId() != tabletId) {
-      throw ofAnotherTablet(part, stored.getTabletId(), tabletId);
-    }
-    long rows = stored.getStripesList().stream().mapToLong(Stripes::rows).sum();
-    if (stored.getNextOid() != 0 || rows != part.getRows()) {
-      throw Failure.invalidRequest(
-          "Part %016x is not what its receipt says. Commit the receipts as the nodes gave them.",
-          part.getPartId());
-    }
-    return stored.getStripesList();
+  /** Fails with DUPLICATE_KEY if a load repeats a key, whatever the tablet has. */
+  void check(TabletState tablet, long loadId, List<LoadPart> parts, BooleanSupplier cancelled) {
+    requireDistinctKeys(
+        tablet,
+        List.of(),
+        new LoadedStripes(store, tablet.tabletId(), loadId, parts, cancelled)
+            .placedAfter(List.of(), 0, 0),
+        cancelled);
   }
 
-  private static Failure ofAnotherTablet(LoadPart part, long actual, long expected) {
-    return Failure.invalidRequest(
-        "Part %016x belongs to tablet %d, not to tablet %d.", part.getPartId(), actual, expected);
-  }
-
-  private static Stripe place(Stripe stripe, long firstOid, long optime) {
-    Stripe.Builder placed = stripe.toBuilder().setFirstOid(firstOid);
-    for (int column = 0; column < stripe.getColumnsCount(); column++) {
-      placed.setColumns(column, stripe.getColumns(column).toBuilder().setOptime(optime));
+  private void requireDistinctKeys(
+      TabletState tablet, List<Stripe> existing, List<Stripe> added, BooleanSupplier cancelled) {
+    if (tablet.schema().hasKey()) {
+      // A pass cannot shrink once begun, so it takes half a share and leaves room for a newcomer.
+      try (LoadMemory.Share unused = memory.join(() -> {})) {
+        new DuplicateSearch(store, cache, tablet.schema(), tablet.tableName(), cancelled)
+            .run(existing, added, () -> memory.shareBytes() / 2);
+      }
     }
-    return placed.build();
   }
 }

@@ -61,6 +61,10 @@ public final class TabletLoads {
 
   public StageLoadResponse stage(StageLoadRequest request, BooleanSupplier cancelled) {
     Tablet tablet = tablets.get(request.getTablet());
+    if (request.getCheckOnly()) {
+      stager.check(tablet.state(), request.getLoadId(), request.getPartsList(), cancelled);
+      return StageLoadResponse.getDefaultInstance();
+    }
     long rows = request.getPartsList().stream().mapToLong(LoadPart::getRows).sum();
     if (rows < 0 || rows > 1L << 40) {
       throw Failure.invalidRequest("The receipts of a load claim %d rows.", rows);

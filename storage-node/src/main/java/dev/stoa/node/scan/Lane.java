@@ -209,7 +209,8 @@ final class Lane {
 
   private void prune(List<? extends ScanPage> pages) {
     for (ScanPage page : pages) {
-      if (page.isSlice() || worker.mayMatch(page)) {
+      if ((skip.isEmpty() || !skip.encloses(page.span()))
+          && (page.isSlice() || worker.mayMatch(page))) {
         page.setWanted(true);
         unfiltered.add(page);
       }

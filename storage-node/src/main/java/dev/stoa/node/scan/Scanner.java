@@ -10,6 +10,7 @@ import dev.stoa.core.scan.PageGroup;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.scan.ScanWorker;
 import dev.stoa.core.stripe.ReadCounters;
+import dev.stoa.core.stripe.StripeOids;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Schema;
 import dev.stoa.node.segments.SegmentIndex;
@@ -17,6 +18,7 @@ import dev.stoa.node.segments.SegmentOptimizer;
 import dev.stoa.node.segments.Selection;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.TableOptions;
 import java.util.HashMap;
 import java.util.List;
@@ -70,7 +72,8 @@ public final class Scanner implements AutoCloseable {
     boolean fewRows = plainLimit && spec.filter() == null && spec.limit() <= PageGroup.MAX_ROWS;
     SegmentOptimizer optimizer =
         segments.optimizer(spec.filter() == null ? null : Constants.fold(spec.filter()), options);
-    Queue<Morsel> morsels = morsels(snapshots, optimizer, plainLimit ? 1 : Morsel.USUAL_PAGES);
+    Queue<Morsel> morsels =
+        morsels(snapshots, skip, optimizer, plainLimit ? 1 : Morsel.USUAL_PAGES);
     List<Column> scanned =
         spec.columns().stream()
             .map(used -> columns.get(used.columnId()))
@@ -132,10 +135,20 @@ public final class Scanner implements AutoCloseable {
   }
 
   private static Queue<Morsel> morsels(
-      List<TabletSnapshot> snapshots, SegmentOptimizer optimizer, int pages) {
+      List<TabletSnapshot> snapshots, OidSpans skip, SegmentOptimizer optimizer, int pages) {
     Queue<Morsel> morsels = new ConcurrentLinkedQueue<>();
     for (TabletSnapshot snapshot : snapshots) {
       for (int stripe = 0; stripe < snapshot.body().manifest().getStripesCount(); stripe++) {
+        StripeOids oids = snapshot.body().oids(stripe);
+        if (!skip.isEmpty()
+            && skip.encloses(
+                OidSpan.newBuilder()
+                    .setTabletId(snapshot.tabletId())
+                    .setFirst(oids.first())
+                    .setLast(oids.last())
+                    .build())) {
+          continue;
+        }
         Optional<Selection> selection = optimizer.choose(snapshot, stripe);
         morsels.addAll(
             selection.isPresent()

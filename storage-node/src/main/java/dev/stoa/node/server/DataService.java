@@ -12,6 +12,7 @@ import dev.stoa.node.scan.RunningScan;
 import dev.stoa.node.scan.Scanner;
 import dev.stoa.node.snapshot.TabletSnapshot;
 import dev.stoa.node.tablet.History;
+import dev.stoa.node.tablet.Tablet;
 import dev.stoa.node.tablet.Tablets;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
@@ -23,6 +24,8 @@ import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
 import dev.stoa.proto.api.ListCommitsRequest;
 import dev.stoa.proto.api.ListCommitsResponse;
+import dev.stoa.proto.api.ListStripesRequest;
+import dev.stoa.proto.api.ListStripesResponse;
 import dev.stoa.proto.api.ReadClockRequest;
 import dev.stoa.proto.api.ReadClockResponse;
 import dev.stoa.proto.api.RenewWriteResponse;
@@ -122,6 +125,24 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
       snapshots.forEach(TabletSnapshot::close);
       throw e;
     }
+  }
+
+  @Override
+  public void listStripes(
+      ListStripesRequest request, StreamObserver<ListStripesResponse> response) {
+    Calls.unary(
+        response,
+        () -> {
+          long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
+          Tablet tablet = tablets.get(request.getTabletId());
+          try (TabletSnapshot snapshot = tablet.snapshot(time)) {
+            long installed = Math.min(time, tablet.state().entry().getManifest().getCommitted());
+            return snapshot
+                .describeStripes()
+                .setUnchangedSince(Math.max(installed, snapshot.changes().lastCommit()))
+                .build();
+          }
+        });
   }
 
   @Override

@@ -216,6 +216,8 @@ public final class StorageNodeServer implements AutoCloseable {
                 cleaner::run,
                 TaskRequest.TaskCase.RESTORE,
                 cleaner::run,
+                TaskRequest.TaskCase.REPLACE,
+                cleaner::run,
                 TaskRequest.TaskCase.FREEZE,
                 freezer::freeze,
                 TaskRequest.TaskCase.BEQUEATH,

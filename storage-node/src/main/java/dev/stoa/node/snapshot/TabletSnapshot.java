@@ -4,8 +4,11 @@ import dev.stoa.core.file.FileStore;
 import dev.stoa.core.stripe.PageCache;
 import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.stripe.StripeReader;
+import dev.stoa.core.stripe.Stripes;
 import dev.stoa.core.type.Schema;
 import dev.stoa.node.appendix.AppendixView;
+import dev.stoa.proto.api.ListStripesResponse;
+import dev.stoa.proto.format.ManifestTotals;
 import dev.stoa.proto.format.Stripe;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -30,6 +33,25 @@ public record TabletSnapshot(
     return IntStream.range(0, body.manifest().getStripesCount())
         .mapToObj(index -> body.withoutDeleted(index, changes))
         .toList();
+  }
+
+  public ListStripesResponse.Builder describeStripes() {
+    ListStripesResponse.Builder layout =
+        ListStripesResponse.newBuilder()
+            .setInsertedRows(
+                changes.insertedRanges().stream()
+                    .mapToLong(range -> changes.inserted(range).length)
+                    .sum());
+    for (int index = 0; index < body.manifest().getStripesCount(); index++) {
+      ManifestTotals totals = Stripes.totals(List.of(body.manifest().getStripes(index)));
+      layout
+          .addStripesBuilder()
+          .setFirstOid(body.oids(index).first())
+          .setLastOid(body.oids(index).last())
+          .setRows(totals.getRows())
+          .setBytes(totals.getBytes());
+    }
+    return layout;
   }
 
   @Override

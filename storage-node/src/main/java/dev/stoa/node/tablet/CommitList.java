@@ -38,13 +38,14 @@ final class CommitList {
   }
 
   void add(Manifest manifest, long committed) {
-    if ((manifest.getCause() == Manifest.Cause.LOAD
-            || manifest.getCause() == Manifest.Cause.RESTORE)
+    Manifest.Cause cause = manifest.getCause();
+    if (cause != Manifest.Cause.CLEANING
+        && cause != Manifest.Cause.SUCCESSION
         && committed <= latest) {
-      at(
-              committed,
-              manifest.getCause() == Manifest.Cause.LOAD ? Commit.Kind.LOAD : Commit.Kind.RESTORE)
-          .setInserted(manifest.getLoadedRows());
+      at(committed, cause == Manifest.Cause.RESTORE ? Commit.Kind.RESTORE : Commit.Kind.LOAD)
+          .setInserted(manifest.getLoadedRows())
+          .setUpdated(manifest.getReplacedRows())
+          .setDeleted(manifest.getRemovedRows());
     }
   }
 

@@ -84,7 +84,10 @@ public final class History implements AutoCloseable {
     List<CleanedAppendix> cleaned = cleanedSince(lineage);
     if (cleaned.size() > MAX_FILES_TO_CHECK
         || lineage.later().stream()
-            .anyMatch(manifest -> manifest.getCause() == Manifest.Cause.RESTORE)) {
+            .anyMatch(
+                manifest ->
+                    manifest.getCause() == Manifest.Cause.RESTORE
+                        || manifest.getCause() == Manifest.Cause.REPLACEMENT)) {
       return Optional.empty();
     }
     return Optional.of(snapshot(lineage, cleaned, current(lineage), time));

@@ -31,7 +31,9 @@ public record TabletState(TableTablets table, Schema schema, TabletEntry entry, 
             .setEpoch(epoch)
             .clearPrevious()
             .clearCleaned()
-            .clearLoadedRows();
+            .clearLoadedRows()
+            .clearReplacedRows()
+            .clearRemovedRows();
     return entry.hasManifest() ? next.setPrevious(entry.getManifest()) : next;
   }
 

@@ -22,10 +22,6 @@ final class HdfsInput implements InputFile {
     this.entry = entry;
   }
 
-  FileEntry entry() {
-    return entry;
-  }
-
   @Override
   public String name() {
     return entry.getPath();

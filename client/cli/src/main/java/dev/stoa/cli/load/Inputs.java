@@ -2,7 +2,6 @@ package dev.stoa.cli.load;
 
 import com.google.common.base.Suppliers;
 import dev.stoa.client.internal.Connection;
-import dev.stoa.client.internal.FileCalls;
 import dev.stoa.core.error.Failure;
 import dev.stoa.formats.file.InputFile;
 import dev.stoa.formats.file.LocalFile;
@@ -23,26 +22,25 @@ import java.util.function.Supplier;
 
 /** The files of one load, opened, and the ways to read them. */
 public final class Inputs implements Closeable {
-  private static final String HDFS = "hdfs://";
 
   private final Connection connection;
   private final ReadOptions options;
   private final List<InputFile> files = new ArrayList<>();
-  private final Supplier<FileCalls> nodes;
+  private final Workers workers;
   private final Supplier<List<Source>> sources = Suppliers.memoize(this::open);
 
-  public Inputs(Connection connection, ReadOptions options) {
+  public Inputs(Connection connection, ReadOptions options, Workers workers) {
     this.connection = connection;
     this.options = options;
-    this.nodes = Suppliers.memoize(connection::files);
+    this.workers = workers;
   }
 
   /** Adds what an argument names: standard input, or a file, folder or glob here or on HDFS. */
   public void add(String argument, InputStream standardInput) {
     if (argument.equals("-")) {
       files.add(LocalFile.copyOf("standard input", standardInput));
-    } else if (argument.startsWith(HDFS)) {
-      nodes.get().list(argument).forEach(entry -> files.add(new HdfsInput(nodes.get(), entry)));
+    } else if (workers.reach(argument)) {
+      files.addAll(workers.list(argument));
     } else if (argument.matches("(?s)[a-z][a-z0-9]+://.*")) {
       throw Failure.of(
           ErrorCode.UNSUPPORTED,
@@ -94,11 +92,15 @@ public final class Inputs implements Closeable {
     return TableInput.of(sources(), TableInput.PIECE_BYTES);
   }
 
-  /** Returns the nodes' readers if all the files are on HDFS, and else this process. */
+  /** Returns the workers if they can read all the files, and else this process. */
   Readers readers() {
-    return files.stream().allMatch(HdfsInput.class::isInstance)
-        ? NodeReaders.tryDivide(nodes.get(), sources(), options).orElseGet(() -> Readers.of(here()))
-        : Readers.of(here());
+    int shares =
+        files.stream().anyMatch(LocalFile.class::isInstance)
+            ? 0
+            : workers.shares(sources(), options);
+    return shares == 0
+        ? Readers.of(here())
+        : new SharedReaders(workers, sources(), options, shares);
   }
 
   private List<Source> open() {

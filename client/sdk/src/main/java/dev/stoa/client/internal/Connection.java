@@ -4,33 +4,41 @@ import com.google.common.base.Splitter;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
+import dev.stoa.core.expression.Expression;
 import dev.stoa.core.key.KeyHash;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.vector.Batch;
+import dev.stoa.core.wire.ScanWire;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.AlterTableRequest;
 import dev.stoa.proto.api.BeginLoadRequest;
 import dev.stoa.proto.api.BeginLoadResponse;
 import dev.stoa.proto.api.Commit;
+import dev.stoa.proto.api.CompileConditionRequest;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.ListTablesRequest;
+import dev.stoa.proto.api.LoadMode;
 import dev.stoa.proto.api.RenameTableRequest;
 import dev.stoa.proto.api.RequestId;
+import dev.stoa.proto.api.SqlGrpc;
 import dev.stoa.proto.api.TableDefinition;
+import dev.stoa.proto.api.TableExpression;
 import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.api.WriteResponse;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -49,6 +57,8 @@ import org.jspecify.annotations.Nullable;
 public final class Connection implements AutoCloseable {
   /** How long to ask for the outcome of a write: a failover, and the recovery of its appendix. */
   private static final Duration PATIENCE_IN_DOUBT = Backoff.FAILOVER.multipliedBy(2);
+
+  private static final Map<String, Connection> SHARED = new ConcurrentHashMap<>();
 
   private final Channels channels = new Channels();
   private final Leader leader;
@@ -98,9 +108,22 @@ public final class Connection implements AutoCloseable {
         near);
   }
 
+  /**
+   * Returns this process's one connection to some coordinators, for tasks that come and go. Nobody
+   * closes it.
+   */
+  public static Connection shared(String addresses) {
+    return SHARED.computeIfAbsent(addresses, Connection::open);
+  }
+
   /** Asks the coordinator for a table; fails with TABLE_NOT_FOUND. */
   public TableHandle table(String name) {
     return new TableHandle(locator.describe(name));
+  }
+
+  /** Returns a table, whatever its name is now, with the schema that it had at a snapshot. */
+  TableHandle table(long id, String lastName, long snapshot) {
+    return at(new TableHandle(locator.describe(id, lastName)), snapshot);
   }
 
   public Optional<TableHandle> findTable(String name) {
@@ -221,7 +244,23 @@ public final class Connection implements AutoCloseable {
 
   /** Starts a scan at a snapshot, or with zero at the present. */
   public ScanStream scan(TableHandle table, ScanSpec spec, long snapshot) {
-    return new ScanStream(this, table, spec, snapshot);
+    return new ScanStream(this, table, spec, snapshot, null);
+  }
+
+  /** Has the leader turn what may follow WHERE into a filter for a table. */
+  public Expression compileCondition(TableHandle table, String condition) {
+    SqlResult.checkLength(condition);
+    TableExpression compiled =
+        leader.ask(
+            SqlGrpc.getCompileConditionMethod(),
+            CompileConditionRequest.newBuilder()
+                .setTable(table.name())
+                .setCondition(condition)
+                .build());
+    if (compiled.getTableId() != table.id()) {
+      throw Locator.replaced(table.name());
+    }
+    return ScanWire.read(compiled.getTree());
   }
 
   /**
@@ -275,26 +314,21 @@ public final class Connection implements AutoCloseable {
     return beginLoad(BeginLoadRequest.newBuilder().setTable(name).build());
   }
 
-  public Load beginLoad(String name, @Nullable RequestId statement) {
-    BeginLoadRequest.Builder request = BeginLoadRequest.newBuilder().setTable(name);
-    return beginLoad((statement == null ? request : request.setRequest(statement)).build());
-  }
-
   /** Begins a load into this very table; fails if another has taken its name. */
   public Load beginLoad(TableHandle table) {
-    return beginLoad(table, null);
+    return beginLoad(table, LoadMode.APPEND, null);
   }
 
-  public Load beginLoad(TableHandle table, @Nullable RequestId statement) {
+  public Load beginLoad(TableHandle table, LoadMode mode, @Nullable RequestId statement) {
     Load load;
     try {
-      load = beginLoadByLastName(table, statement);
+      load = beginLoadByLastName(table, mode, statement);
     } catch (Failure failure) {
       if (failure.code() != ErrorCode.TABLE_NOT_FOUND) {
         throw failure;
       }
       refresh(table); // It may have been renamed.
-      load = beginLoadByLastName(table, statement);
+      load = beginLoadByLastName(table, mode, statement);
     }
     if (!load.schema().equals(table.schema())) {
       load.close();
@@ -304,8 +338,11 @@ public final class Connection implements AutoCloseable {
     return load;
   }
 
-  private Load beginLoadByLastName(TableHandle table, @Nullable RequestId statement) {
-    Load load = beginLoad(table.name(), statement);
+  private Load beginLoadByLastName(
+      TableHandle table, LoadMode mode, @Nullable RequestId statement) {
+    BeginLoadRequest.Builder request =
+        BeginLoadRequest.newBuilder().setTable(table.name()).setMode(mode);
+    Load load = beginLoad((statement == null ? request : request.setRequest(statement)).build());
     if (load.tableId() != table.id()) {
       load.close();
       throw Locator.replaced(table.name());
@@ -334,10 +371,10 @@ public final class Connection implements AutoCloseable {
   }
 
   /**
-   * The coordinator itself waits for the tablets to have owners, and before it says that it is
-   * busy.
+   * Begins any load. The coordinator itself waits for the tablets to have owners, and before it
+   * says that it is busy.
    */
-  private Load beginLoad(BeginLoadRequest request) {
+  public Load beginLoad(BeginLoadRequest request) {
     while (true) {
       try {
         return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request), false);
@@ -466,7 +503,7 @@ public final class Connection implements AutoCloseable {
     locator.refresh(table);
   }
 
-  private static TableDefinition definition(
+  public static TableDefinition definition(
       String name, Schema schema, int tablets, TableOptions options) {
     Names.check("table", name);
     if (tablets < 0) {

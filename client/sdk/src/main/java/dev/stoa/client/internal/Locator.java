@@ -20,6 +20,10 @@ final class Locator {
     return ask(GetTableRequest.newBuilder().setName(name));
   }
 
+  TableDescription describe(long id, String lastName) {
+    return ask(GetTableRequest.newBuilder().setId(id).setName(lastName));
+  }
+
   TableDescription describeWithRetired(TableHandle table) {
     return ask(about(table).setWithRetiredTablets(true));
   }

@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongPredicate;
 
 /** Which tablet holds a key, and which node serves that tablet. Immutable. */
 final class Routes {
@@ -122,9 +123,15 @@ final class Routes {
 
   /** Returns the ids of each node's tablets; fails if a tablet has no node. */
   Map<String, List<Long>> tabletsByOwner() {
+    return tabletsByOwner(id -> true);
+  }
+
+  Map<String, List<Long>> tabletsByOwner(LongPredicate wanted) {
     Map<String, List<Long>> byOwner = new LinkedHashMap<>();
     for (TabletRoute tablet : tablets) {
-      byOwner.computeIfAbsent(ownerOf(tablet), owner -> new ArrayList<>()).add(tablet.getId());
+      if (wanted.test(tablet.getId())) {
+        byOwner.computeIfAbsent(ownerOf(tablet), owner -> new ArrayList<>()).add(tablet.getId());
+      }
     }
     return byOwner;
   }

@@ -34,6 +34,10 @@ public final class ScanStream implements BatchStream {
   private final Connection connection;
   private final TableHandle table;
   private final ScanSpec spec;
+
+  /** The only rows to read, or null for all. */
+  private final @Nullable OidSpans within;
+
   private final OidSpans completed = new OidSpans(List.of());
 
   /** By tablet, the rows of a span that is not yet whole. */
@@ -46,12 +50,19 @@ public final class ScanStream implements BatchStream {
   private volatile boolean closed;
   private ScanMerger merger;
   private long snapshot;
+  private long lastOid;
   private Failover failover;
   private boolean progressed;
   private boolean merged;
   private boolean ended;
 
-  ScanStream(Connection connection, TableHandle table, ScanSpec spec, long snapshot) {
+  ScanStream(
+      Connection connection,
+      TableHandle table,
+      ScanSpec spec,
+      long snapshot,
+      @Nullable OidSpans within) {
+    this.within = within;
     this.connection = connection;
     this.table = table;
     this.spec = spec;
@@ -66,7 +77,10 @@ public final class ScanStream implements BatchStream {
   private void startCalls() {
     try {
       Map<String, List<Long>> tablets =
-          connection.locator().routes(table, snapshot).tabletsByOwner();
+          connection
+              .locator()
+              .routes(table, snapshot)
+              .tabletsByOwner(id -> within == null || within.has(id));
       ScanRequest common =
           ScanRequest.newBuilder()
               .setPlan(ScanWire.write(spec))
@@ -80,7 +94,11 @@ public final class ScanStream implements BatchStream {
               inbox.start(
                   node,
                   StorageNodeGrpc.getScanMethod(),
-                  common.toBuilder().addAllTabletIds(ids).addAllSkip(completed.of(ids)).build()));
+                  common.toBuilder()
+                      .addAllTabletIds(ids)
+                      .addAllSkip(completed.of(ids))
+                      .addAllSkip(within == null ? List.of() : within.allBut(ids))
+                      .build()));
     } catch (Failure failure) {
       inbox.fail(failure);
     }
@@ -146,6 +164,7 @@ public final class ScanStream implements BatchStream {
     }
     if (spec.streamsRows()) {
       completed.add(response.getSpan());
+      lastOid = Math.max(lastOid, response.getSpan().getLast());
       snapshot = response.getSnapshot();
       progressed = true;
     }
@@ -177,6 +196,11 @@ public final class ScanStream implements BatchStream {
         .setCellsPatched(counters.getCellsPatched() + more.getCellsPatched())
         .setSegmentsRead(counters.getSegmentsRead() + more.getSegmentsRead())
         .setSegmentBytesRead(counters.getSegmentBytesRead() + more.getSegmentBytesRead());
+  }
+
+  /** Returns how far a scan of one tablet has got, unless it aggregates or orders. */
+  public long lastOid() {
+    return lastOid;
   }
 
   /** Returns the nodes' work, after the end. A node that a LIMIT cut short is not counted. */
