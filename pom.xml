@@ -20,7 +20,10 @@
     <module>storage-node</module>
     <module>coordinator</module>
     <module>client/cli</module>
+    <module>client/hadoop</module>
+    <module>client/spark</module>
     <module>deploy</module>
+    <module>benchmarks/spark</module>
     <module>benchmarks</module>
     <module>integration-tests</module>
   </modules>
@@ -32,9 +35,11 @@
     <grpc.version>1.82.2</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
     <hadoop.version>3.5.0</hadoop.version>
+    <spark.version>4.1.4</spark.version>
     <!-- JUnit tags to leave out; `./verify` clears it for a long run. -->
     <test.excludedTags>long</test.excludedTags>
-    <test.jvmFlags />
+    <!-- Tests spend their short lives in cold code, where the optimising compiler only costs. -->
+    <test.jvmFlags>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m</test.jvmFlags>
     <!-- Set it to -Xlint:-options to see all warnings at once instead of failing on the first. -->
     <lint.onWarning>-Werror</lint.onWarning>
     <lint.errorProne>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-sources/.*</lint.errorProne>
@@ -353,6 +358,149 @@
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.8.1</version>
+        </plugin>
+        <!-- A connector's jar, in target/shaded. What it bundles cannot clash with its host's libraries. -->
+        <plugin>
+          <artifactId>maven-shade-plugin</artifactId>
+          <version>3.6.2</version>
+          <executions>
+            <execution>
+              <phase>package</phase>
+              <goals>
+                <goal>shade</goal>
+              </goals>
+            </execution>
+          </executions>
+          <configuration>
+            <outputFile>${project.build.directory}/shaded/${project.build.finalName}.jar</outputFile>
+            <createDependencyReducedPom>false</createDependencyReducedPom>
+            <artifactSet>
+              <!-- The host has these, or no connector calls them. -->
+              <excludes>
+                <exclude>org.apache.hadoop:*</exclude>
+                <exclude>org.slf4j:*</exclude>
+                <exclude>commons-logging:*</exclude>
+                <exclude>org.xerial.snappy:*</exclude>
+                <exclude>org.apache.arrow:*</exclude>
+                <exclude>com.google.flatbuffers:*</exclude>
+                <exclude>commons-codec:*</exclude>
+                <exclude>com.fasterxml.jackson.core:jackson-databind</exclude>
+                <exclude>com.fasterxml.jackson.core:jackson-annotations</exclude>
+                <exclude>com.fasterxml.jackson.datatype:*</exclude>
+                <exclude>org.jline:*</exclude>
+                <exclude>com.google.api.grpc:*</exclude>
+                <exclude>org.jspecify:*</exclude>
+                <exclude>com.google.code.findbugs:*</exclude>
+                <exclude>com.google.android:*</exclude>
+                <exclude>org.codehaus.mojo:*</exclude>
+                <exclude>javax.annotation:*</exclude>
+              </excludes>
+            </artifactSet>
+            <filters>
+              <filter>
+                <artifact>*:*</artifact>
+                <excludes>
+                  <exclude>**/*.proto</exclude>
+                  <exclude>**/module-info.class</exclude>
+                  <exclude>META-INF/MANIFEST.MF</exclude>
+                  <exclude>META-INF/io.netty.versions.properties</exclude>
+                  <exclude>META-INF/native-image/**</exclude>
+                  <exclude>META-INF/proguard/**</exclude>
+                  <exclude>META-INF/services/reactor.*</exclude>
+                  <exclude>META-INF/versions/**</exclude>
+                </excludes>
+              </filter>
+            </filters>
+            <transformers>
+              <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer" />
+            </transformers>
+            <relocations>
+              <relocation>
+                <pattern>com.fasterxml.</pattern>
+                <shadedPattern>${shaded}.com.fasterxml.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>com.github.benmanes.</pattern>
+                <shadedPattern>${shaded}.com.github.benmanes.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>com.google.</pattern>
+                <shadedPattern>${shaded}.com.google.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>de.siegmar.</pattern>
+                <shadedPattern>${shaded}.de.siegmar.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>dev.stoa.cli.</pattern>
+                <shadedPattern>${shaded}.dev.stoa.cli.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>dev.stoa.client.</pattern>
+                <shadedPattern>${shaded}.dev.stoa.client.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>dev.stoa.core.</pattern>
+                <shadedPattern>${shaded}.dev.stoa.core.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>dev.stoa.formats.</pattern>
+                <shadedPattern>${shaded}.dev.stoa.formats.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>dev.stoa.proto.</pattern>
+                <shadedPattern>${shaded}.dev.stoa.proto.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>io.airlift.</pattern>
+                <shadedPattern>${shaded}.io.airlift.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>io.grpc.</pattern>
+                <shadedPattern>${shaded}.io.grpc.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>io.netty.</pattern>
+                <shadedPattern>${shaded}.io.netty.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>io.perfmark.</pattern>
+                <shadedPattern>${shaded}.io.perfmark.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>it.unimi.</pattern>
+                <shadedPattern>${shaded}.it.unimi.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>me.tongfei.</pattern>
+                <shadedPattern>${shaded}.me.tongfei.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>org.apache.commons.pool.</pattern>
+                <shadedPattern>${shaded}.org.apache.commons.pool.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>org.locationtech.</pattern>
+                <shadedPattern>${shaded}.org.locationtech.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>org.apache.parquet.</pattern>
+                <shadedPattern>${shaded}.org.apache.parquet.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>org.roaringbitmap.</pattern>
+                <shadedPattern>${shaded}.org.roaringbitmap.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>picocli.</pattern>
+                <shadedPattern>${shaded}.picocli.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>shaded.parquet.</pattern>
+                <shadedPattern>${shaded}.shaded.parquet.</shadedPattern>
+              </relocation>
+            </relocations>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>

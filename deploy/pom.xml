@@ -25,6 +25,31 @@
       <groupId>dev.stoa</groupId>
       <artifactId>stoa-cli</artifactId>
     </dependency>
+    <!-- Their shaded jars go into the distribution, and onto none of its class paths. -->
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-hadoop</artifactId>
+      <version>${project.version}</version>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-spark</artifactId>
+      <version>${project.version}</version>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-client-minicluster</artifactId>

@@ -13,8 +13,6 @@
   <description>Tests of whole clusters, and the dependency rules</description>
 
   <properties>
-    <!-- Clusters spend their short lives in cold code, where the optimising compiler only costs. -->
-    <test.jvmFlags>-XX:TieredStopAtLevel=1</test.jvmFlags>
     <!-- One JVM works while another waits for a session to end or a process to start. -->
     <forkCount>2</forkCount>
   </properties>
@@ -28,6 +26,39 @@
     <dependency>
       <groupId>dev.stoa</groupId>
       <artifactId>stoa-benchmarks</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-hadoop</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-spark</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- Only so that Spark's class path is written first. -->
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-spark-peer</artifactId>
+      <version>0</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <!-- MiniYARNCluster needs it. -->
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpkix-jdk18on</artifactId>
+      <version>1.87</version>
       <scope>test</scope>
     </dependency>
     <dependency>

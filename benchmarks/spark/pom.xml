@@ -3,7 +3,7 @@
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
 
-  <!-- The class path of a peer. It has no parent, so that Spark keeps its own libraries' versions. -->
+  <!-- Spark's class path, for tests and benchmarks. It has no parent, so that Spark keeps its own libraries' versions. -->
   <groupId>dev.stoa</groupId>
   <artifactId>stoa-spark-peer</artifactId>
   <version>0</version>
@@ -27,9 +27,23 @@
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.8.1</version>
-        <configuration>
-          <outputDirectory>${project.basedir}/../target/spark</outputDirectory>
-        </configuration>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <outputFile>${project.build.directory}/classpath</outputFile>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- So that `mvn spotless:apply` finds the plugin in every module. -->
+      <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <version>3.5.0</version>
       </plugin>
     </plugins>
   </build>

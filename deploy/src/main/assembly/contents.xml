@@ -14,6 +14,14 @@
         <include>docs/**</include>
       </includes>
     </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../client/hadoop/target/shaded</directory>
+      <outputDirectory>lib/connectors</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../client/spark/target/shaded</directory>
+      <outputDirectory>lib/connectors</outputDirectory>
+    </fileSet>
   </fileSets>
 
   <!-- Client commands start faster without lib/server on their class path. The two lists match. -->

@@ -23,6 +23,16 @@ lock_checkout() {
   fi
 }
 
+# Spark 4.1 does not run on a Java after 21. Exports the JDK for it, or nothing if there is none.
+select_spark_java() {
+  STOA_SPARK_JAVA=${STOA_SPARK_JAVA:-$(
+    newest_java=21
+    is_supported_java "${JAVA_HOME:-}" || unset JAVA_HOME
+    select_java javac 2>/dev/null && echo "$JAVA_HOME"
+  )}
+  export STOA_SPARK_JAVA
+}
+
 # Runs Maven with goals that build the distribution, and marks that as fresh if they succeed.
 build_with_maven() {
   local started

@@ -45,7 +45,7 @@ public record Answer(List<List<@Nullable Object>> rows) {
   }
 
   /** As {@link #check}, for a peer that rounds quotients and averages to six decimal places. */
-  void checkToSixPlaces(Answer expected, String question) {
+  public void checkToSixPlaces(Answer expected, String question) {
     check(
         expected,
         question,

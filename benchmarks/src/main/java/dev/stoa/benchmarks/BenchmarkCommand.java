@@ -26,6 +26,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
       List.of(
           new ScanBenchmark(),
           new TpchBenchmark(),
+          new SparkBenchmark(),
           new LoadBenchmark(),
           new UpdateBenchmark(),
           new LookupBenchmark(),

@@ -74,12 +74,13 @@ record TpchBenchmark(String name, boolean withSpark) implements Benchmark {
       List<Double> stoaMillis,
       Consumer<Measurement> report)
       throws Exception {
-    try (Spark spark = bench.startSpark(stoa.fileSystem() + "/iceberg")) {
+    try (Spark spark = bench.startSpark(stoa)) {
+      spark.query("USE iceberg");
       for (TpchTable table : TpchTable.values()) {
         bench.log("Loading " + table.tableName() + " into Iceberg");
         Path parquet = bench.newPath(".parquet");
         duckDb.writeParquet(table, parquet);
-        spark.load(table.tableName(), parquet);
+        spark.loadIceberg(table.tableName(), parquet);
       }
       for (int number = 1; number <= TpchSuite.QUERIES; number++) {
         String sql = TpchSuite.query(number);

@@ -93,8 +93,13 @@ final class Workbench implements AutoCloseable {
     return new Kudu(kuduFolder, newPath(""));
   }
 
-  Spark startSpark(String warehouse) throws IOException {
-    return new Spark(keptPath("spark"), newPath(""), warehouse);
+  Spark startSpark(StoaCluster stoa) throws IOException {
+    Path checkout = dataFolder.resolve("../../..").normalize();
+    return new Spark(
+        Spark.launch(checkout, "-Xmx4g"),
+        newPath(""),
+        stoa.fileSystem() + "/iceberg",
+        stoa.servers().address());
   }
 
   DuckDb openDuckDb() throws IOException, SQLException {

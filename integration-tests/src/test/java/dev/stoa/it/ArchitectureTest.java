@@ -62,6 +62,21 @@ class ArchitectureTest {
           new Part("storage-node", "node", "dev.stoa.sql.."),
           new Part("coordinator", "coordinator", "dev.stoa.node.."),
           new Part("client/cli", "cli", CLUSTER, "dev.stoa.node..", "dev.stoa.coordinator.."),
+          new Part(
+              "client/hadoop",
+              "hadoop",
+              CLUSTER,
+              CALCITE,
+              "dev.stoa.node..",
+              "dev.stoa.coordinator.."),
+          new Part(
+              "client/spark",
+              "spark",
+              CLUSTER,
+              CALCITE,
+              HADOOP,
+              "dev.stoa.node..",
+              "dev.stoa.coordinator.."),
           new Part("deploy", "deploy"),
           new Part("benchmarks", "benchmarks"));
 

@@ -15,7 +15,8 @@ class GuardTest {
   void aStoppedChildEndsWithItsKilledParent() throws IOException {
     try (Launcher launcher = new Launcher(directory, "-XX:TieredStopAtLevel=1")) {
       Launcher.Run parent =
-          launcher.startJava("parent", System.getProperty("java.class.path"), Parent.class);
+          launcher.startJava(
+              "parent", System.getProperty("java.class.path"), Parent.class.getName());
       ProcessHandle child = ProcessHandle.of(Long.parseLong(parent.awaitReady())).orElseThrow();
       assertThat(child.info().command()).isPresent();
 

@@ -35,12 +35,12 @@ public final class Launcher implements AutoCloseable {
   }
 
   /** Runs a main class. The name goes into those of its output files. */
-  public Run startJava(String name, String classPath, Class<?> main, String... arguments)
+  public Run startJava(String name, String classPath, String main, String... arguments)
       throws IOException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(Splitter.on(' ').omitEmptyStrings().splitToList(javaOptions));
-    command.addAll(List.of("-cp", classPath, main.getName()));
+    command.addAll(List.of("-cp", classPath, main));
     command.addAll(List.of(arguments));
     return start(name, command);
   }

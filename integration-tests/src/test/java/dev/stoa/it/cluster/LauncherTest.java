@@ -27,7 +27,7 @@ class LauncherTest {
 
   @BeforeEach
   void prepare() {
-    launcher = new Launcher(directory, "-Xmx512m -XX:TieredStopAtLevel=1");
+    launcher = new Launcher(directory, "-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
   }
 
   @AfterEach

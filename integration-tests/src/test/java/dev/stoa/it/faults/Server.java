@@ -149,7 +149,7 @@ final class Server implements AutoCloseable {
       return launcher.startJava(
           name,
           classPath,
-          ServerMain.class,
+          ServerMain.class.getName(),
           role.name(),
           configFile.toString(),
           Integer.toString(fromCallers.get(0).port()),

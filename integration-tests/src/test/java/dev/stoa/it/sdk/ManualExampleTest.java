@@ -2,6 +2,7 @@ package dev.stoa.it.sdk;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stoa.it.Manual;
 import dev.stoa.it.SharedCluster;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -13,8 +14,8 @@ class ManualExampleTest {
   /** It runs in a JVM without flags, which the manual says that plain rows need none of. */
   @Test
   void printsWhatTheManualSays(@TempDir Path folder) throws Exception {
-    String manual = Files.readString(Path.of("../docs/sdk.md"));
-    Path source = Files.writeString(folder.resolve("Trips.java"), firstBlock(manual, "java"));
+    Manual manual = new Manual("sdk.md");
+    Path source = Files.writeString(folder.resolve("Trips.java"), manual.firstBlock("java"));
     Path errors = folder.resolve("errors");
 
     Process java =
@@ -29,11 +30,6 @@ class ManualExampleTest {
     String output = new String(java.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
 
     assertThat(java.waitFor()).as(Files.readString(errors)).isZero();
-    assertThat(output).isEqualTo(firstBlock(manual, "text"));
-  }
-
-  private static String firstBlock(String markdown, String language) {
-    int start = markdown.indexOf('\n', markdown.indexOf("```" + language)) + 1;
-    return markdown.substring(start, markdown.indexOf("```", start));
+    assertThat(output).isEqualTo(manual.firstBlock("text"));
   }
 }

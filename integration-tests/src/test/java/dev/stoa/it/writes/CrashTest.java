@@ -86,7 +86,8 @@ class CrashTest {
   }
 
   private void survive(int kills) throws IOException {
-    try (Launcher launcher = new Launcher(directory, "-Xmx512m -XX:TieredStopAtLevel=1")) {
+    try (Launcher launcher =
+        new Launcher(directory, "-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC")) {
       for (int life = 0; life <= kills; life++) {
         Launcher.Run server = launcher.start("start", "--data", "data", "--port", "0");
         String address = server.awaitReady();

@@ -28,8 +28,8 @@ import java.util.concurrent.atomic.AtomicReference;
  * Passes gRPC calls on to a server, and can delay or lose a reply. It listens on the server's port
  * at a second loopback address, which the server can therefore advertise as its own.
  */
-final class LossyProxy implements AutoCloseable {
-  static final String HOST = "127.0.0.2";
+public final class LossyProxy implements AutoCloseable {
+  public static final String HOST = "127.0.0.2";
 
   private static final MethodDescriptor.Marshaller<byte[]> BYTES =
       new MethodDescriptor.Marshaller<>() {
@@ -49,7 +49,7 @@ final class LossyProxy implements AutoCloseable {
       };
 
   /** What to run between the end of a call at the server and its end at the caller. */
-  record Interruption(boolean losesReply, Runnable meanwhile) {}
+  public record Interruption(boolean losesReply, Runnable meanwhile) {}
 
   private static final Interruption NONE = new Interruption(false, () -> {});
 
@@ -58,7 +58,7 @@ final class LossyProxy implements AutoCloseable {
   private final ManagedChannel target;
 
   /** Takes, by the full name of a method, what befalls its next request. Removes what it uses. */
-  LossyProxy(int port, Map<String, Interruption> planned) {
+  public LossyProxy(int port, Map<String, Interruption> planned) {
     this.planned = planned;
     this.target = NettyChannelBuilder.forAddress("127.0.0.1", port).usePlaintext().build();
     try {

@@ -1,0 +1,25 @@
+package dev.stoa.hadoop;
+
+import dev.stoa.cli.LoadCommand;
+import dev.stoa.cli.load.Workers;
+import dev.stoa.client.internal.Connection;
+import org.apache.hadoop.conf.Configuration;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "import",
+    sortOptions = false,
+    description =
+        "Does what 'stoa load' does, with tasks that read the files. A path may be on any of Hadoop's file systems.")
+final class ImportCommand extends LoadCommand {
+  private final Configuration settings;
+
+  ImportCommand(Configuration settings) {
+    this.settings = settings;
+  }
+
+  @Override
+  protected Workers workers(Connection connection) {
+    return new TaskWorkers(settings, options);
+  }
+}
