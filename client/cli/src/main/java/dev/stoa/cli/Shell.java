@@ -2,6 +2,7 @@ package dev.stoa.cli;
 
 import dev.stoa.cli.output.Printable;
 import dev.stoa.core.error.Failure;
+import dev.stoa.proto.api.ErrorCode;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.charset.StandardCharsets;
@@ -11,6 +12,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jline.reader.EOFError;
@@ -89,7 +91,14 @@ final class Shell {
   /** A failure drops the statements that were typed after it. */
   private boolean runAll(String typed, org.jline.terminal.Terminal console) throws IOException {
     Thread shell = Thread.currentThread();
-    SignalHandler usual = console.handle(Signal.INT, signal -> shell.interrupt());
+    AtomicBoolean cancelled = new AtomicBoolean();
+    SignalHandler usual =
+        console.handle(
+            Signal.INT,
+            signal -> {
+              cancelled.set(true);
+              shell.interrupt();
+            });
     StatementReader statements = new StatementReader(new StringReader(typed));
     String text = "";
     try {
@@ -100,6 +109,12 @@ final class Shell {
         }
       }
     } catch (Failure failure) {
+      if (cancelled.get() && failure.code() == ErrorCode.OUTCOME_UNKNOWN) {
+        terminal
+            .err()
+            .println("Cancelled. If that was a write, it was applied either whole or not at all.");
+        return true;
+      }
       StoaCommand.report(failure, terminal);
       pointAt(failure.getMessage(), text).forEach(terminal.err()::println);
     } finally {

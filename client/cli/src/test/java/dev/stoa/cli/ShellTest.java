@@ -58,11 +58,13 @@ class ShellTest {
               names,
               statement -> {
                 run.add(statement);
-                if (statement.equals("slow")) {
+                if (statement.startsWith("slow")) {
                   console.raise(Signal.INT);
                 }
                 if (Thread.currentThread().isInterrupted()) {
-                  throw Failure.of(ErrorCode.CANCELLED, "Cancelled.");
+                  throw statement.equals("slow")
+                      ? Failure.of(ErrorCode.CANCELLED, "Cancelled.")
+                      : Failure.of(ErrorCode.OUTCOME_UNKNOWN, "No outcome arrived.");
                 }
                 if (statement.contains("oops")) {
                   throw Failure.invalidRequest("Line 2, column 6: No.");
@@ -92,6 +94,15 @@ class ShellTest {
     assertThat(run).containsExactly("SELECT 1", "SELECT 1");
     assertThat(Files.getPosixFilePermissions(home.resolve(".stoa_history")))
         .isEqualTo(PosixFilePermissions.fromString("rw-------"));
+  }
+
+  @Test
+  void aStatementThatIsCancelledBeforeItsFirstAnswerIsNoError() throws IOException {
+    type("slow to answer;\n");
+
+    assertThat(errors.toString())
+        .contains("Cancelled. If that was a write")
+        .doesNotContain("Error");
   }
 
   @Test
