@@ -86,14 +86,18 @@ class SparkTest {
     assertThat(plan(TpchSuite.query(1))).contains("Stoa lineitem, filters", "aggregated");
     assertThat(plan(TpchSuite.query(6))).contains("aggregated");
     assertThat(plan("SELECT l_comment FROM lineitem LIMIT 3")).contains("limit 3");
+  }
 
-    // The assertion holds only if the nodes have dropped the lines of all other parts.
+  @Test
+  void aJoinFiltersItsLargeSideInTheNodes() throws IOException {
+    spark.query("CREATE TABLE large AS SELECT id % 1000 AS k, id AS v FROM range(50000)");
+    spark.query("CREATE TABLE small AS SELECT id, concat('n', id) AS name FROM range(1000)");
+
+    // Spark raises an error if it is given a row without a partner.
     assertThat(
             rows(
-                "SELECT count(*) FROM lineitem JOIN part ON l_partkey = p_partkey WHERE p_name = '%s' AND assert_true(l_partkey = 7) IS NULL"
-                    .formatted(
-                        client.rows("SELECT p_name FROM part WHERE p_partkey = 7").get(0).get(0))))
-        .isEqualTo(client.rows("SELECT count(*) FROM lineitem WHERE l_partkey = 7"));
+                "SELECT count(*) FROM large JOIN small ON k = id WHERE name = 'n7' AND assert_true(v % 1000 = 7) IS NULL"))
+        .containsExactly(List.of(50L));
   }
 
   @Test

@@ -81,7 +81,7 @@ final class Cues {
     }
   }
 
-  private synchronized boolean isOver() {
+  synchronized boolean isOver() {
     return over;
   }
 

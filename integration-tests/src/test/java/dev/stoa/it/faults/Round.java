@@ -122,8 +122,10 @@ final class Round implements AutoCloseable {
     }
   }
 
+  /** Once the faults are over, only the workloads that still owe a success go on. */
   private void repeat(Workload workload, Actor actor) {
-    while (cues.rest(MIN_REST_MILLIS)) {
+    while (cues.rest(MIN_REST_MILLIS)
+        && (!cues.isOver() || idleWorkloads().contains(workload.name()))) {
       actor.attempt(() -> workload.step().accept(actor));
       cues.restBetweenSteps(actor.random().nextInt(2 * workload.restMillis() + 1));
     }
