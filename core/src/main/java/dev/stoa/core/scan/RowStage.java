@@ -16,6 +16,11 @@ final class RowStage implements Stage {
   private final Consumer<Batch> sink;
   private long wanted;
 
+  /** Of the page that is being added. */
+  private int rowsLeft;
+
+  private long pageBytes;
+
   RowStage(ScanSpec spec, Consumer<Batch> sink) {
     this.projection = new Projection(spec.outputs());
     this.result = new BatchBuilder(spec.resultTypes());
@@ -26,18 +31,29 @@ final class RowStage implements Stage {
   @Override
   public void add(PageGroup page, long[] mask) {
     Bits.keepFirst(mask, wanted);
-    projection.forEachBatch(
-        page,
-        mask,
-        batch -> {
-          if (result.valueBytes() + batch.valueBytes() > MAX_PAGE_RESULT_BYTES) {
-            throw Failure.limitExceeded(
-                "The result for one page of rows is over the limit of 128 MiB. Select fewer long values.");
-          }
-          result.append(batch, 0, batch.rows());
-        });
-    wanted -= result.rows();
+    rowsLeft = Bits.count(mask);
+    wanted -= rowsLeft;
+    pageBytes = 0;
+    projection.forEachBatch(page, mask, this::collect);
     sink.accept(result.build());
+  }
+
+  /** Passes on a result before it outgrows a batch, since cutting it would copy it again. */
+  private void collect(Batch batch) {
+    long bytes = batch.valueBytes();
+    pageBytes += bytes;
+    if (pageBytes > MAX_PAGE_RESULT_BYTES) {
+      throw Failure.limitExceeded(
+          "The result for one page of rows is over the limit of 128 MiB. Select fewer long values.");
+    }
+    if (result.valueBytes() + bytes > ScanWorker.BATCH_BYTES) {
+      sink.accept(result.build());
+    }
+    if (result.rows() == 0) {
+      result.reserve((int) Math.min(rowsLeft, batch.rows() * ScanWorker.BATCH_BYTES / (bytes + 1)));
+    }
+    result.append(batch, 0, batch.rows());
+    rowsLeft -= batch.rows();
   }
 
   @Override

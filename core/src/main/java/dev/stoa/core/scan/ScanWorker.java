@@ -15,7 +15,7 @@ import java.util.function.LongSupplier;
  */
 public final class ScanWorker {
   /** The size of the batches that are passed on, unless one row is larger. */
-  private static final long BATCH_BYTES = 2 << 20;
+  static final long BATCH_BYTES = 2 << 20;
 
   private final Filter filter;
   private final Stage stage;

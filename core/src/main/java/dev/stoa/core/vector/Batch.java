@@ -50,13 +50,7 @@ public record Batch(List<Vector> columns, int rows) {
   public long valueBytes() {
     long bytes = 8L * rows * columns.size();
     for (Vector column : columns) {
-      if (column instanceof PlainBytesVector strings) {
-        bytes += strings.offsets()[rows];
-      } else if (column instanceof BytesVector strings) {
-        for (int row = 0; row < rows; row++) {
-          bytes += strings.length(row);
-        }
-      }
+      bytes += column instanceof BytesVector strings ? strings.totalLength() : 0;
     }
     return bytes;
   }

@@ -27,6 +27,11 @@ public final class BatchBuilder {
     return bytes;
   }
 
+  /** Makes room for more rows, which spares the copies of growing. */
+  public void reserve(int more) {
+    columns.forEach(column -> column.reserve(more));
+  }
+
   /** Appends the rows from {@code from} up to but not including {@code to}. */
   public void append(Batch source, int from, int to) {
     for (int column = 0; column < columns.size(); column++) {

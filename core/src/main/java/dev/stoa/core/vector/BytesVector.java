@@ -21,6 +21,9 @@ public abstract sealed class BytesVector extends Vector permits PlainBytesVector
     return end(row) - start(row);
   }
 
+  /** Returns the sum of the lengths. */
+  abstract long totalLength();
+
   /** Returns a copy of one string. */
   public final byte[] get(int row) {
     return Arrays.copyOfRange(data(), start(row), end(row));
@@ -57,22 +60,33 @@ public abstract sealed class BytesVector extends Vector permits PlainBytesVector
       starts[i] = start(rows[i]);
       offsets[i + 1] = Math.addExact(offsets[i], isNull(rows[i]) ? 0 : end(rows[i]) - starts[i]);
     }
-    byte[] source = data();
     byte[] taken = new byte[offsets[count]];
-    for (int i = 0; i < count; i++) {
-      int length = offsets[i + 1] - offsets[i];
+    copy(starts, taken, offsets, 0);
+    return new PlainBytesVector(taken, offsets, count, Bits.take(nulls(), rows, count));
+  }
+
+  /**
+   * Copies the strings that begin at {@code starts} to the places that {@code offsets} gives from
+   * {@code first} on. It may overwrite what follows them in the target.
+   */
+  final void copy(int[] starts, byte[] target, int[] offsets, int first) {
+    // With room at its end, even the last entries of a small dictionary are copied by words.
+    byte[] source =
+        data().length < starts.length ? Arrays.copyOf(data(), data().length + SHORT_BYTES) : data();
+    for (int i = 0; i < starts.length; i++) {
+      int to = offsets[first + i];
+      int length = offsets[first + i + 1] - to;
       if (length <= SHORT_BYTES
           && starts[i] <= source.length - SHORT_BYTES
-          && offsets[i] <= taken.length - SHORT_BYTES) {
+          && to <= target.length - SHORT_BYTES) {
         // A constant length needs no call. The next string overwrites what is too much.
         for (int at = 0; at < SHORT_BYTES; at += Long.BYTES) {
-          LittleEndian.putLong(
-              taken, offsets[i] + at, LittleEndian.getLong(source, starts[i] + at));
+          LittleEndian.putLong(target, to + at, LittleEndian.getLong(source, starts[i] + at));
         }
+
       } else {
-        System.arraycopy(source, starts[i], taken, offsets[i], length);
+        System.arraycopy(source, starts[i], target, to, length);
       }
     }
-    return new PlainBytesVector(taken, offsets, count, Bits.take(nulls(), rows, count));
   }
 }

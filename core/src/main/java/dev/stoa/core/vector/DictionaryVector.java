@@ -41,6 +41,17 @@ public final class DictionaryVector extends BytesVector {
   }
 
   @Override
+  long totalLength() {
+    int[] entries = dictionary.offsets();
+    long total = 0;
+    for (int row = 0; row < size(); row++) {
+      int code = (int) codes.get(row);
+      total += entries[code + 1] - entries[code];
+    }
+    return total;
+  }
+
+  @Override
   long valueHeapBytes() {
     return codes.valueHeapBytes();
   }

@@ -36,6 +36,11 @@ public final class PlainBytesVector extends BytesVector {
   }
 
   @Override
+  long totalLength() {
+    return offsets[size()];
+  }
+
+  @Override
   long valueHeapBytes() {
     return data.length + 4L * offsets.length;
   }

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 public final class VectorBuilder {
   private static final int INITIAL_ROWS = 16;
   private static final int MAX_DATA_BYTES = 1 << 30;
+  private static final int MAX_FORESEEN_BYTES = 1 << 20;
 
   private final DataType type;
   private final DataType.Storage storage;
@@ -154,7 +155,7 @@ public final class VectorBuilder {
     } else if (source.nulls() == null && source instanceof PlainBytesVector strings) {
       int[] sourceOffsets = strings.offsets();
       int shift = offsets[size] - sourceOffsets[from];
-      reserveData((long) sourceOffsets[to] + shift);
+      reserveData((long) sourceOffsets[to] + shift, size + count);
       System.arraycopy(
           strings.data(),
           sourceOffsets[from],
@@ -164,11 +165,29 @@ public final class VectorBuilder {
       for (int row = from; row < to; row++) {
         offsets[++size] = sourceOffsets[row + 1] + shift;
       }
+    } else if (source.nulls() == null && source instanceof DictionaryVector strings) {
+      appendDecoded(strings, from, count);
     } else {
       for (int row = from; row < to; row++) {
         append(source, row);
       }
     }
+  }
+
+  private void appendDecoded(DictionaryVector strings, int from, int count) {
+    int[] entries = strings.dictionary().offsets();
+    IntegerVector codes = strings.codes();
+    int[] starts = new int[count];
+    long end = offsets[size];
+    for (int i = 0; i < count; i++) {
+      int code = (int) codes.get(from + i);
+      starts[i] = entries[code];
+      end += entries[code + 1] - starts[i];
+      offsets[size + i + 1] = (int) end;
+    }
+    reserveData(end, size + count);
+    strings.copy(starts, data, offsets, size);
+    size += count;
   }
 
   /**
@@ -211,7 +230,8 @@ public final class VectorBuilder {
     return new WideVector(values, size, nulls);
   }
 
-  private void reserve(int rows) {
+  /** Makes room for more rows, which spares the copies of growing. */
+  void reserve(int rows) {
     if (size + rows > capacity) {
       resize(Math.max(size + rows, Math.max(INITIAL_ROWS, 2 * capacity)));
     }
@@ -226,6 +246,14 @@ public final class VectorBuilder {
     }
     nulls = nulls == null ? null : Arrays.copyOf(nulls, Bits.words(rows));
     wide = wide == null ? null : Arrays.copyOf(wide, rows);
+  }
+
+  /** Also makes room for the other reserved rows, as far as they are like the first. */
+  private void reserveData(long bytes, int rows) {
+    if (bytes > data.length) {
+      long rest = bytes * (capacity - rows) / rows;
+      reserveData(Math.max(bytes, Math.min(bytes + rest + rest / 8, MAX_FORESEEN_BYTES)));
+    }
   }
 
   private void reserveData(long bytes) {
