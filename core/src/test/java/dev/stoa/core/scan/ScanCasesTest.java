@@ -150,6 +150,17 @@ class ScanCasesTest {
   }
 
   @Test
+  void aPageThatOutgrowsABatchGivesEachRowOnceAndInOrder() {
+    List<String> words = List.of("", "a", "x".repeat(24), "y".repeat(25), "z".repeat(3000));
+    Object[] values = new Object[PageGroup.MAX_ROWS];
+    Arrays.setAll(values, row -> words.get(row * row % 7 % words.size()));
+    Arrays.fill(values, 0, 3000, words.get(1)); // The first rows say nothing about the later ones.
+    values[5000] = words.get(3);
+
+    assertThat(run(ScanSpec.select(null, List.of(TEXT)), TEXT, values)).containsExactly(values);
+  }
+
+  @Test
   void tooManyGroupsAreRefusedByName() {
     ScanMerger merger =
         new ScanMerger(ScanSpec.aggregate(null, List.of(BIGINT), List.of()), 1 << 20);
