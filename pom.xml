@@ -25,6 +25,7 @@
     <module>deploy</module>
     <module>benchmarks/spark</module>
     <module>benchmarks</module>
+    <module>integration-tests/hadoop</module>
     <module>integration-tests</module>
   </modules>
 

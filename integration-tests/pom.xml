@@ -40,10 +40,23 @@
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
-    <!-- Only so that Spark's class path is written first. -->
+    <!-- Only so that the class paths of stock Spark and Hadoop are written first. -->
     <dependency>
       <groupId>dev.stoa</groupId>
       <artifactId>stoa-spark-peer</artifactId>
+      <version>0</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-stock-hadoop</artifactId>
       <version>0</version>
       <type>pom</type>
       <scope>test</scope>

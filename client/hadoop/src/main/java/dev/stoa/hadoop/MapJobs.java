@@ -40,7 +40,10 @@ final class MapJobs {
     try {
       if (!job.waitForCompletion(true)) {
         throw Failure.of(
-            ErrorCode.ABORTED, "Job %s failed. Its tasks' logs have the cause.", job.getJobID());
+            ErrorCode.ABORTED,
+            "Job %s failed. Its tasks' logs have the details. %s",
+            job.getJobID(),
+            job.getStatus().getFailureInfo().lines().findFirst().orElse(""));
       }
     } catch (IOException e) {
       if (e.getCause() instanceof Failure failure) {

@@ -96,7 +96,7 @@ class HadoopJobsTest {
     MiniHdfs hdfs = cluster.closeLater(MiniHdfs.start(folder.resolve("hdfs")));
     settings.set("fs.defaultFS", hdfs.root(""));
     start(cluster.config().with(ClusterConfig.HDFS_ROOT, hdfs.root("stoa")));
-    cluster.closeLater(new MiniYarn(folder, STOCK, settings));
+    cluster.closeLater(new MiniYarn(folder, settings));
 
     importCountAndExport();
 
