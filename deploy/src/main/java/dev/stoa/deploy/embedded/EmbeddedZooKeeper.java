@@ -2,6 +2,9 @@ package dev.stoa.deploy.embedded;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -31,7 +34,7 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
       throws IOException, InterruptedException {
     File data = Files.createDirectories(directory).toFile();
     FilePadding.setPreallocSize(LOG_GROWTH_BYTES);
-    PurgeTxnLog.purge(data, data, KEPT_SNAPSHOTS);
+    purge(data);
     ZooKeeperServer server = new ZooKeeperServer(data, data, TICK_MILLIS);
     server.setMaxSessionTimeout(MAX_SESSION_MILLIS);
     EmbeddedZooKeeper zooKeeper = new EmbeddedZooKeeper(server);
@@ -48,6 +51,19 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
       server.expire(session);
     }
     return zooKeeper;
+  }
+
+  /**
+   * ZooKeeper names what it removes on standard output, where scripts expect the ready line first.
+   */
+  private static synchronized void purge(File data) throws IOException {
+    PrintStream out = System.out;
+    System.setOut(new PrintStream(OutputStream.nullOutputStream(), false, StandardCharsets.UTF_8));
+    try {
+      PurgeTxnLog.purge(data, data, KEPT_SNAPSHOTS);
+    } finally {
+      System.setOut(out);
+    }
   }
 
   public String address() {
