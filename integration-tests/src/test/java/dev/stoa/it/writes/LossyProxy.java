@@ -1,5 +1,6 @@
 package dev.stoa.it.writes;
 
+import io.grpc.Context;
 import com.google.common.io.ByteStreams;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
@@ -121,7 +122,8 @@ public final class LossyProxy implements AutoCloseable {
           @Override
           public void onClose(Status status, Metadata trailers) {
             try {
-              interruption.get().meanwhile().run();
+              // Its own calls must go on even if the caller gives up.
+Context.ROOT.run(interruption.get().meanwhile());
             } finally {
               if (interruption.get().losesReply()) {
                 incoming.close(

@@ -1,5 +1,8 @@
 package dev.stoa.it.writes;
 
+import com.google.common.util.concurrent.Futures;
+import java.util.concurrent.FutureTask;
+import java.util.Set;
 import static dev.stoa.it.cluster.Checks.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -35,7 +38,8 @@ import org.junit.jupiter.api.Timeout;
 class LostReplyTest {
   private final PrivateCluster cluster = new PrivateCluster();
   private final Map<String, LossyProxy.Interruption> planned = new ConcurrentHashMap<>();
-  private final ZooKeeperProxy zooKeeper = cluster.startProxy();
+  private final Set<Integer> proxiedPorts = ConcurrentHashMap.newKeySet();
+private final ZooKeeperProxy zooKeeper = cluster.startProxy();
   private volatile StorageNodeServer node;
   private TestClient client;
   private volatile Runnable succession = () -> {};
@@ -180,22 +184,17 @@ class LostReplyTest {
   }
 
   private void loseReply(MethodDescriptor<?, ?> method, Runnable write) {
-    AtomicBoolean replaced = new AtomicBoolean();
+    
     // The files of a transaction that is still open cannot be cleaned.
     Runnable replace =
         method.equals(StorageNodeGrpc.getStageWriteMethod())
             ? this::replaceNode
             : this::replaceEverything;
-    planned.put(
-        method.getFullMethodName(),
-        new LossyProxy.Interruption(
-            true,
-            () -> {
-              replace.run();
-              replaced.set(true);
-            }));
-    write.run();
-    eventually(() -> assertThat(replaced).isTrue());
+    FutureTask<Boolean> replaced = new FutureTask<>(replace, true);
+planned.put(method.getFullMethodName(), new LossyProxy.Interruption(true, replaced));
+write.run();
+assertThat(planned).as("interruptions that no call has met").isEmpty();
+Futures.getUnchecked(replaced);
   }
 
   private void replaceEverything() {
@@ -215,11 +214,11 @@ class LostReplyTest {
     proxy(node.address());
   }
 
-  /** Returns the port. */
+  /** Returns the port. A server that is given the port of an earlier one inherits its proxy. */
   @CanIgnoreReturnValue
   private int proxy(String address) {
     int port = HostAndPort.fromString(address).getPort();
-    cluster.closeLater(new LossyProxy(port, planned));
+    if (proxiedPorts.add(port)) { cluster.closeLater(new LossyProxy(port, planned)); }
     return port;
   }
 }
