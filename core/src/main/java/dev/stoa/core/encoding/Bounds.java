@@ -121,18 +121,8 @@ public final class Bounds {
 
   /** Returns eight bytes of a string, padded with zeros, as a long that orders as they do. */
   private static long word(PlainBytesVector strings, int row, int offset) {
-    byte[] data = strings.data();
     int start = strings.start(row) + offset;
-    int length = Math.max(0, Math.min(Long.BYTES, strings.end(row) - start));
-    long word = 0;
-    if (start <= data.length - Long.BYTES) {
-      // In two steps, since a shift by 64 would be none.
-      word = LittleEndian.getLong(data, start) & ~(-1L << (4 * length) << (4 * length));
-    } else {
-      for (int i = 0; i < length; i++) {
-        word |= (data[start + i] & 0xFFL) << (Byte.SIZE * i);
-      }
-    }
+    long word = LittleEndian.getPadded(strings.data(), start, strings.end(row) - start);
     return Long.reverseBytes(word) ^ Long.MIN_VALUE;
   }
 

@@ -37,6 +37,11 @@ final class IntegerStream {
     write(codes, codes.isNoise() ? List.of() : USUAL, out);
   }
 
+  /** For values that are a small part of their page, and so not worth a search. */
+  static void writePacked(long[] values, Output out) {
+    write(values, values.length, 0, List.of(), out);
+  }
+
   /** Also tries Zstandard, which is too slow to be tried on values that pack well. */
   static void writeDoubleBits(long[] values, int count, Output out) {
     write(values, count, 0, WITH_ZSTANDARD, out);

@@ -151,7 +151,11 @@ public final class PageEncoder {
       lengths[row] = (long) offsets[row + 1] - offsets[row];
     }
     PageLayout.STRINGS.write(out);
-    IntegerStream.write(lengths, lengths.length, out);
+    if (level == ByteRun.QUICK_LEVEL) {
+      IntegerStream.writePacked(lengths, out);
+    } else {
+      IntegerStream.write(lengths, lengths.length, out);
+    }
     ByteRun.write(strings.data(), offsets[strings.size()], level, out);
   }
 

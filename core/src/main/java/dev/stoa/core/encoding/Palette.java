@@ -11,6 +11,7 @@ import dev.stoa.core.vector.DoubleVector;
 import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.core.vector.PlainBytesVector;
+import dev.stoa.core.vector.StringHeads;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.VectorBuilder;
 import java.util.Arrays;
@@ -37,6 +38,8 @@ public final class Palette {
   /** The dictionary of all entries, which the chunks that pick most of them share. */
   private final Supplier<Optional<Coding>> whole;
 
+  private final Supplier<StringHeads> heads;
+
   /** Takes a long, wide, double or plain vector. Its values may repeat, and may be NULL. */
   public Palette(Vector values) {
     this.values = values;
@@ -44,6 +47,13 @@ public final class Palette {
         values instanceof BytesVector strings
             ? IntStream.range(0, strings.size()).map(strings::length).max().orElse(0)
             : 0;
+    this.heads =
+        Suppliers.memoize(
+            () -> {
+              StringHeads all = new StringHeads();
+              all.reset((BytesVector) values);
+              return all;
+            });
     this.whole =
         Suppliers.memoize(
             () -> Coding.of((BytesVector) values, IntStream.range(0, values.size()).toArray()));
@@ -88,7 +98,9 @@ public final class Palette {
   public Vector take(int[] entries) {
     int count = entries.length;
     if (Picks.of(entries).isFull()) {
-      return values.take(entries, count);
+      return values instanceof BytesVector && values.nulls() == null
+          ? heads.get().take(entries, count)
+          : values.take(entries, count);
     }
     // A vector does not know its type, so any of the same storage will do.
     VectorBuilder taken =

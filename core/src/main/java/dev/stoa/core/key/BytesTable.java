@@ -10,19 +10,12 @@ public final class BytesTable {
   /** A table of this many strings no longer fits the processor's nearer caches. */
   private static final int LARGE = 1 << 14;
 
-  private static final int GUESSED_ROWS = 256;
-
   /** Open addressing; a slot holds the low half of the hash above the number plus one. */
   private long[] slots = new long[16];
 
   private int[] offsets = new int[16];
   private byte[] data = new byte[64];
   private int size;
-  private int nullNumber = -1;
-
-  /** Never read, but without it the compiler would leave out the loads of {@link #guess}. */
-  @SuppressWarnings("unused")
-  private int warmth;
 
   public int size() {
     return size;
@@ -45,10 +38,7 @@ public final class BytesTable {
 
   /** Returns the number of the string in a range of an array, adding it if it is new. */
   public int add(byte[] source, int start, int end) {
-    return add((int) KeyHash.of(source, start, end), source, start, end);
-  }
-
-  private int add(int hash, byte[] source, int start, int end) {
+    int hash = (int) KeyHash.of(source, start, end);
     int slot = probe(hash, source, start, end);
     if (slots[slot] == 0) {
       append(source, start, end - start);
@@ -71,92 +61,6 @@ public final class BytesTable {
   /** Returns the strings so far, by number. */
   public PlainBytesVector strings() {
     return new PlainBytesVector(data, offsets, size, null);
-  }
-
-  /** Returns the number that {@link #number} gave to NULL, whose string is empty; or -1. */
-  int nullNumber() {
-    return nullNumber;
-  }
-
-  /**
-   * Writes the number of each row. A new string is added if {@code adds}, and otherwise gets -1.
-   */
-  void number(BytesVector strings, boolean adds, int[] numbers) {
-    byte[] source = strings.data();
-    int rows = strings.size();
-    for (int row = 0; row < rows; row++) {
-      numbers[row] = (int) KeyHash.of(source, strings.start(row), strings.end(row));
-    }
-    int[] guesses = new int[3 * GUESSED_ROWS];
-    for (int from = 0; from < rows; from += GUESSED_ROWS) {
-      int count = Math.min(rows - from, GUESSED_ROWS);
-      boolean guessed = size >= LARGE;
-      if (guessed) {
-        guess(numbers, from, count, guesses);
-      }
-      for (int i = 0, row = from; i < count; i++, row++) {
-        int start = strings.start(row);
-        int end = strings.end(row);
-        if (strings.isNull(row)) {
-          numbers[row] = adds ? addNull() : nullNumber;
-        } else if (guessed
-            && guesses[i] != 0
-            && BytesVector.equal(
-                data,
-                guesses[GUESSED_ROWS + i],
-                guesses[2 * GUESSED_ROWS + i],
-                source,
-                start,
-                end)) {
-          numbers[row] = guesses[i] - 1;
-        } else if (adds) {
-          numbers[row] = add(numbers[row], source, start, end);
-        } else {
-          numbers[row] = (int) slots[probe(numbers[row], source, start, end)] - 1;
-        }
-      }
-    }
-  }
-
-  /**
-   * Finds for some hashes the first string with each: its number plus one or else zero, then its
-   * start, then its end. A probe waits for three cache misses, one after another. Here each kind
-   * has a short loop of its own, so they overlap.
-   */
-  private void guess(int[] hashes, int from, int count, int[] guesses) {
-    long[] table = slots;
-    int mask = table.length - 1;
-    int sum = 0;
-    for (int i = 0; i < count; i++) {
-      sum += (int) table[hashes[from + i] & mask];
-    }
-    for (int i = 0; i < count; i++) {
-      int hash = hashes[from + i];
-      int slot = hash & mask;
-      while ((int) (table[slot] >>> Integer.SIZE) != hash && table[slot] != 0) {
-        slot = (slot + 1) & mask;
-      }
-      guesses[i] = (int) table[slot];
-    }
-    for (int i = 0; i < count; i++) {
-      guesses[GUESSED_ROWS + i] = offsets[Math.max(0, guesses[i] - 1)];
-      guesses[2 * GUESSED_ROWS + i] = offsets[guesses[i]];
-    }
-    int last = data.length - 1;
-    for (int i = 0; i < count; i++) {
-      sum +=
-          data[Math.min(last, guesses[GUESSED_ROWS + i])]
-              + data[Math.min(last, guesses[2 * GUESSED_ROWS + i])];
-    }
-    warmth = sum;
-  }
-
-  private int addNull() {
-    if (nullNumber < 0) {
-      nullNumber = size;
-      append(data, 0, 0);
-    }
-    return nullNumber;
   }
 
   private int probe(int hash, byte[] source, int start, int end) {

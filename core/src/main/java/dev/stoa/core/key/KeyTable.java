@@ -36,7 +36,7 @@ sealed interface KeyTable {
 
   long heapBytes();
 
-  private static PlainBytesVector range(BytesTable table, int from, int to) {
+  private static PlainBytesVector range(StringNumbers table, int from, int to) {
     PlainBytesVector all = table.strings();
     int start = all.start(from);
     int[] offsets = new int[to - from + 1];
@@ -59,7 +59,7 @@ sealed interface KeyTable {
   /** Any columns, in their ordered form. */
   final class Forms implements KeyTable {
     private final List<DataType> types;
-    private final BytesTable table = new BytesTable();
+    private final StringNumbers table = new StringNumbers();
 
     private Forms(List<DataType> types) {
       this.types = List.copyOf(types);
@@ -88,7 +88,7 @@ sealed interface KeyTable {
 
   /** One column of strings, as they are. */
   final class Strings implements KeyTable {
-    private final BytesTable table = new BytesTable();
+    private final StringNumbers table = new StringNumbers();
 
     private Strings() {}
 

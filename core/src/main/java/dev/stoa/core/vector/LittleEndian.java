@@ -27,6 +27,20 @@ public final class LittleEndian {
     return (long) LONGS.get(bytes, offset);
   }
 
+  /** Returns up to eight bytes, padded with zeros. A length below zero counts as zero. */
+  public static long getPadded(byte[] bytes, int offset, int length) {
+    int taken = Math.max(0, Math.min(Long.BYTES, length));
+    if (offset <= bytes.length - Long.BYTES) {
+      // In two steps, since a shift by 64 would be none.
+      return getLong(bytes, offset) & ~(-1L << (4 * taken) << (4 * taken));
+    }
+    long word = 0;
+    for (int i = 0; i < taken; i++) {
+      word |= (bytes[offset + i] & 0xFFL) << (Byte.SIZE * i);
+    }
+    return word;
+  }
+
   public static void putShort(byte[] bytes, int offset, short value) {
     SHORTS.set(bytes, offset, value);
   }

@@ -1,9 +1,9 @@
 package dev.stoa.it.writes;
 
-import io.grpc.Context;
 import com.google.common.io.ByteStreams;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
+import io.grpc.Context;
 import io.grpc.HandlerRegistry;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
@@ -123,7 +123,7 @@ public final class LossyProxy implements AutoCloseable {
           public void onClose(Status status, Metadata trailers) {
             try {
               // Its own calls must go on even if the caller gives up.
-Context.ROOT.run(interruption.get().meanwhile());
+              Context.ROOT.run(interruption.get().meanwhile());
             } finally {
               if (interruption.get().losesReply()) {
                 incoming.close(

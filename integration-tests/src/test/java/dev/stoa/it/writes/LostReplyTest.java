@@ -1,12 +1,9 @@
 package dev.stoa.it.writes;
 
-import com.google.common.util.concurrent.Futures;
-import java.util.concurrent.FutureTask;
-import java.util.Set;
-import static dev.stoa.it.cluster.Checks.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.net.HostAndPort;
+import com.google.common.util.concurrent.Futures;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.Table;
 import dev.stoa.client.WriteBatch;
@@ -21,8 +18,9 @@ import dev.stoa.proto.control.NodeControlGrpc;
 import io.grpc.MethodDescriptor;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -39,7 +37,7 @@ class LostReplyTest {
   private final PrivateCluster cluster = new PrivateCluster();
   private final Map<String, LossyProxy.Interruption> planned = new ConcurrentHashMap<>();
   private final Set<Integer> proxiedPorts = ConcurrentHashMap.newKeySet();
-private final ZooKeeperProxy zooKeeper = cluster.startProxy();
+  private final ZooKeeperProxy zooKeeper = cluster.startProxy();
   private volatile StorageNodeServer node;
   private TestClient client;
   private volatile Runnable succession = () -> {};
@@ -184,17 +182,17 @@ private final ZooKeeperProxy zooKeeper = cluster.startProxy();
   }
 
   private void loseReply(MethodDescriptor<?, ?> method, Runnable write) {
-    
+
     // The files of a transaction that is still open cannot be cleaned.
     Runnable replace =
         method.equals(StorageNodeGrpc.getStageWriteMethod())
             ? this::replaceNode
             : this::replaceEverything;
     FutureTask<Boolean> replaced = new FutureTask<>(replace, true);
-planned.put(method.getFullMethodName(), new LossyProxy.Interruption(true, replaced));
-write.run();
-assertThat(planned).as("interruptions that no call has met").isEmpty();
-Futures.getUnchecked(replaced);
+    planned.put(method.getFullMethodName(), new LossyProxy.Interruption(true, replaced));
+    write.run();
+    assertThat(planned).as("interruptions that no call has met").isEmpty();
+    Futures.getUnchecked(replaced);
   }
 
   private void replaceEverything() {
@@ -218,7 +216,9 @@ Futures.getUnchecked(replaced);
   @CanIgnoreReturnValue
   private int proxy(String address) {
     int port = HostAndPort.fromString(address).getPort();
-    if (proxiedPorts.add(port)) { cluster.closeLater(new LossyProxy(port, planned)); }
+    if (proxiedPorts.add(port)) {
+      cluster.closeLater(new LossyProxy(port, planned));
+    }
     return port;
   }
 }

@@ -29,8 +29,8 @@ final class Distinction {
   /** Keeps every array far from its limit. */
   private static final long MAX_BYTES = 512 << 20;
 
-  /** A key's slots in the hash table, its count, and its place in a sort. */
-  private static final int BYTES_PER_KEY = 48;
+  /** A key's count, and its place in a sort. */
+  private static final int BYTES_PER_KEY = 24;
 
   private static final long SLICE_BYTES = 4 << 20;
 
@@ -53,11 +53,10 @@ final class Distinction {
 
   /** Returns whether it has outgrown some memory. One key alone never has. */
   boolean exceeds(long bytes) {
-    long keyBytes = 0;
-    for (int position : dependency.keyPositions()) {
-      keyBytes += columns.get(position).valueBytes();
+    long heapBytes = keys.heapBytes() + (long) BYTES_PER_KEY * size();
+    for (Filtering column : columns) {
+      heapBytes += column.heapBytes();
     }
-    long heapBytes = (valueBytes() + keyBytes) * 3 / 2 + (long) BYTES_PER_KEY * size();
     return size() > 1 && heapBytes > Math.min(bytes, MAX_BYTES);
   }
 

@@ -9,6 +9,7 @@ import dev.stoa.core.vector.DictionaryVector;
 import dev.stoa.core.vector.IntegerVector;
 import dev.stoa.core.vector.LongVector;
 import dev.stoa.core.vector.PlainBytesVector;
+import dev.stoa.core.vector.StringHeads;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.core.vector.VectorBuilder;
 import java.util.Arrays;
@@ -20,7 +21,6 @@ import org.jspecify.annotations.Nullable;
  * checks the other rows against them, by their codes where they have any. One thread.
  */
 final class Filtering {
-  private static final int WARMED_ROWS = 256;
 
   private final DataType type;
 
@@ -34,9 +34,8 @@ final class Filtering {
 
   private int[] pageCodes = {};
 
-  /** Never read, but without it the compiler would leave out the loads that warm the cache. */
-  @SuppressWarnings("unused")
-  private int warmth;
+  private final StringHeads keptHeads = new StringHeads();
+  private final StringHeads pageHeads = new StringHeads();
 
   Filtering(DataType type) {
     this.type = type;
@@ -64,7 +63,9 @@ final class Filtering {
         return compareIntegers(((LongVector) kept).values(), integers.unpacked(), numbers);
       }
       if (given instanceof PlainBytesVector strings) {
-        return compareStrings((PlainBytesVector) kept, strings, numbers);
+        keptHeads.extend((BytesVector) kept);
+        pageHeads.reset(strings);
+        return pageHeads.firstMismatch(keptHeads, numbers);
       }
     }
     for (int row = 0; row < page.size(); row++) {
@@ -89,6 +90,10 @@ final class Filtering {
   /** Returns the values of all keys as they are held, without a copy. */
   Vector all() {
     return values.view();
+  }
+
+  long heapBytes() {
+    return values.valueBytes() * 3 / 2 + keptHeads.heapBytes();
   }
 
   long valueBytes() {
@@ -141,33 +146,6 @@ final class Filtering {
     for (int row = 0; row < page.size(); row++) {
       if (kept[numbers[row]] != given[row]) {
         return row;
-      }
-    }
-    return -1;
-  }
-
-  /** Fetches the kept strings of many rows before it compares any, so that cache misses overlap. */
-  private int compareStrings(PlainBytesVector kept, PlainBytesVector page, int[] numbers) {
-    byte[] data = kept.data();
-    int[] offsets = kept.offsets();
-    int[] starts = new int[WARMED_ROWS];
-    int[] ends = new int[WARMED_ROWS];
-    for (int from = 0; from < page.size(); from += WARMED_ROWS) {
-      int count = Math.min(WARMED_ROWS, page.size() - from);
-      for (int i = 0; i < count; i++) {
-        starts[i] = offsets[numbers[from + i]];
-        ends[i] = offsets[numbers[from + i] + 1];
-      }
-      int sum = 0;
-      for (int i = 0; i < count; i++) {
-        sum += starts[i] < ends[i] ? data[starts[i]] + data[ends[i] - 1] : 0;
-      }
-      warmth = sum;
-      for (int i = 0, row = from; i < count; i++, row++) {
-        if (!BytesVector.equal(
-            data, starts[i], ends[i], page.data(), page.start(row), page.end(row))) {
-          return row;
-        }
       }
     }
     return -1;
