@@ -148,9 +148,11 @@ final class RangeQueries {
   /** Q1 and Q6 filter too widely to gain, and must not pay for being watched. */
   void wideScans() throws Exception {
     prepare();
+    // Both are copies, so that they differ in nothing but the option.
     setAdaptive("off");
     stoa.client().sql("COPY TABLE lineitem TO plain").close();
     setAdaptive("auto");
+    stoa.client().sql("COPY TABLE lineitem TO watched").close();
     for (TpchQuery query : List.of(TpchQuery.Q1, TpchQuery.Q6)) {
       Samples ours = new Samples();
       Samples theirs = new Samples();
@@ -160,7 +162,7 @@ final class RangeQueries {
         List<Answer> answers = new ArrayList<>();
         for (boolean adaptive :
             List.of(run % 2 == 0, run % 2 != 0)) { // The second finds the processor's caches warm.
-          String text = adaptive ? sql : sql.replace("FROM lineitem", "FROM plain");
+          String text = sql.replace("FROM lineitem", adaptive ? "FROM watched" : "FROM plain");
           answers.add(
               (run < 0 ? new Samples() : adaptive ? ours : theirs)
                   .timeCall(() -> stoa.query(text)));
@@ -172,6 +174,7 @@ final class RangeQueries {
               query + " with auto", "off", "ms", ours.medianMillis(), theirs.medianMillis(), 1));
     }
     stoa.client().dropTable("plain");
+    stoa.client().dropTable("watched");
   }
 
   void atTenTimesTheScale() throws Exception {

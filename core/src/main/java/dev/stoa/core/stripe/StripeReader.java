@@ -15,6 +15,7 @@ import dev.stoa.proto.format.Statistics;
 import dev.stoa.proto.format.Stripe;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 import org.roaringbitmap.PeekableIntIterator;
@@ -164,24 +165,47 @@ public final class StripeReader {
 
   /** Returns the values at some ascending positions. Reads ahead as {@link #page} does. */
   public Vector gather(int columnId, DataType type, int[] positions, BitSet wanted) {
-    VectorBuilder gathered = new VectorBuilder(type, positions.length);
-    int[] inPage = new int[positions.length];
-    for (int row = 0, page = positions.length == 0 ? 0 : pageOf(positions[0]);
-        row < positions.length;
-        page++) {
-      int first = firstRow(page);
-      int end = firstRow(page + 1);
-      if (positions[row] < end) {
-        Vector stored = page(columnId, type, page, wanted);
-        int count = 0;
-        for (; row < positions.length && positions[row] < end; row++) {
-          inPage[count++] = positions[row] - first;
-        }
-        // One tight loop, in which the cache misses overlap.
-        gathered.append(stored.take(inPage, count), 0, count);
+    return gatherEach(columnId, type, List.of(positions), wanted, () -> {}).get(0);
+  }
+
+  /** As {@link #gather} for each of some lists of positions, but visits each page once. */
+  public List<Vector> gatherEach(
+      int columnId, DataType type, List<int[]> lists, BitSet wanted, Runnable betweenPages) {
+    VectorBuilder[] gathered = new VectorBuilder[lists.size()];
+    int longest = 0;
+    int lowest = rows();
+    int highest = -1;
+    for (int list = 0; list < gathered.length; list++) {
+      int[] positions = lists.get(list);
+      gathered[list] = new VectorBuilder(type, positions.length);
+      if (positions.length > 0) {
+        longest = Math.max(longest, positions.length);
+        lowest = Math.min(lowest, positions[0]);
+        highest = Math.max(highest, positions[positions.length - 1]);
       }
     }
-    return gathered.build();
+    int[] inPage = new int[longest];
+    for (int page = highest < 0 ? 0 : pageOf(lowest); firstRow(page) <= highest; page++) {
+      int first = firstRow(page);
+      int end = firstRow(page + 1);
+      Vector stored = null;
+      for (int list = 0; list < gathered.length; list++) {
+        int[] positions = lists.get(list);
+        int count = 0;
+        for (int row = gathered[list].size();
+            row < positions.length && positions[row] < end;
+            row++) {
+          inPage[count++] = positions[row] - first;
+        }
+        if (count > 0) {
+          stored = stored != null ? stored : page(columnId, type, page, wanted);
+          // One tight loop, in which the cache misses overlap.
+          gathered[list].append(stored.take(inPage, count), 0, count);
+        }
+      }
+      betweenPages.run();
+    }
+    return Arrays.stream(gathered).map(VectorBuilder::build).toList();
   }
 
   public boolean hasDeadRows() {

@@ -59,24 +59,29 @@ public final class PackedVector extends IntegerVector {
       int maxCode) {
     int width = widthFor(maxCode);
     byte[] codes = new byte[Bits.words(size) * 64 * width];
+    put(source, bias, size, codes, width, 0);
+    return new PackedVector(codes, size, nulls, min, step, maxCode);
+  }
+
+  private static void put(
+      long[] source, long bias, int count, byte[] codes, int width, int firstRow) {
     switch (width) {
       case 1 -> {
-        for (int row = 0; row < size; row++) {
-          codes[row] = (byte) (source[row] - bias);
+        for (int i = 0; i < count; i++) {
+          codes[firstRow + i] = (byte) (source[i] - bias);
         }
       }
       case 2 -> {
-        for (int row = 0; row < size; row++) {
-          LittleEndian.putShort(codes, row << 1, (short) (source[row] - bias));
+        for (int i = 0; i < count; i++) {
+          LittleEndian.putShort(codes, (firstRow + i) << 1, (short) (source[i] - bias));
         }
       }
       default -> {
-        for (int row = 0; row < size; row++) {
-          LittleEndian.putInt(codes, row << 2, (int) (source[row] - bias));
+        for (int i = 0; i < count; i++) {
+          LittleEndian.putInt(codes, (firstRow + i) << 2, (int) (source[i] - bias));
         }
       }
     }
-    return new PackedVector(codes, size, nulls, min, step, maxCode);
   }
 
   /** Takes values, none of them NULL, that are known beforehand to lie within narrow bounds. */
@@ -95,8 +100,9 @@ public final class PackedVector extends IntegerVector {
       this.codes = new byte[Bits.words(size) * 64 * width];
     }
 
-    public void set(int row, long value) {
-      put(codes, width, row, value - min);
+    /** Sets some rows in turn to the first values of an array. */
+    public void set(int firstRow, long[] values, int count) {
+      put(values, min, count, codes, width, firstRow);
     }
 
     public PackedVector build() {

@@ -67,7 +67,7 @@ final class Archive {
    * Writes an entry's segments as the latest file of their chunk. The garbage collector takes the
    * one before.
    */
-  void save(Entry entry) {
+  void save(Entry entry, Runnable betweenPages) {
     SegmentedChunk chunk = entry.chunk;
     ReplicaTree tree = chunk.tree();
     SegmentTree.Builder metadata = SegmentTree.newBuilder().setChunk(chunk.pointer());
@@ -82,7 +82,11 @@ final class Archive {
             Math.max(optimes.getAsLong(), previous == null ? 0 : previous.getJob() + 1));
     Map<Replica, Replica.Place> places = new HashMap<>();
     store.write(
-        id, out -> places.putAll(SegmentFile.write(store.files(), id, metadata, tree, out)));
+        id,
+        out ->
+            places.putAll(
+                SegmentFile.write(
+                    store.files(), id, metadata, tree, out.andThen(page -> betweenPages.run()))));
     places.forEach(chunk::saved);
     chunk.change(UnaryOperator.identity());
     entry.file = id;

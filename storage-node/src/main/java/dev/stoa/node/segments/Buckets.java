@@ -47,10 +47,7 @@ final class Buckets {
   char[] of(Vector values) {
     char[] buckets = new char[values.size()];
     if (values instanceof IntegerVector integers) {
-      Numbers table = numbers();
-      for (int row = 0; row < buckets.length; row++) {
-        buckets[row] = table.bucket(integers.get(row));
-      }
+      numbers().classify(integers, buckets);
     } else if (values instanceof DoubleVector doubles) {
       Numbers table = numbers();
       for (int row = 0; row < buckets.length; row++) {
@@ -157,6 +154,8 @@ final class Buckets {
     /** For each cell, how many of the firsts lie in lower cells. */
     private final char[] before;
 
+    private int[] offsets = {};
+
     Numbers(long[] ascending) {
       this.count = ascending.length;
       this.firsts = Arrays.copyOf(ascending, count + 2);
@@ -169,12 +168,36 @@ final class Buckets {
           Integer.numberOfTrailingZeros(
               Integer.highestOneBit(Math.min(MAX_CELLS, CELLS_PER_CUT * (count + 1))));
       this.shift = Math.max(0, Long.SIZE - Long.numberOfLeadingZeros(high - low) - cellBits);
-      this.before = new char[cell(high) + 1];
+      this.before = new char[cell(high) + 2];
       for (int cell = 0, passed = unbounded; cell < before.length; cell++) {
         while (passed < count && cell(firsts[passed]) < cell) {
           passed++;
         }
         before[cell] = (char) passed;
+      }
+    }
+
+    /** Most cells lie within one bucket, so most rows need only their cell. */
+    void classify(IntegerVector integers, char[] buckets) {
+      long min = Math.min(low, integers.min());
+      long span = Math.max(high, integers.max()) - min;
+      if (span < 0 || span > Integer.MAX_VALUE) {
+        for (int row = 0; row < buckets.length; row++) {
+          buckets[row] = bucket(integers.get(row));
+        }
+        return;
+      }
+      if (offsets.length < buckets.length) {
+        offsets = new int[buckets.length];
+      }
+      int[] fromLow = offsets;
+      integers.offsetsFrom(low, fromLow);
+      char[] cells = before;
+      int last = cells.length - 2;
+      int bits = shift;
+      for (int row = 0; row < buckets.length; row++) {
+        int cell = Math.max(0, Math.min(last, fromLow[row] >> bits));
+        buckets[row] = cells[cell] == cells[cell + 1] ? cells[cell] : bucket(low + fromLow[row]);
       }
     }
 

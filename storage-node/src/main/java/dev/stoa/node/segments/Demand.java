@@ -1,9 +1,12 @@
 package dev.stoa.node.segments;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.core.key.Cut;
 import dev.stoa.core.key.ValueRange;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** What scans have lately asked of one chunk. Thread-safe. */
 final class Demand {
@@ -14,18 +17,27 @@ final class Demand {
   private static final long MEMORY_NANOS = TimeUnit.MINUTES.toNanos(10);
   private static final double LATEST_WEIGHT = 0.25;
 
+  private static final int MAX_VISITS = 8;
+
+  /** Where a scan began. Its rank is known once there is a histogram. */
+  private static final class Visit {
+    final Cut low;
+    double rank = -1;
+
+    Visit(Cut low) {
+      this.low = low;
+    }
+  }
+
   @GuardedBy("this")
   private int score;
 
   @GuardedBy("this")
   private double typicalMatches = -1;
 
+  /** The latest first. */
   @GuardedBy("this")
-  private @Nullable ValueRange previous;
-
-  /** How many scans in a row have overlapped the one before. */
-  @GuardedBy("this")
-  private int returns;
+  private final Deque<Visit> visits = new ArrayDeque<>();
 
   private volatile long latestNanos;
 
@@ -36,8 +48,10 @@ final class Demand {
   /** Counts a scan that would gain from segments, or of which that is not yet known. */
   synchronized void gained(ValueRange span, long nowNanos) {
     score = Math.min(MAX_SCORE, (nowNanos - latestNanos > MEMORY_NANOS ? 0 : score) + 1);
-    returns = previous != null && previous.overlaps(span) ? Math.min(MAX_SCORE, returns + 1) : 0;
-    previous = new ValueRange(span.low().shortened(), span.high().shortened().next());
+    visits.addFirst(new Visit(span.low().shortened()));
+    if (visits.size() > MAX_VISITS) {
+      visits.removeLast();
+    }
     latestNanos = nowNanos;
   }
 
@@ -60,9 +74,26 @@ final class Demand {
     return score >= WORTH_ORGANISING;
   }
 
-  /** Returns whether scans keep to one place, so that most of the chunk may never be asked for. */
-  synchronized boolean isFocused() {
-    return returns >= WORTH_ORGANISING - 1;
+  /**
+   * Returns whether scans keep to a few places, so that most of the chunk may never be asked for:
+   * half of them begin near an earlier one.
+   */
+  synchronized boolean isFocused(Histogram histogram) {
+    double near = histogram.sample().getValues() / (2.0 * Reorganisation.FIRST_REACH_DIVISOR);
+    double[] ranks = new double[visits.size()];
+    int count = 0;
+    for (Visit visit : visits) {
+      if (visit.rank < 0) {
+        visit.rank = histogram.rank(visit.low);
+      }
+      ranks[count++] = visit.rank;
+    }
+    Arrays.sort(ranks);
+    int returns = 0;
+    for (int i = 1; i < count; i++) {
+      returns += ranks[i] - ranks[i - 1] <= near ? 1 : 0;
+    }
+    return count > 1 && 2 * returns >= count - 1;
   }
 
   synchronized Bounds bounds(int chunkValues) {

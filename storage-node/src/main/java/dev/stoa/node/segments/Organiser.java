@@ -45,6 +45,7 @@ final class Organiser implements AutoCloseable {
   private final Archive archive;
   private final Budget budget;
   private final Ticker ticker;
+  private final Pace pace = new Pace();
   private final Semaphore offers = new Semaphore(MAX_OFFERS);
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(
@@ -62,6 +63,10 @@ final class Organiser implements AutoCloseable {
             TENDING_MILLIS,
             TENDING_MILLIS,
             TimeUnit.MILLISECONDS);
+  }
+
+  Pace pace() {
+    return pace;
   }
 
   Archive archive() {
@@ -100,7 +105,7 @@ final class Organiser implements AutoCloseable {
     boolean segments =
         switch (options.getAdaptive()) {
           case SEGMENT -> allFits;
-          case AUTO -> allFits && (unarranged == 0 || !entry.demand.isFocused());
+          case AUTO -> allFits && (unarranged == 0 || !entry.demand.isFocused(histogram));
           case REPLICATE, OFF, UNRECOGNIZED -> false;
         };
     Bounds bounds = entry.bounds();
@@ -174,7 +179,7 @@ final class Organiser implements AutoCloseable {
         return;
       }
     }
-    entry.chunk.reorganise(request.ranges(), policy);
+    entry.chunk.reorganise(request.ranges(), policy, pace::rest);
     count();
     if (budget.freeStorageBytes() < 0) {
       entry.restsUntilNanos = ticker.read() + REST_NANOS;
@@ -224,7 +229,7 @@ final class Organiser implements AutoCloseable {
 
   private void save(Entry entry) {
     entry.chunk.joinTiny(entry.bounds());
-    archive.save(entry);
+    archive.save(entry, pace::rest);
     entry.mustSave = false;
     entry.cleanNanos = ticker.read();
   }

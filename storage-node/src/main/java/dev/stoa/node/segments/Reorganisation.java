@@ -32,7 +32,8 @@ final class Reorganisation {
   /** More than this many pieces at once would no longer be filled within the processor's caches. */
   private static final int MAX_EVEN_PIECES = 512;
 
-  private static final int FIRST_REACH_DIVISOR = 32;
+  /** The first replica takes in this part of the chunk on either side of its scan. */
+  static final int FIRST_REACH_DIVISOR = 32;
 
   /** A range that a leaf is to become, with its estimated size. */
   record Piece(ValueRange range, int size, boolean materialised) {}

@@ -54,6 +54,7 @@ public final class SegmentIndex implements AutoCloseable {
    * Returns the optimizer for one scan. Its filter must have been through {@link Constants#fold}.
    */
   public SegmentOptimizer optimizer(@Nullable Expression filter, TableOptions options) {
+    organiser.pace().scanBegins();
     return new SegmentOptimizer(
         this,
         filter == null || options.getAdaptive() == Adaptive.OFF

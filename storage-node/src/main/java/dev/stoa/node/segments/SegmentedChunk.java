@@ -84,9 +84,15 @@ public final class SegmentedChunk {
    */
   @CanIgnoreReturnValue
   public long reorganise(ValueRanges query, Policy policy) {
+    return reorganise(query, policy, () -> {});
+  }
+
+  /** As {@link #reorganise(ValueRanges, Policy)}, and runs something between pages. */
+  @CanIgnoreReturnValue
+  long reorganise(ValueRanges query, Policy policy, Runnable betweenPages) {
     lock.lock();
     try {
-      long written = make(plan(query, policy, sample()));
+      long written = make(plan(query, policy, sample()), betweenPages);
       remeasure();
       return written;
     } finally {
@@ -108,7 +114,7 @@ public final class SegmentedChunk {
       if (!passes.stream().allMatch(pass -> isInMemory(pass.source()))) {
         return OptionalLong.empty();
       }
-      var unused = make(passes);
+      var unused = make(passes, () -> {});
       return OptionalLong.of(work);
     } finally {
       lock.unlock();
@@ -224,17 +230,17 @@ public final class SegmentedChunk {
     return fitting;
   }
 
-  private long make(List<Pass> passes) {
+  private long make(List<Pass> passes, Runnable betweenPages) {
     long written = 0;
     Map<Segment, List<Segment>> divisions = new HashMap<>();
     for (Pass pass : passes) {
+      List<Piece> wanted = pass.materialised();
       Scatter scatter =
           new Scatter(
               type,
-              pass.materialised().stream().map(Piece::range).toList(),
-              // Java has no low priority on Linux, and a scan should not wait out this thread's
-              // time slice.
-              pass.source().isRoot() ? Thread::yield : () -> {});
+              wanted.stream().map(Piece::range).toList(),
+              wanted.stream().mapToDouble(Piece::size).sum() / Math.max(1, pass.source().size()),
+              betweenPages);
       List<Pairs> made =
           pass.source().isRoot()
               ? scatter.ofPages(pages().readAll())

@@ -155,7 +155,8 @@ public final class Selection {
       entry.companions.find(stripe, other, cover).ifPresent(values -> found.put(other, values));
     }
     if (found.size() < wanted.size() && entry.companions.wereMissed()) {
-      index.organiser().offer(() -> wanted.forEach(other -> entry.companions.make(stripe, other)));
+      Organiser organiser = index.organiser();
+      organiser.offer(() -> entry.companions.make(stripe, wanted, organiser.pace()));
     }
     return found;
   }
