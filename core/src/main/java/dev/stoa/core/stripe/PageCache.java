@@ -8,6 +8,9 @@ import dev.stoa.core.vector.DictionaryVector;
 import dev.stoa.core.vector.PlainBytesVector;
 import dev.stoa.core.vector.Vector;
 import dev.stoa.proto.format.ChunkPointer;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +28,15 @@ public final class PageCache {
   /** The key and the cache's own node. */
   private static final int ENTRY_BYTES = 128;
 
+  private static final Duration DERIVED_IDLE_LIFE = Duration.ofHours(1);
+
   private final long maxBytes;
   private final Cache<Object, Object> entries;
+
+  /** Kept apart: pages are read so much more often that even stale ones would never give way. */
+  private final Cache<Object, Derived> derived;
+
+  private final AtomicLong derivedBytes = new AtomicLong();
   private final BlockReader blocks = new BlockReader();
 
   public PageCache(long maxBytes) {
@@ -38,11 +48,23 @@ public final class PageCache {
             .executor(Runnable::run) // Readers evict, so they cannot outrun the bound.
             .removalListener((key, value, cause) -> removed(key, value))
             .build();
+    this.derived =
+        Caffeine.newBuilder()
+            .maximumWeight(maxBytes / 2)
+            .weigher((Object key, Derived value) -> weigh(value))
+            .expireAfterAccess(DERIVED_IDLE_LIFE)
+            .executor(Runnable::run)
+            .removalListener(
+                (key, value, cause) ->
+                    derivedBytes.addAndGet(-weigh(Objects.requireNonNull(value))))
+            .build();
   }
 
   public long bytes() {
+    derived.cleanUp();
     entries.cleanUp();
-    return entries.policy().eviction().orElseThrow().weightedSize().orElseThrow();
+    return derivedBytes.get()
+        + entries.policy().eviction().orElseThrow().weightedSize().orElseThrow();
   }
 
   public long maxBytes() {
@@ -53,18 +75,26 @@ public final class PageCache {
     return blocks;
   }
 
-  /** Something that its owner can read or compute again, and so keeps within the same bound. */
+  /**
+   * Something that its owner can read or compute again, and so keeps within the same bound. It
+   * pushes out pages, up to half of the cache.
+   */
   public interface Derived {
     long heapBytes();
   }
 
   /** Takes a key of a class of the caller's own. */
   public @Nullable Derived derived(Object key) {
-    return (Derived) entries.getIfPresent(key);
+    return derived.getIfPresent(key);
   }
 
+  @SuppressWarnings("ReferenceEquality")
   public void putDerived(Object key, Derived value) {
-    entries.put(key, value);
+    // A value that replaces itself would not be reported as removed.
+    if (derived.asMap().put(key, value) != value) {
+      derivedBytes.addAndGet(weigh(value));
+    }
+    leaveRestToPages();
   }
 
   @Nullable Vector page(ChunkPointer chunk, int page) {
@@ -90,6 +120,8 @@ public final class PageCache {
   }
 
   void putDirectory(ChunkPointer chunk, Directory directory) {
+    derived.cleanUp();
+    leaveRestToPages();
     entries.put(Key.of(chunk, DIRECTORY), directory);
   }
 
@@ -108,6 +140,14 @@ public final class PageCache {
     return earlier instanceof SharedDictionary shared ? shared.strings() : strings;
   }
 
+  private synchronized void leaveRestToPages() {
+    entries
+        .policy()
+        .eviction()
+        .orElseThrow()
+        .setMaximum(maxBytes - Math.max(0, Math.min(maxBytes / 2, derivedBytes.get())));
+  }
+
   private void removed(@Nullable Object removedKey, @Nullable Object value) {
     if (removedKey instanceof Key key && value instanceof SharedDictionary shared) {
       for (int page = 0; page < shared.pageCount(); page++) {
@@ -120,8 +160,8 @@ public final class PageCache {
     long bytes;
     if (value instanceof Vector page) {
       bytes = page.heapBytes();
-    } else if (value instanceof Derived derived) {
-      bytes = derived.heapBytes();
+    } else if (value instanceof Derived made) {
+      bytes = made.heapBytes();
     } else if (value instanceof Directory directory) {
       bytes = directory.heapBytes();
     } else {

@@ -168,6 +168,21 @@ class SegmentIndexTest {
   }
 
   @Test
+  void scansThatKeepNearTwoPlacesReplicateOnlyThose() {
+    for (int query = 0; query < 12; query++) {
+      count(K, (query % 2 == 0 ? 40_000 : 150_000) + 150 * query, 100);
+    }
+
+    assertThat(node.lastScan.getSegmentsRead()).isPositive();
+    assertThat(
+            segments().stream()
+                .filter(segment -> !segment.getVirtual())
+                .mapToLong(Segment::getValues)
+                .sum())
+        .isLessThan(ROWS / 3);
+  }
+
+  @Test
   void offNeitherUsesNorMakesSegments() {
     node.alter(table -> table.setOptions(TableOptions.newBuilder().setAdaptive(Adaptive.OFF)));
     learn();
