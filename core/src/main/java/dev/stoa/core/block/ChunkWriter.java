@@ -2,6 +2,7 @@ package dev.stoa.core.block;
 
 import dev.stoa.core.encoding.Bounds;
 import dev.stoa.core.encoding.ChunkDictionary;
+import dev.stoa.core.encoding.Compression;
 import dev.stoa.core.encoding.Page;
 import dev.stoa.core.encoding.PageEncoder;
 import dev.stoa.core.encoding.Palette;
@@ -31,6 +32,16 @@ public final class ChunkWriter {
   private int kept;
   private long keptHeapBytes;
 
+  private final Compression compression;
+
+  public ChunkWriter() {
+    this(Compression.FULL);
+  }
+
+  public ChunkWriter(Compression compression) {
+    this.compression = compression;
+  }
+
   /** Encodes a whole chunk from values that are known beforehand, unless no block would hold it. */
   public static Optional<Chunk> write(Palette palette, List<Picks> picks) {
     Palette.Encoder encoder = palette.encoder(picks);
@@ -51,8 +62,11 @@ public final class ChunkWriter {
   /** Encodes the next page. After it comes either {@link #keep} or {@link #finish}. */
   public void stage(Vector vector) {
     ChunkDictionary.Draft draft =
-        vector instanceof BytesVector strings ? dictionary.draft(strings) : null;
-    slots.add(draft == null ? new Finished(PageEncoder.encode(vector)) : new Drafted(draft));
+        vector instanceof BytesVector strings && compression.includes(Compression.DICTIONARY)
+            ? dictionary.draft(strings)
+            : null;
+    slots.add(
+        draft == null ? new Finished(PageEncoder.encode(vector, compression)) : new Drafted(draft));
   }
 
   public void keep() {
@@ -87,11 +101,11 @@ public final class ChunkWriter {
     ChunkDictionary.Sorted sorted = dictionary.sort();
     List<Page> pages = new ArrayList<>(kept);
     for (int page = 0; page < kept; page++) {
-      Finished finished = new Finished(slots.get(page).finish(sorted));
+      Finished finished = new Finished(slots.get(page).finish(sorted, compression));
       slots.set(page, finished); // Frees the draft.
       pages.add(finished.page());
     }
-    return new Chunk(dictionary.entries() == 0 ? null : sorted.page(), pages);
+    return new Chunk(dictionary.entries() == 0 ? null : sorted.page(compression), pages);
   }
 
   /** A chunk's length, which is not exact until its dictionary is sorted. */
@@ -104,7 +118,7 @@ public final class ChunkWriter {
 
     long maxBytes(int dictionaryEntries);
 
-    Page finish(ChunkDictionary.Sorted dictionary);
+    Page finish(ChunkDictionary.Sorted dictionary, Compression compression);
   }
 
   private record Finished(Page page) implements Slot {
@@ -124,7 +138,7 @@ public final class ChunkWriter {
     }
 
     @Override
-    public Page finish(ChunkDictionary.Sorted dictionary) {
+    public Page finish(ChunkDictionary.Sorted dictionary, Compression compression) {
       return page;
     }
   }
@@ -146,8 +160,8 @@ public final class ChunkWriter {
     }
 
     @Override
-    public Page finish(ChunkDictionary.Sorted dictionary) {
-      return dictionary.finish(draft);
+    public Page finish(ChunkDictionary.Sorted dictionary, Compression compression) {
+      return dictionary.finish(draft, compression);
     }
   }
 }

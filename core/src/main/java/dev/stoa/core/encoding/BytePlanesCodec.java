@@ -30,7 +30,7 @@ final class BytePlanesCodec implements IntegerCodec {
       for (int i = 0; i < bytes.length; i++) {
         bytes[i] = (byte) (values[i] >>> (Byte.SIZE * plane));
       }
-      ByteRun.write(bytes, bytes.length, ByteRun.USUAL_LEVEL, out);
+      ByteRun.write(bytes, bytes.length, Compression.FULL, out);
     }
   }
 

@@ -5,17 +5,16 @@ import java.util.Arrays;
 
 /** Bytes whose number the reader knows: a Zstandard frame if that pays, or else as they are. */
 final class ByteRun {
-  static final int USUAL_LEVEL = 3;
-
-  /** Looks less hard for repeats, of which a page of values that are picked at random has few. */
-  static final int QUICK_LEVEL = 1;
+  private static final int USUAL_LEVEL = 3;
+  private static final int QUICK_LEVEL = 1;
 
   private static final int MIN_COMPRESSED_BYTES = 32;
 
   private ByteRun() {}
 
-  static void write(byte[] bytes, int length, int level, Output out) {
-    if (length >= MIN_COMPRESSED_BYTES) {
+  static void write(byte[] bytes, int length, Compression compression, Output out) {
+    if (length >= MIN_COMPRESSED_BYTES && compression.includes(Compression.FULL)) {
+      int level = compression == Compression.QUICK ? QUICK_LEVEL : USUAL_LEVEL;
       byte[] frame = new byte[(int) Zstd.compressBound(length)];
       int size = (int) Zstd.compressByteArray(frame, 0, frame.length, bytes, 0, length, level);
       if (size < length - length / 16) {

@@ -179,11 +179,11 @@ public final class ChunkDictionary {
     }
 
     /** Returns the page that stores the dictionary. */
-    public Page page() {
-      return PageEncoder.encode(strings);
+    public Page page(Compression compression) {
+      return PageEncoder.encode(strings, compression);
     }
 
-    public Page finish(Draft draft) {
+    public Page finish(Draft draft, Compression compression) {
       byte[] bytes = draft.codes.bytes();
       LongVector provisional =
           ((IntegerVector) PageDecoder.decode(bytes, 0, bytes.length, DataType.INT, () -> strings))
@@ -193,7 +193,9 @@ public final class ChunkDictionary {
         codes[row] = positions[(int) codes[row]];
       }
       return PageEncoder.encodeCodes(
-          new LongVector(codes, codes.length, provisional.nulls(), 0, strings.size() - 1), strings);
+          new LongVector(codes, codes.length, provisional.nulls(), 0, strings.size() - 1),
+          strings,
+          compression);
     }
   }
 }

@@ -28,8 +28,8 @@ final class IntegerStream {
 
   private IntegerStream() {}
 
-  static void write(long[] values, int count, Output out) {
-    write(values, count, 0, USUAL, out);
+  static void write(long[] values, int count, Compression compression, Output out) {
+    write(values, count, 0, compression, USUAL, out);
   }
 
   /** Takes positions in a dictionary, and does not search where a sample shows them to be noise. */
@@ -37,20 +37,15 @@ final class IntegerStream {
     write(codes, codes.isNoise() ? List.of() : USUAL, out);
   }
 
-  /** For values that are a small part of their page, and so not worth a search. */
-  static void writePacked(long[] values, Output out) {
-    write(values, values.length, 0, List.of(), out);
-  }
-
   /** Also tries Zstandard, which is too slow to be tried on values that pack well. */
-  static void writeDoubleBits(long[] values, int count, Output out) {
-    write(values, count, 0, WITH_ZSTANDARD, out);
+  static void writeDoubleBits(long[] values, int count, Compression compression, Output out) {
+    write(values, count, 0, compression, WITH_ZSTANDARD, out);
   }
 
   /** Writes a stream that is part of the encoding of {@code parent}. */
   static void writeNested(Integers parent, long[] values, int count, Output out) {
     int depth = parent.depth() + 1;
-    write(values, count, depth, depth < MAX_DEPTH ? USUAL : FLAT, out);
+    write(values, count, depth, parent.compression(), depth < MAX_DEPTH ? USUAL : FLAT, out);
   }
 
   static long[] read(Input in, int count) {
@@ -62,9 +57,14 @@ final class IntegerStream {
   }
 
   private static void write(
-      long[] values, int count, int depth, List<IntegerEncoding> candidates, Output out) {
+      long[] values,
+      int count,
+      int depth,
+      Compression compression,
+      List<IntegerEncoding> candidates,
+      Output out) {
     if (count > 0) {
-      write(new Integers(values, count, depth), candidates, out);
+      write(new Integers(values, count, depth, compression), candidates, out);
     }
   }
 
@@ -76,7 +76,8 @@ final class IntegerStream {
     long bytesToBeat = BIT_PACKED.codec().estimate(integers, Long.MAX_VALUE) * 7 / 8;
     Output best = null;
     for (IntegerEncoding candidate : candidates) {
-      if (candidate.codec().estimate(integers, bytesToBeat) < bytesToBeat) {
+      if (integers.compression().allows(candidate)
+          && candidate.codec().estimate(integers, bytesToBeat) < bytesToBeat) {
         Output trial = new Output();
         candidate.write(integers, trial);
         if (trial.size() < bytesToBeat) {

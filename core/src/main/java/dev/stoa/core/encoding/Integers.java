@@ -15,10 +15,16 @@ final class Integers {
   private final int count;
   private final int depth;
   private final Frame frame;
+  private final Compression compression;
+
+  Integers(long[] values, int count, Compression compression) {
+    this(values, count, 0, compression);
+  }
 
   /** The depth is the number of streams that enclose this one. */
-  Integers(long[] values, int count, int depth) {
+  Integers(long[] values, int count, int depth, Compression compression) {
     this.values = values;
+    this.compression = compression;
     this.count = count;
     this.depth = depth;
     this.frame = Frame.of(values, count);
@@ -35,6 +41,10 @@ final class Integers {
 
   int depth() {
     return depth;
+  }
+
+  Compression compression() {
+    return compression;
   }
 
   Frame frame() {

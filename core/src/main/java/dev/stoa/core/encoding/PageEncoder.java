@@ -20,26 +20,27 @@ public final class PageEncoder {
 
   /** Returns a page that needs no dictionary. */
   public static Page encode(Vector vector) {
-    return encode(vector, ByteRun.USUAL_LEVEL);
+    return encode(vector, Compression.FULL);
   }
 
-  /** Takes the level at which strings are compressed. */
-  static Page encode(Vector vector, int level) {
-    Output out = start(vector);
+  /** As {@link #encode(Vector)}, with a choice of encodings. */
+  public static Page encode(Vector vector, Compression compression) {
+    Output out = start(vector, compression);
     Vector values = withoutNulls(vector);
     if (values.size() > 0) {
-      writeValues(values, level, out);
+      writeValues(values, compression, out);
     }
     return new Page(out.toArray(), vector.size(), Bounds.of(values, vector.nullCount()));
   }
 
   /** Returns a page of positions in a sorted dictionary. At least one row is not null. */
-  static Page encodeCodes(IntegerVector codes, PlainBytesVector dictionary) {
-    Output out = start(codes);
+  static Page encodeCodes(
+      IntegerVector codes, PlainBytesVector dictionary, Compression compression) {
+    Output out = start(codes, compression);
     long[] values = ((IntegerVector) withoutNulls(codes)).unpacked().values();
     int count = codes.size() - codes.nullCount();
     PageLayout.DICTIONARY_CODES.write(out);
-    Integers integers = new Integers(values, count, 0);
+    Integers integers = new Integers(values, count, compression);
     IntegerStream.writeCodes(integers, out);
     Frame frame = integers.frame();
     Statistics bounds =
@@ -86,7 +87,7 @@ public final class PageEncoder {
     return new Page(out.toArray(), rows, Statistics.newBuilder().setNulls(rows).build());
   }
 
-  private static Output start(Vector vector) {
+  private static Output start(Vector vector, Compression compression) {
     Output out = new Output();
     int nullCount = vector.nullCount();
     out.writeUnsigned(vector.size());
@@ -96,7 +97,7 @@ public final class PageEncoder {
       for (int row = 0; row < flags.length; row++) {
         flags[row] = vector.isNull(row) ? 1 : 0;
       }
-      IntegerStream.write(flags, flags.length, out);
+      IntegerStream.write(flags, flags.length, compression, out);
     }
     return out;
   }
@@ -115,52 +116,52 @@ public final class PageEncoder {
     return vector.take(rows, count);
   }
 
-  private static void writeValues(Vector values, int level, Output out) {
+  private static void writeValues(Vector values, Compression compression, Output out) {
     if (values instanceof LongVector integers) {
       PageLayout.INTEGERS.write(out);
-      IntegerStream.write(integers.values(), integers.size(), out);
+      IntegerStream.write(integers.values(), integers.size(), compression, out);
     } else if (values instanceof DoubleVector doubles) {
-      writeDoubles(doubles, out);
+      writeDoubles(doubles, compression, out);
     } else if (values instanceof PlainBytesVector strings) {
-      writeStrings(strings, level, out);
+      writeStrings(strings, compression, out);
     } else {
-      writeWide((WideVector) values, out);
+      writeWide((WideVector) values, compression, out);
     }
   }
 
-  private static void writeDoubles(DoubleVector doubles, Output out) {
+  private static void writeDoubles(DoubleVector doubles, Compression compression, Output out) {
     long[] integers = new long[doubles.size()];
     int exponent = ScaledDoubles.scale(doubles.values(), integers);
     if (exponent >= 0) {
       PageLayout.SCALED_DOUBLES.write(out);
       out.writeByte(exponent);
-      IntegerStream.write(integers, integers.length, out);
+      IntegerStream.write(integers, integers.length, compression, out);
       return;
     }
     for (int row = 0; row < integers.length; row++) {
       integers[row] = Double.doubleToRawLongBits(doubles.get(row));
     }
     PageLayout.DOUBLE_BITS.write(out);
-    IntegerStream.writeDoubleBits(integers, integers.length, out);
+    IntegerStream.writeDoubleBits(integers, integers.length, compression, out);
   }
 
-  private static void writeStrings(PlainBytesVector strings, int level, Output out) {
+  private static void writeStrings(PlainBytesVector strings, Compression compression, Output out) {
     int[] offsets = strings.offsets();
     long[] lengths = new long[strings.size()];
     for (int row = 0; row < lengths.length; row++) {
       lengths[row] = (long) offsets[row + 1] - offsets[row];
     }
     PageLayout.STRINGS.write(out);
-    if (level == ByteRun.QUICK_LEVEL) {
-      IntegerStream.writePacked(lengths, out);
-    } else {
-      IntegerStream.write(lengths, lengths.length, out);
-    }
-    ByteRun.write(strings.data(), offsets[strings.size()], level, out);
+    IntegerStream.write(
+        lengths,
+        lengths.length,
+        compression == Compression.QUICK ? Compression.PACKED : compression,
+        out);
+    ByteRun.write(strings.data(), offsets[strings.size()], compression, out);
   }
 
   /** The low part is signed, so the high part is zero for every value that fits in a long. */
-  private static void writeWide(WideVector wide, Output out) {
+  private static void writeWide(WideVector wide, Compression compression, Output out) {
     long[] low = new long[wide.size()];
     long[] high = new long[wide.size()];
     boolean needsHigh = false;
@@ -173,9 +174,9 @@ public final class PageEncoder {
       }
     }
     (needsHigh ? PageLayout.WIDE_INTEGERS : PageLayout.INTEGERS).write(out);
-    IntegerStream.write(low, low.length, out);
+    IntegerStream.write(low, low.length, compression, out);
     if (needsHigh) {
-      IntegerStream.write(high, high.length, out);
+      IntegerStream.write(high, high.length, compression, out);
     }
   }
 }

@@ -141,7 +141,7 @@ public final class Palette {
       }
       int[] entries = picks.byRow();
       return coding == null
-          ? PageEncoder.encode(take(entries), ByteRun.QUICK_LEVEL)
+          ? PageEncoder.encode(take(entries), Compression.QUICK)
           : coding.encode(entries);
     }
 
@@ -247,7 +247,7 @@ public final class Palette {
       }
       if (signs >= 0) {
         return PageEncoder.encodeCodes(
-            new LongVector(rows, rows.length, null, 0, size() - 1), dictionary);
+            new LongVector(rows, rows.length, null, 0, size() - 1), dictionary, Compression.FULL);
       }
       long[] nulls = Bits.none(rows.length);
       for (int row = 0; row < rows.length; row++) {
@@ -256,7 +256,7 @@ public final class Palette {
       LongVector sparse = LongVector.of(rows, rows.length, nulls);
       return sparse.nullCount() == rows.length
           ? PageEncoder.encodeNulls(rows.length)
-          : PageEncoder.encodeCodes(sparse, dictionary);
+          : PageEncoder.encodeCodes(sparse, dictionary, Compression.FULL);
     }
   }
 }

@@ -2,6 +2,7 @@ package dev.stoa.core.stripe;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.common.cache.CacheBuilder;
 import dev.stoa.core.block.BlockReader;
 import dev.stoa.core.block.Directory;
 import dev.stoa.core.vector.DictionaryVector;
@@ -33,8 +34,10 @@ public final class PageCache {
   private final long maxBytes;
   private final Cache<Object, Object> entries;
 
-  /** Kept apart: pages are read so much more often that even stale ones would never give way. */
-  private final Cache<Object, Derived> derived;
+  /**
+   * Kept apart, and by recency: each is read so seldom that by frequency even stale ones would win.
+   */
+  private final com.google.common.cache.Cache<Object, Derived> derived;
 
   private final AtomicLong derivedBytes = new AtomicLong();
   private final BlockReader blocks = new BlockReader();
@@ -49,14 +52,14 @@ public final class PageCache {
             .removalListener((key, value, cause) -> removed(key, value))
             .build();
     this.derived =
-        Caffeine.newBuilder()
+        CacheBuilder.newBuilder()
+            .concurrencyLevel(1)
             .maximumWeight(maxBytes / 2)
             .weigher((Object key, Derived value) -> weigh(value))
             .expireAfterAccess(DERIVED_IDLE_LIFE)
-            .executor(Runnable::run)
             .removalListener(
-                (key, value, cause) ->
-                    derivedBytes.addAndGet(-weigh(Objects.requireNonNull(value))))
+                removed ->
+                    derivedBytes.addAndGet(-weigh(Objects.requireNonNull(removed.getValue()))))
             .build();
   }
 
@@ -88,12 +91,9 @@ public final class PageCache {
     return derived.getIfPresent(key);
   }
 
-  @SuppressWarnings("ReferenceEquality")
   public void putDerived(Object key, Derived value) {
-    // A value that replaces itself would not be reported as removed.
-    if (derived.asMap().put(key, value) != value) {
-      derivedBytes.addAndGet(weigh(value));
-    }
+    derivedBytes.addAndGet(weigh(value));
+    derived.put(key, value);
     leaveRestToPages();
   }
 

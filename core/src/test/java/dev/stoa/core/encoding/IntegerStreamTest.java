@@ -32,7 +32,7 @@ class IntegerStreamTest {
         for (int round = 0; round < (size < 100 ? 20 : 2); round++) {
           LongVector vector = (LongVector) Samples.vector(random, DataType.BIGINT, size, shape, 0);
           Output out = new Output();
-          encoding.write(new Integers(vector.values(), size, 0), out);
+          encoding.write(new Integers(vector.values(), size, Compression.FULL), out);
           assertReads(out, Arrays.copyOf(vector.values(), size));
         }
       }
@@ -51,7 +51,7 @@ class IntegerStreamTest {
                   .limit(size)
                   .toArray();
           Output out = new Output();
-          IntegerEncoding.BIT_PACKED.write(new Integers(values, size, 0), out);
+          IntegerEncoding.BIT_PACKED.write(new Integers(values, size, Compression.FULL), out);
           assertReads(out, values);
         }
       }
@@ -103,13 +103,13 @@ class IntegerStreamTest {
             .toArray();
     floats[7] = Double.doubleToRawLongBits(Math.PI);
     Output out = new Output();
-    IntegerStream.writeDoubleBits(floats, floats.length, out);
+    IntegerStream.writeDoubleBits(floats, floats.length, Compression.FULL, out);
     assertThat(encodingOf(out)).isEqualTo(IntegerEncoding.BYTE_PLANES);
     assertThat(out.size()).isLessThan(4 * floats.length);
     assertReads(out, floats);
 
     Output noise = new Output();
-    IntegerStream.writeDoubleBits(random.longs(4096).toArray(), 4096, noise);
+    IntegerStream.writeDoubleBits(random.longs(4096).toArray(), 4096, Compression.FULL, noise);
     assertThat(encodingOf(noise)).isEqualTo(IntegerEncoding.BIT_PACKED);
   }
 
@@ -137,7 +137,7 @@ class IntegerStreamTest {
       IntegerEncoding expected, double maxBitsPerValue, IntToLongFunction function) {
     long[] values = IntStream.range(0, PageGroup.MAX_ROWS).mapToLong(function).toArray();
     Output out = new Output();
-    IntegerStream.write(values, values.length, out);
+    IntegerStream.write(values, values.length, Compression.FULL, out);
     assertThat(encodingOf(out)).isEqualTo(expected);
     assertThat(8.0 * out.size() / values.length)
         .as("bits a value in %s", expected)

@@ -66,17 +66,18 @@ class PageTest {
         }
       }
       ChunkDictionary.Sorted sorted = dictionary.sort();
-      PlainBytesVector strings = (PlainBytesVector) decode(sorted.page(), type, null);
+      PlainBytesVector strings =
+          (PlainBytesVector) decode(sorted.page(Compression.FULL), type, null);
       for (int entry = 1; entry < strings.size(); entry++) {
         assertThat(strings.compare(entry - 1, strings, entry)).isNegative();
       }
       drafts.forEach(
           (draft, given) -> {
-            Page page = sorted.finish(draft);
+            Page page = sorted.finish(draft, Compression.FULL);
             assertFaithful(type, given, page, decode(page, type, strings));
             assertThat((long) page.bytes().length)
                 .isLessThanOrEqualTo(draft.maxBytes(dictionary.entries()));
-            assertThat((long) sorted.page().bytes().length)
+            assertThat((long) sorted.page(Compression.FULL).bytes().length)
                 .isLessThanOrEqualTo(dictionary.maxPageBytes(dictionary.entries()));
           });
       drafted += drafts.size();
@@ -94,9 +95,10 @@ class PageTest {
 
     ChunkDictionary.Sorted sorted = dictionary.sort();
 
-    PlainBytesVector strings = (PlainBytesVector) decode(sorted.page(), DataType.VARCHAR, null);
+    PlainBytesVector strings =
+        (PlainBytesVector) decode(sorted.page(Compression.FULL), DataType.VARCHAR, null);
     assertThat(Samples.cells(DataType.VARCHAR, strings)).containsExactly("z0", "z1");
-    Page page = sorted.finish(draft);
+    Page page = sorted.finish(draft, Compression.FULL);
     assertFaithful(DataType.VARCHAR, kept, page, decode(page, DataType.VARCHAR, strings));
   }
 

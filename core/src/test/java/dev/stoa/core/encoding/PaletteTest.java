@@ -163,7 +163,8 @@ class PaletteTest {
   }
 
   private static boolean isNoise(LongUnaryOperator code) {
-    return new Integers(LongStream.range(0, ROWS).map(code).toArray(), ROWS, 0).isNoise();
+    return new Integers(LongStream.range(0, ROWS).map(code).toArray(), ROWS, Compression.FULL)
+        .isNoise();
   }
 
   private static void checkPage(

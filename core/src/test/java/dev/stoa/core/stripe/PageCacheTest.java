@@ -31,6 +31,18 @@ class PageCacheTest {
   }
 
   @Test
+  void andOthersThatWereOnceReadOften() {
+    derive(PAGES);
+    for (int read = 0; read < 20 * PAGES; read++) {
+      var unused = cache.derived(read % PAGES);
+    }
+
+    IntStream.range(-PAGES / 3, 0).forEach(key -> cache.putDerived(key, () -> PAGE_BYTES));
+
+    assertThat(IntStream.range(-PAGES / 3, 0)).allMatch(key -> cache.derived(key) != null);
+  }
+
+  @Test
   void theyTakeAtMostHalfAndCountOnce() {
     derive(3 * PAGES);
     derive(3 * PAGES);
