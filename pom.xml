@@ -22,6 +22,7 @@
     <module>client/cli</module>
     <module>client/hadoop</module>
     <module>client/spark</module>
+    <module>client/trojan</module>
     <module>deploy</module>
     <module>benchmarks/spark</module>
     <module>benchmarks</module>
@@ -35,6 +36,7 @@
     <!-- gRPC 1.83 moves to Netty 4.2, which cannot run beside Arrow's 4.1. -->
     <grpc.version>1.82.2</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
+    <calcite.version>1.41.0</calcite.version>
     <hadoop.version>3.5.0</hadoop.version>
     <spark.version>4.1.4</spark.version>
     <!-- JUnit tags to leave out; `./verify` clears it for a long run. -->
@@ -153,6 +155,11 @@
       </dependency>
       <dependency>
         <groupId>dev.stoa</groupId>
+        <artifactId>stoa-trojan</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stoa</groupId>
         <artifactId>stoa-deploy</artifactId>
         <version>${project.version}</version>
       </dependency>
@@ -195,7 +202,17 @@
       <dependency>
         <groupId>org.apache.calcite</groupId>
         <artifactId>calcite-core</artifactId>
-        <version>1.41.0</version>
+        <version>${calcite.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.calcite</groupId>
+        <artifactId>calcite-babel</artifactId>
+        <version>${calcite.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.h2database</groupId>
+        <artifactId>h2</artifactId>
+        <version>2.5.252</version>
       </dependency>
       <dependency>
         <groupId>com.google.guava</groupId>

@@ -31,8 +31,6 @@
     <dependency>
       <groupId>org.postgresql</groupId>
       <artifactId>postgresql</artifactId>
-      <scope>runtime</scope>
-      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.apache.kudu</groupId>
@@ -54,7 +52,7 @@
               <goal>copy-dependencies</goal>
             </goals>
             <configuration>
-              <includeArtifactIds>duckdb_jdbc,sqlite-jdbc,postgresql,kudu-client,async</includeArtifactIds>
+              <includeArtifactIds>duckdb_jdbc,sqlite-jdbc,kudu-client,async</includeArtifactIds>
               <outputDirectory>${project.build.directory}/peers</outputDirectory>
               <stripVersion>true</stripVersion>
             </configuration>

@@ -25,6 +25,18 @@
       <groupId>dev.stoa</groupId>
       <artifactId>stoa-cli</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-trojan</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+    </dependency>
     <!-- Their shaded jars go into the distribution, and onto none of its class paths. -->
     <dependency>
       <groupId>dev.stoa</groupId>

@@ -33,6 +33,29 @@ select_spark_java() {
   export STOA_SPARK_JAVA
 }
 
+has_postgresql() {
+  type -P initdb >/dev/null || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null
+}
+
+# Installs PostgreSQL's server if it is missing: conda-forge's, which changes nothing else on the
+# machine, or else the system's. The first must be where the unprivileged user that runs it can read.
+provide_postgresql() {
+  has_postgresql && return
+  local folder=/var/tmp/stoa-postgresql-$UID as_root=()
+  if type -P micromamba >/dev/null; then
+    mkdir -p "$folder" && [[ -O $folder && ! -L $folder ]] || fail "$folder is another user's. Remove it."
+    [[ -x $folder/server/bin/initdb ]] ||
+      micromamba create -q -y -p "$folder/server" --override-channels -c conda-forge postgresql >&2
+    export PATH=$PATH:$folder/server/bin
+  fi
+  if ! has_postgresql && type -P apt-get >/dev/null; then
+    ((UID == 0)) || as_root=(sudo)
+    echo "Installing PostgreSQL, which the tests of Trojan Columns need." >&2
+    ${as_root[@]+"${as_root[@]}"} sh -c 'apt-get -q update; DEBIAN_FRONTEND=noninteractive apt-get -qy install postgresql' >&2
+  fi
+  has_postgresql || fail "The tests need PostgreSQL's server. Install it, and put its initdb on the PATH."
+}
+
 # Runs Maven with goals that build the distribution, and marks that as fresh if they succeed.
 build_with_maven() {
   local started

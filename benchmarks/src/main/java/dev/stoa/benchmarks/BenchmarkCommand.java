@@ -32,6 +32,7 @@ public final class BenchmarkCommand implements Callable<Integer> {
           new LookupBenchmark(),
           new EvolveBenchmark(),
           new AdaptBenchmark(),
+          new TrojanBenchmark(),
           new CapacityBenchmark(),
           new FailoverBenchmark());
   private static final double LEAST_SCALE = 0.001;

@@ -22,7 +22,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 
 /** A PostgreSQL server of its own, from the machine's binaries, that listens only on loopback. */
-final class Postgres implements SqlPeer {
+public final class Postgres implements SqlPeer {
   private static final String HOST = "127.0.0.1";
   private static final String ROLE = "benchmark";
 
@@ -49,9 +49,10 @@ final class Postgres implements SqlPeer {
   private final Path folder = Files.createTempDirectory("stoa-postgres-");
 
   private final Thread onExit = new Thread(this::stop);
+  private final String url;
   private final Connection connection;
 
-  Postgres(Path binaries) throws IOException, SQLException {
+  public Postgres(Path binaries) throws IOException, SQLException {
     this.binaries = binaries;
     Runtime.getRuntime().addShutdownHook(onExit);
     String password = UUID.randomUUID().toString();
@@ -78,13 +79,20 @@ final class Postgres implements SqlPeer {
         data().resolve("postgresql.auto.conf"),
         Stream.concat(SETTINGS.stream(), Stream.of("port = " + port)).toList());
     run("pg_ctl", "start", "--wait", "--log=" + folder.resolve("log"));
-    this.connection =
-        DriverManager.getConnection(
-            "jdbc:postgresql://" + HOST + ":" + port + "/postgres", ROLE, password);
+    this.url =
+        "jdbc:postgresql://"
+            + HOST
+            + ":"
+            + port
+            + "/postgres?user="
+            + ROLE
+            + "&password="
+            + password;
+    this.connection = DriverManager.getConnection(url);
   }
 
   /** Returns the folder of the server's programs: on the PATH, or where Debian puts them. */
-  static Optional<Path> findBinaries() throws IOException {
+  public static Optional<Path> findBinaries() throws IOException {
     List<Path> folders = new ArrayList<>();
     Splitter.on(File.pathSeparator)
         .omitEmptyStrings()
@@ -100,6 +108,11 @@ final class Postgres implements SqlPeer {
     return folders.stream()
         .filter(folder -> Files.isExecutable(folder.resolve("initdb")))
         .findFirst();
+  }
+
+  /** Returns a JDBC URL with the credentials of a superuser. */
+  public String url() {
+    return url;
   }
 
   @Override

@@ -3,6 +3,7 @@ package dev.stoa.deploy;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cli.StoaCommand;
 import dev.stoa.deploy.demo.DemoCommand;
+import dev.stoa.deploy.trojan.TrojanCommand;
 import java.util.logging.LogManager;
 
 /** The entry point that {@code bin/stoa} runs. */
@@ -22,6 +23,7 @@ public final class Main {
         new CoordinatorCommand(),
         new NodeCommand(),
         new DemoCommand(),
+        new TrojanCommand(),
         new RebuildCommand());
   }
 }

@@ -77,6 +77,13 @@ class ArchitectureTest {
               HADOOP,
               "dev.stoa.node..",
               "dev.stoa.coordinator.."),
+          new Part(
+              "client/trojan",
+              "trojan",
+              CLUSTER,
+              HADOOP,
+              "dev.stoa.node..",
+              "dev.stoa.coordinator.."),
           new Part("deploy", "deploy"),
           new Part("benchmarks", "benchmarks"));
 
@@ -118,7 +125,7 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"cluster", "coordinator", "formats"})
+  @ValueSource(strings = {"cluster", "coordinator", "formats", "trojan"})
   void packagesFormNoCycle(String module) {
     slices().matching("dev.stoa." + module + ".(*)..").should().beFreeOfCycles().check(PRODUCT);
   }

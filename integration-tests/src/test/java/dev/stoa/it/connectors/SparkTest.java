@@ -30,6 +30,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -69,16 +70,28 @@ class SparkTest {
   }
 
   @Test
-  void answersTpchAsDuckDbDoes() throws Exception {
+  void answersSomeOfTpchAsDuckDbDoes() throws Exception {
+    compareTpch(IntStream.of(1, 4, 6, 12, 14, 19));
+  }
+
+  @Test
+  @Tag("long")
+  void answersAllOfTpch() throws Exception {
+    compareTpch(IntStream.rangeClosed(1, TpchSuite.QUERIES));
+  }
+
+  private static void compareTpch(IntStream numbers) throws Exception {
+    Path own = Files.createTempDirectory(folder, "tpch");
     TpchData data = TpchData.quick(0.01);
-    try (DuckDb duckDb = new DuckDb(folder.resolve("peer.duckdb"))) {
+    try (DuckDb duckDb = new DuckDb(own.resolve("peer.duckdb"))) {
       for (TpchTable table : TpchTable.values()) {
-        Path csv = folder.resolve(table.tableName() + ".csv");
+        Path csv = own.resolve(table.tableName() + ".csv");
         data.writeCsv(table, csv);
         duckDb.load(table, csv);
+        client.execute("DROP TABLE IF EXISTS " + table.tableName());
         data.load(table, client.connection(), rows -> {});
       }
-      for (int number = 1; number <= TpchSuite.QUERIES; number++) {
+      for (int number : numbers.toArray()) {
         String sql = TpchSuite.query(number);
         duckDb.query(sql).checkToSixPlaces(spark.query(sql), sql);
       }

@@ -8,6 +8,7 @@ import dev.stoa.core.vector.BatchStream;
 import dev.stoa.core.vector.Values;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -54,6 +55,27 @@ public abstract sealed class ResultPrinter permits TablePrinter, CsvPrinter, Jso
     end(elapsed);
     flush();
     return new Summary(rows, elapsed);
+  }
+
+  /** As {@link #query(List, BatchStream, long)}, for rows that do not come in batches. */
+  public final void query(
+      List<String> names,
+      List<DataType> types,
+      Iterator<List<@Nullable Object>> rows,
+      long startNanos)
+      throws IOException {
+    boolean more = rows.hasNext();
+    begin(names, types);
+    try {
+      for (; more; more = rows.hasNext()) {
+        row(types, rows.next());
+      }
+    } catch (Failure e) {
+      breakOff();
+      throw e;
+    }
+    end(Duration.ofNanos(System.nanoTime() - startNanos));
+    flush();
   }
 
   /** Prints the outcome of a statement that is no query, if the format has a place for it. */
