@@ -3,12 +3,11 @@ package dev.stoa.hadoop;
 import com.google.common.primitives.Ints;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
+import dev.stoa.client.internal.LoadRows;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Schema;
-import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
-import dev.stoa.core.vector.VectorBuilder;
 import dev.stoa.proto.api.BeginLoadResponse;
 import dev.stoa.proto.api.LoadMode;
 import java.io.IOException;
@@ -22,22 +21,18 @@ import org.jspecify.annotations.Nullable;
  * Streams one attempt's rows to the nodes as parts of the job's load, and records their receipts.
  */
 final class PartWriter extends RecordWriter<Object, StoaRow> {
-  private static final int BATCH_ROWS = 8192;
-  private static final long BATCH_BYTES = 4 << 20;
 
   private final LoadMode mode;
   private final Connection connection;
   private final Load load;
   private final Heartbeat heartbeat;
   private final List<Column> columns;
-  private final List<VectorBuilder> values;
+  private final LoadRows rows;
 
   /** The latest row's names, and for each of the table's columns its position among them or -1. */
   private @Nullable List<String> names;
 
   private final int[] positions;
-
-  private int rows;
 
   /** Once a row has failed the attempt cannot succeed, even if its caller goes on. */
   private @Nullable IOException failure;
@@ -49,7 +44,7 @@ final class PartWriter extends RecordWriter<Object, StoaRow> {
     this.load = connection.joinLoad(invitation);
     this.heartbeat = new Heartbeat(task);
     this.columns = load.schema().columns();
-    this.values = columns.stream().map(column -> new VectorBuilder(column.type())).toList();
+    this.rows = new LoadRows(load);
     this.positions = new int[columns.size()];
   }
 
@@ -60,7 +55,7 @@ final class PartWriter extends RecordWriter<Object, StoaRow> {
     }
     try {
       if (Settings.checked(() -> add(row))) {
-        heartbeat.during(this::flush);
+        heartbeat.during(rows::flush);
       }
     } catch (IOException e) {
       failure = e;
@@ -76,7 +71,7 @@ final class PartWriter extends RecordWriter<Object, StoaRow> {
       if (failure != null) {
         throw new IOException("The task's rows are incomplete. " + failure.getMessage(), failure);
       }
-      heartbeat.during(this::flush);
+      heartbeat.during(rows::flush);
       new Staging(task).record(task.getTaskAttemptID(), heartbeat.during(load::finish));
     }
   }
@@ -86,19 +81,18 @@ final class PartWriter extends RecordWriter<Object, StoaRow> {
     if (!row.columns().equals(names)) {
       match(List.copyOf(row.columns()));
     }
-    long bytes = 0;
+
     for (int index = 0; index < positions.length; index++) {
       Column column = columns.get(index);
       try {
         Values.append(
-            values.get(index),
+            rows.columns().get(index),
             positions[index] < 0 ? column.defaultValue() : row.get(positions[index]));
       } catch (Failure e) {
         throw Failure.causedBy(e, e.code(), "Column '%s': %s", column.name(), e.getMessage());
       }
-      bytes += values.get(index).valueBytes();
     }
-    return ++rows == BATCH_ROWS || bytes > BATCH_BYTES;
+    return rows.endRow();
   }
 
   private void match(List<String> given) {
@@ -118,13 +112,5 @@ final class PartWriter extends RecordWriter<Object, StoaRow> {
           columns.get(Ints.indexOf(positions, -1)).name());
     }
     names = given;
-  }
-
-  /** Returns how many rows it has sent. */
-  private int flush() {
-    Batch batch = new Batch(values.stream().map(VectorBuilder::build).toList(), rows);
-    rows = 0;
-    load.write(load.prepare(batch));
-    return batch.rows();
   }
 }

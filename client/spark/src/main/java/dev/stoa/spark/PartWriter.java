@@ -2,8 +2,8 @@ package dev.stoa.spark;
 
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
+import dev.stoa.client.internal.LoadRows;
 import dev.stoa.core.type.DataType;
-import dev.stoa.core.vector.Batch;
 import dev.stoa.core.vector.Values;
 import dev.stoa.core.vector.VectorBuilder;
 import dev.stoa.proto.api.BeginLoadResponse;
@@ -18,8 +18,6 @@ import org.apache.spark.sql.types.Decimal;
 
 /** Streams one attempt's rows to the nodes, as parts of a load. */
 final class PartWriter implements DataWriter<InternalRow> {
-  private static final int BATCH_ROWS = 8192;
-  private static final long BATCH_BYTES = 4 << 20;
 
   record Factory(String address, BeginLoadResponse invitation) implements DataWriterFactory {
     @Override
@@ -31,17 +29,16 @@ final class PartWriter implements DataWriter<InternalRow> {
   record Receipts(List<LoadPart> parts) implements WriterCommitMessage {}
 
   private final Load load;
-  private final List<VectorBuilder> columns;
-  private int rows;
-  private long stringBytes;
+  private final LoadRows rows;
 
   private PartWriter(Load load) {
     this.load = load;
-    this.columns = load.schema().types().stream().map(VectorBuilder::new).toList();
+    this.rows = new LoadRows(load);
   }
 
   @Override
   public void write(InternalRow row) {
+    List<VectorBuilder> columns = rows.columns();
     for (int column = 0; column < columns.size(); column++) {
       if (row.isNullAt(column)) {
         columns.get(column).appendNull();
@@ -49,14 +46,14 @@ final class PartWriter implements DataWriter<InternalRow> {
         append(row, column, columns.get(column));
       }
     }
-    if (++rows == BATCH_ROWS || stringBytes > BATCH_BYTES) {
-      flush();
+    if (rows.endRow()) {
+      rows.flush();
     }
   }
 
   @Override
   public WriterCommitMessage commit() {
-    flush();
+    rows.flush();
     return new Receipts(new ArrayList<>(load.finish()));
   }
 
@@ -91,14 +88,7 @@ final class PartWriter implements DataWriter<InternalRow> {
                 ? row.getUTF8String(column).getBytes()
                 : row.getBinary(column);
         values.appendBytes(bytes, 0, bytes.length);
-        stringBytes += bytes.length;
       }
     }
-  }
-
-  private void flush() {
-    load.write(load.prepare(new Batch(columns.stream().map(VectorBuilder::build).toList(), rows)));
-    rows = 0;
-    stringBytes = 0;
   }
 }

@@ -10,7 +10,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the partial results of all of a scan's workers into its answer. One thread. */
 public final class ScanMerger {
-  private static final long BATCH_BYTES = 2 << 20;
 
   private final ScanSpec spec;
   private final long memoryBytes;
@@ -82,7 +81,7 @@ public final class ScanMerger {
   private void pass(Batch rows, List<Batch> ready) {
     int count = (int) Math.min(wanted, rows.rows());
     wanted -= count;
-    ready.addAll(rows.slice(0, count).split(BATCH_BYTES));
+    ready.addAll(rows.slice(0, count).split(ScanWorker.BATCH_BYTES));
   }
 
   private Failure overBudget(String what, String advice) {

@@ -320,34 +320,7 @@ public final class Connection implements AutoCloseable {
   }
 
   public Load beginLoad(TableHandle table, LoadMode mode, @Nullable RequestId statement) {
-    Load load;
-    try {
-      load = beginLoadByLastName(table, mode, statement);
-    } catch (Failure failure) {
-      if (failure.code() != ErrorCode.TABLE_NOT_FOUND) {
-        throw failure;
-      }
-      refresh(table); // It may have been renamed.
-      load = beginLoadByLastName(table, mode, statement);
-    }
-    if (!load.schema().equals(table.schema())) {
-      load.close();
-      refresh(table);
-      throw SchemaChange.failure(table.name());
-    }
-    return load;
-  }
-
-  private Load beginLoadByLastName(
-      TableHandle table, LoadMode mode, @Nullable RequestId statement) {
-    BeginLoadRequest.Builder request =
-        BeginLoadRequest.newBuilder().setTable(table.name()).setMode(mode);
-    Load load = beginLoad((statement == null ? request : request.setRequest(statement)).build());
-    if (load.tableId() != table.id()) {
-      load.close();
-      throw Locator.replaced(table.name());
-    }
-    return load;
+    return LoadStart.into(this, table, mode, statement);
   }
 
   /** Begins a load that creates its table when it commits. */
@@ -370,20 +343,8 @@ public final class Connection implements AutoCloseable {
     return beginLoad((statement == null ? request : request.setRequest(statement)).build());
   }
 
-  /**
-   * Begins any load. The coordinator itself waits for the tablets to have owners, and before it
-   * says that it is busy.
-   */
   public Load beginLoad(BeginLoadRequest request) {
-    while (true) {
-      try {
-        return new Load(this, leader.ask(CoordinatorGrpc.getBeginLoadMethod(), request), false);
-      } catch (Failure failure) {
-        if (!failure.detail().getBusy()) {
-          throw failure;
-        }
-      }
-    }
+    return LoadStart.begin(this, request);
   }
 
   /** Takes part in a load that another client has begun, and will commit. */
