@@ -262,6 +262,7 @@ class SparkTest {
   }
 
   @Test
+  @Tag("long")
   void theManualsExamplePrintsWhatItSays() throws Exception {
     Manual manual = new Manual("spark.md");
     Path own = Files.createDirectory(folder.resolve("example"));

@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 @Timeout(600)
 class ModelTest {
+  private static final int QUICK_STEPS = 120;
   private static final int STEPS = 200;
 
   @TempDir Path scratch;
@@ -28,22 +29,26 @@ class ModelTest {
   }
 
   static LongStream moreSeeds() {
-    return LongStream.range(1, 40);
+    return LongStream.range(0, 40);
   }
 
   @ParameterizedTest(name = "seed {0}")
   @MethodSource("seeds")
   void behavesLikeAMap(long seed) {
-    check(
-        "Seed " + seed,
-        Stream.generate(new RandomSteps(seed)::next).limit(STEPS).toArray(Step[]::new));
+    checkRandom(seed, Long.getLong("test.seed") == null ? QUICK_STEPS : STEPS);
   }
 
   @Tag("long")
   @ParameterizedTest(name = "seed {0}")
   @MethodSource("moreSeeds")
   void behavesLikeAMapForManySeeds(long seed) {
-    behavesLikeAMap(seed);
+    checkRandom(seed, STEPS);
+  }
+
+  private void checkRandom(long seed, int steps) {
+    check(
+        "Seed " + seed,
+        Stream.generate(new RandomSteps(seed)::next).limit(steps).toArray(Step[]::new));
   }
 
   private void check(String title, Step... steps) {

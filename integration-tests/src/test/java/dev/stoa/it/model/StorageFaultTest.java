@@ -61,11 +61,21 @@ class StorageFaultTest {
 
   @Test
   @Timeout(600)
+  void survivesAFaultInEachCallThatStoresAWrite() {
+    surviveOneOfEach(List.of(Call.WRITE, Call.SYNC, Call.CLOSE));
+  }
+
+  @Test
+  @Tag("long")
   void survivesAFaultInEachKindOfCall() {
+    surviveOneOfEach(List.of(Call.values()));
+  }
+
+  private void surviveOneOfEach(List<Call> calls) {
     Random random = new Random(Long.getLong("test.seed", 0));
     Plan faultless = run(null);
     int turn = 0;
-    for (Call call : Call.values()) {
+    for (Call call : calls) {
       assertThat(faultless.count(call)).as("calls to %s", call).isPositive();
       List<Timing> timings = ImmutableList.copyOf(timings(call));
       Timing timing = timings.get(turn++ % timings.size());

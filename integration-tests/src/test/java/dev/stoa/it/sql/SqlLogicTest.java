@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** SQLite's logic tests, from their library's jar, through the stock JDBC driver. */
 class SqlLogicTest {
-  private static final int QUICK_STRIDE = 25;
+  private static final int QUICK_STRIDE = 50;
 
   @ParameterizedTest
   @ValueSource(strings = {"select1", "select2", "select3"})

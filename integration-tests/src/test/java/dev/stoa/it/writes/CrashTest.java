@@ -19,7 +19,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Kills a real `stoa start`, with its HDFS and ZooKeeper, while clients write and clean. */
@@ -74,14 +73,8 @@ class CrashTest {
   @TempDir Path directory;
 
   @Test
-  @Timeout(300)
-  void aKillLosesNoAcknowledgedWrite() throws IOException {
-    survive(1);
-  }
-
-  @Test
   @Tag("long")
-  void neitherDoManyKills() throws IOException {
+  void killsLoseNoAcknowledgedWrite() throws IOException {
     survive(10);
   }
 
