@@ -34,7 +34,6 @@
         <include>dev.stoa:stoa-coordinator</include>
         <include>dev.stoa:stoa-sql</include>
         <include>dev.stoa:stoa-storage-node</include>
-        <include>dev.stoa:stoa-trojan</include>
         <include>com.h2database:*</include>
         <include>org.postgresql:*</include>
         <include>ch.qos.logback:*</include>
@@ -55,7 +54,6 @@
         <exclude>dev.stoa:stoa-coordinator</exclude>
         <exclude>dev.stoa:stoa-sql</exclude>
         <exclude>dev.stoa:stoa-storage-node</exclude>
-        <exclude>dev.stoa:stoa-trojan</exclude>
         <exclude>com.h2database:*</exclude>
         <exclude>org.postgresql:*</exclude>
         <exclude>ch.qos.logback:*</exclude>

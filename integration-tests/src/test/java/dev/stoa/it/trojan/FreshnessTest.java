@@ -25,6 +25,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -207,6 +208,25 @@ class FreshnessTest {
 
       assertThat(db.trojan.refresh("t").rebuilt()).isTrue();
       db.execute(update);
+      db.assertColumnsServe(ALL);
+    }
+  }
+
+  @Test
+  void triggersThatWriteElsewhereAreReplaced() throws SQLException {
+    create(Kind.POSTGRESQL, "PRIMARY KEY");
+    String schema = db.connection.getSchema();
+    db.execute("CREATE TABLE next AS SELECT * FROM t");
+    db.trojan.create("next", SMALL);
+    for (List<String> change :
+        List.of(
+            List.of("DROP TABLE t", "ALTER TABLE next RENAME TO t"),
+            List.of("ALTER SCHEMA " + schema + " RENAME TO moved", "SET search_path = moved"))) {
+      db.execute(change.toArray(String[]::new));
+      db.execute("UPDATE t SET n = n + 1");
+      db.assertRowsServe(ALL);
+      db.trojan.refresh("t");
+      db.execute("UPDATE t SET n = n + 1");
       db.assertColumnsServe(ALL);
     }
   }

@@ -3,12 +3,14 @@ package dev.stoa.it.trojan;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stoa.it.Manual;
 import dev.stoa.it.cluster.Launcher;
 import dev.stoa.it.trojan.Database.Kind;
 import dev.stoa.trojan.Pushdown;
 import dev.stoa.trojan.TrojanOptions;
 import dev.stoa.trojan.TrojanResult;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -16,6 +18,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -176,12 +179,25 @@ class LifeCycleTest {
                   "--always",
                   "--format",
                   "csv",
-                  "SELECT city, SUM(price) AS total FROM sales GROUP BY city ORDER BY 1"))
-          .isEqualTo("CITY,TOTAL\nLima,\nOslo,3.50\n");
+                  "SELECT city, SUM(price) AS total, CAST(X'00000000000000000000000000000001' AS UUID) AS id FROM sales GROUP BY city ORDER BY 1"))
+          .isEqualTo("CITY,TOTAL,ID\nLima,,%s\nOslo,3.50,%1$s\n".formatted(new UUID(0, 1)));
       Launcher.Run mistyped = launcher.start("trojan", "drop", "--jdbc", url + "s", "sales");
       assertThat(mistyped.exit()).isOne();
       assertThat(mistyped.err()).startsWith("Error: Cannot connect").hasLineCount(1);
       assertThat(folder.resolve("shops.mv.db")).doesNotExist();
+    }
+  }
+
+  @Test
+  void theManualsExamplePrintsWhatItSays(@TempDir Path folder) throws IOException {
+    Manual manual = new Manual("trojan.md");
+    Path source = Files.writeString(folder.resolve("Report.java"), manual.firstBlock("java"));
+    Path lib = Path.of("../deploy/target/distribution/lib").toAbsolutePath();
+    try (Launcher launcher = new Launcher(folder, "-XX:TieredStopAtLevel=1")) {
+      Launcher.Run run =
+          launcher.startJava("report", lib + "/*:" + lib + "/server/*", source.toString());
+      assertThat(run.exit()).as(run.err()).isZero();
+      assertThat(run.out()).isEqualTo(manual.firstBlock("text"));
     }
   }
 

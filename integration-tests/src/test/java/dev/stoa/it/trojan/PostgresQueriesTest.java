@@ -30,7 +30,8 @@ class PostgresQueriesTest extends QueriesTest {
     db.assertColumnsServe(
         "SELECT g, flag, sum(price) FROM t GROUP BY ROLLUP (g, flag)",
         "SELECT g, count(*) FILTER (WHERE flag) FROM t GROUP BY 1",
-        "SELECT id FROM t WHERE name ILIKE 'b%'");
+        "SELECT id FROM t WHERE name ILIKE 'b%'",
+        "SELECT g ISNULL FROM t");
   }
 
   @Test

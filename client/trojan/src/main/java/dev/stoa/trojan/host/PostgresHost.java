@@ -116,6 +116,15 @@ final class PostgresHost extends Host {
             + literal(
                 RECORDER.formatted(
                     literal(sides.changes().toString()), sides.changes(), sides.blobs())));
+    // It may have had columns under another name.
+    for (String stale :
+        texts(
+            "SELECT tgname FROM pg_trigger WHERE tgrelid = to_regclass(?) AND tgname IN (?, ?)",
+            table.toString(),
+            TRIGGERS.get(0),
+            TRIGGERS.get(1))) {
+      execute("DROP TRIGGER " + TableName.quote(stale) + " ON " + table);
+    }
     execute("REVOKE ALL ON FUNCTION " + function + " FROM PUBLIC");
     execute(
         "CREATE TRIGGER "

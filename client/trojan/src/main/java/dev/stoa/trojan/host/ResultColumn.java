@@ -18,18 +18,17 @@ public record ResultColumn(String label, JDBCType type, String typeName, int pre
     List<ResultColumn> columns = new ArrayList<>();
     for (int column = 1; column <= result.getColumnCount(); column++) {
       String typeName = result.getColumnTypeName(column);
-      JDBCType type =
-          switch (typeName) { // PostgreSQL's driver gives these the codes of other types.
+      JDBCType type = switch (typeName) { // The drivers give these the codes of other types.
             case "bool" -> JDBCType.BOOLEAN;
             case "timestamptz" -> JDBCType.TIMESTAMP_WITH_TIMEZONE;
-            case "money" -> JDBCType.OTHER;
+            case "money", "UUID" -> JDBCType.OTHER;
             default -> JDBCType.valueOf(result.getColumnType(column));
           };
       columns.add(
           new ResultColumn(
               result.getColumnLabel(column),
               type,
-              // It also names an integer column after its default.
+              // PostgreSQL's also names an integer column after its default.
               type == JDBCType.INTEGER || type == JDBCType.BIGINT || type == JDBCType.SMALLINT
                   ? type.name()
                   : typeName,

@@ -58,15 +58,7 @@ final class WholeQuery extends Part {
         group != null
             || items.stream().anyMatch(item -> Translator.aggregateKind(item).isPresent());
     for (SqlNode key : group == null ? List.<SqlNode>of() : group) {
-      // H2 would take a column's alias for the column.
-      require(
-          items.stream().anyMatch(item -> item.equalsDeep(key, Litmus.IGNORE))
-              && select.getSelectList().stream()
-                  .noneMatch(
-                      item ->
-                          item.getKind() == SqlKind.AS
-                              && ((SqlCall) item).operand(1).equalsDeep(key, Litmus.IGNORE)
-                              && !SqlUtil.stripAs(item).equalsDeep(key, Litmus.IGNORE)));
+      require(isSelectedPlainly(key, select));
       outputs.add(
           translator()
               .column(key)
@@ -74,7 +66,11 @@ final class WholeQuery extends Part {
               .orElseThrow(Translator::untranslatable)
               .value());
     }
-    items.forEach(this::add);
+    for (SqlNode item : select.getSelectList()) {
+      // Calcite takes for an alias what the host may read as an operator, such as ISNULL.
+      require(item.getKind() != SqlKind.AS || nextColumn().label().equals(aliasOf(item)));
+      add(SqlUtil.stripAs(item));
+    }
     require(readers.size() == result.size() && (group == null || !group.isEmpty()));
   }
 
@@ -135,6 +131,26 @@ final class WholeQuery extends Part {
   private Reader compute(Aggregate aggregate) {
     aggregates.add(aggregate);
     return reader(outputs.size() + aggregates.size() - 1, aggregate.type());
+  }
+
+  /** H2 would take another expression's alias for the column. */
+  private static boolean isSelectedPlainly(SqlNode key, SqlSelect select) {
+    boolean selected = false;
+    for (SqlNode item : select.getSelectList()) {
+      if (SqlUtil.stripAs(item).equalsDeep(key, Litmus.IGNORE)) {
+        selected = true;
+      } else if (item.getKind() == SqlKind.AS
+          && key instanceof SqlIdentifier name
+          && name.isSimple()
+          && name.getSimple().equals(aliasOf(item))) {
+        return false;
+      }
+    }
+    return selected;
+  }
+
+  private static String aliasOf(SqlNode item) {
+    return ((SqlCall) item).<SqlIdentifier>operand(1).getSimple();
   }
 
   private ResultColumn nextColumn() {

@@ -70,15 +70,19 @@ public final class Upkeep {
   /** Folds the changes in, or builds everything anew if they do not account for the table. */
   @CanIgnoreReturnValue
   public Outcome refresh() throws SQLException {
-    if (requireColumns().getSignature().isEmpty() || !describeSuitable().recorded()) {
+    String built = requireColumns().getSignature();
+    HostTable table = describeSuitable();
+    // Triggers of the right name may be another table's, or write to where the changes once were.
+    if (!table.recorded() || !table.signature().equals(built)) {
       installTriggers();
+      table = describeSuitable();
     }
     try (Transaction transaction = host.beginRefreshing(name)) {
       Outcome outcome = fold(Snapshot.read(host, describeSuitable(), Snapshot.MAX_CHANGES));
       transaction.commit();
       return outcome;
     } catch (Unsuited | Failure e) {
-      return rebuild();
+      return rebuild(table.signature());
     }
   }
 
@@ -103,7 +107,7 @@ public final class Upkeep {
     }
   }
 
-  /** Changes have gone unrecorded, so the segments are disowned before any trigger is back. */
+  /** Changes may have gone unrecorded, so the segments are disowned before any trigger is back. */
   private void installTriggers() throws SQLException {
     try (Transaction transaction = host.beginRefreshing(name)) {
       save(requireColumns().toBuilder().clearSignature());
@@ -162,11 +166,11 @@ public final class Upkeep {
   }
 
   /** Starts again without any column that turns out to hold a value that no blob can. */
-  private Outcome rebuild() throws SQLException {
+  private Outcome rebuild(String signature) throws SQLException {
     Set<Integer> unfit = new HashSet<>();
     while (true) {
       try (Transaction transaction = host.beginRefreshing(name)) {
-        Outcome outcome = rebuild(unfit);
+        Outcome outcome = rebuild(signature, unfit);
         transaction.commit();
         return outcome;
       } catch (UnfitValue e) {
@@ -175,8 +179,11 @@ public final class Upkeep {
     }
   }
 
-  private Outcome rebuild(Set<Integer> unfit) throws SQLException {
+  private Outcome rebuild(String signature, Set<Integer> unfit) throws SQLException {
     HostTable table = describeSuitable();
+    if (!table.signature().equals(signature)) {
+      throw new SQLException("The definition of " + name + " changed meanwhile. Try again.");
+    }
     List<Integer> attributes =
         table.columns().stream()
             .filter(column -> column.type() != null)
