@@ -34,6 +34,9 @@ final class TrojanRace {
   private static final int ROWS_AT_SCALE_ONE = 6_000_000;
   private static final int WARM_UP_RUNS = 30;
 
+  /** Where both sides read the row table, single runs differ by more than the target allows. */
+  private static final int TURNS_OF_A_TIE = 5;
+
   /** A larger result is streamed, which in PostgreSQL costs the parallel plan. */
   private static final long MAX_HELD_VALUES = 10_000_000;
 
@@ -130,7 +133,7 @@ final class TrojanRace {
         Samples rows = new Samples();
         Samples chosen = new Samples();
         AtomicBoolean usedColumns = new AtomicBoolean();
-        for (int turn = 0; turn < turns; turn++) {
+        for (int turn = 0; turn < (usedColumns.get() ? turns : TURNS_OF_A_TIE); turn++) {
           // A part is in five rows of a million, so the least share has a part only now and then.
           int keys = (int) (parts * share + random.nextDouble());
           int low = 1 + random.nextInt(Math.max(1, parts - keys + 1));
