@@ -8,6 +8,7 @@ import dev.stoa.coordinator.catalog.JournalHead;
 import dev.stoa.core.file.FileEnvelope;
 import dev.stoa.core.file.FileKind;
 import dev.stoa.core.stripe.Stripes;
+import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.KeyIndex;
@@ -31,6 +32,9 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(300)
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class VerifyTest {
+  /** Half of the commits between two checkpoints. */
+  private static final int MAX_RECENT_DELTAS = 32;
+
   private final PrivateCluster cluster = new PrivateCluster();
   private final HdfsFileStore files = cluster.openFiles(cluster.config());
   private TestClient client;
@@ -88,7 +92,26 @@ class VerifyTest {
     expect(FileKind.MANIFEST, present, flip(40), "checksum");
     expect(FileKind.APPENDIX, uncleaned, flip(60), "checksum");
     expect(FileKind.APPENDIX, earlier.getCleaned(0).getFile(), flip(60), "checksum");
-    expect(FileKind.CATALOG, JournalHead.find(files).head().getFile(), flip(40), "checksum");
+    expect(FileKind.CATALOG, lastingHead(), flip(40), "checksum");
+  }
+
+  /**
+   * Returns the catalog's head, once the next job's own commit cannot be a checkpoint that ends its
+   * use.
+   */
+  private FileId lastingHead() {
+    for (int minutes = 60; ; minutes++) {
+      FileId head = JournalHead.find(files).head().getFile();
+      FileId file = head;
+      for (int deltas = 0; deltas < MAX_RECENT_DELTAS; deltas++) {
+        CatalogCommit commit = files.readMetadata(FileKind.CATALOG, file, CatalogCommit.parser());
+        if (commit.getCheckpoint()) {
+          return head;
+        }
+        file = commit.getParent();
+      }
+      client.execute("ALTER TABLE t SET (history = '" + minutes + "m')");
+    }
   }
 
   @Test
