@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 final class TrojanRace {
   private static final Map<TpchQuery, Double> PAPER =
       ImmutableMap.of(TpchQuery.Q1, 4.0, TpchQuery.Q6, 9.0, TpchQuery.Q12, 2.5, TpchQuery.Q14, 2.6);
-  private static final List<Integer> WIDTHS = List.of(1, 5, 11, 16);
+  private static final List<Integer> WIDTHS = List.of(1, 3, 5, 7, 9, 11, 13, 15, 16);
   private static final double GRID_TARGET = 1 / 1.2;
   private static final int PARTS_AT_SCALE_ONE = 200_000;
   private static final int ROWS_AT_SCALE_ONE = 6_000_000;

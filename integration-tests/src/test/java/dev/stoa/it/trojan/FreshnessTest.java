@@ -150,6 +150,24 @@ class FreshnessTest {
     db.assertColumnsServe(ALL);
   }
 
+  @Test
+  void aJoinThatRunsAgainHasItsEffectsOnce() throws SQLException {
+    create(Kind.POSTGRESQL, "PRIMARY KEY");
+    db.execute(
+        "CREATE TABLE u AS SELECT 7 AS id",
+        "CREATE FUNCTION touch() RETURNS INT LANGUAGE SQL"
+            + " AS 'UPDATE t SET n = n + 1 WHERE id = 1 RETURNING n'");
+    db.connection.setAutoCommit(false);
+    try (TrojanResult result =
+        db.trojan.query("SELECT touch() FROM t JOIN u ON u.id = t.id", Pushdown.ALWAYS)) {
+      assertThat(result.explanation()).singleElement().asString().contains("changed while");
+      assertThat(result.next()).isTrue();
+      assertThat(result.get(1)).isEqualTo(1);
+    }
+    db.connection.commit();
+    assertThat(Database.lines(db.connection, "SELECT SUM(n) FROM t")).endsWith("Long 1");
+  }
+
   @ParameterizedTest
   @EnumSource
   void aRefreshRewritesOnlyTheSegmentsTouched(Kind kind) throws SQLException {

@@ -23,7 +23,7 @@ import org.postgresql.PGConnection;
 import org.postgresql.PGStatement;
 import org.postgresql.copy.CopyIn;
 
-/** PostgreSQL 12 or later. */
+/** PostgreSQL 15 or later. */
 final class PostgresHost extends Host {
   private static final List<String> TRIGGERS = List.of("trojan_changes", "trojan_truncate");
 

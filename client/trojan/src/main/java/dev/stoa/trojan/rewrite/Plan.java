@@ -55,6 +55,7 @@ public final class Plan implements AutoCloseable {
   private boolean alone;
   private Host.Forecast forecast = new Host.Forecast(0, 0);
   private @Nullable Transaction transaction;
+  private @Nullable Savepoint beforeHandOver;
 
   /** Begins a transaction, unless no table has columns. Fails if the host refuses the query. */
   public Plan(Host host, ColumnCache cache, String sql, Purpose purpose) throws SQLException {
@@ -119,7 +120,7 @@ public final class Plan implements AutoCloseable {
   /** Gives the host its temporary tables, and returns the query on them; or nothing, likewise. */
   public Optional<String> handOver() throws SQLException {
     Connection connection = host.connection();
-    Savepoint before = connection.setSavepoint();
+    beforeHandOver = connection.setSavepoint();
     try {
       for (Chosen next : chosen) {
         ((Subquery) next.part()).handOver(next.columns().scan(next.part().spec()));
@@ -128,29 +129,30 @@ public final class Plan implements AutoCloseable {
         host.favourIndexes();
       }
       checkRewritten();
-      connection.releaseSavepoint(before);
       return Optional.of(rewritten);
     } catch (Unsuited | Failure e) {
-      connection.rollback(before);
+      connection.rollback(beforeHandOver);
       abandon(String.valueOf(e.getMessage()));
       return Optional.empty();
     }
   }
 
   /**
-   * Is asked once the host has run its part. Returns false, and falls to the row table, if that
-   * part may have seen other tables at a moment at which the columns' rows were no longer current.
+   * Is asked once the host has run its part. Returns false, undoes that part and falls to the row
+   * table, if it may have seen other tables at a moment at which the columns were no longer
+   * current.
    */
   public boolean confirm() throws SQLException {
-    if (!usesColumns() || alone || host.keepsSnapshot()) {
-      return true;
-    }
-    for (Chosen next : chosen) {
-      if (!next.columns().snapshot().isCurrent(host)) {
-        abandon("a table changed while it was joined, and the transaction keeps no snapshot");
-        return false;
+    if (!alone && !host.keepsSnapshot()) {
+      for (Chosen next : chosen) {
+        if (!next.columns().snapshot().isCurrent(host)) {
+          host.connection().rollback(beforeHandOver);
+          abandon("a table changed while it was joined, and the transaction keeps no snapshot");
+          return false;
+        }
       }
     }
+    host.connection().releaseSavepoint(beforeHandOver);
     return true;
   }
 
