@@ -37,6 +37,9 @@
         <include>com.h2database:*</include>
         <include>org.postgresql:*</include>
         <include>ch.qos.logback:*</include>
+        <include>io.grpc:grpc-services</include>
+        <include>io.micrometer:*</include>
+        <include>io.prometheus:*</include>
         <include>io.trino.tpch:*</include>
         <include>org.apache.arrow:flight-*</include>
         <include>org.apache.calcite*:*</include>
@@ -44,6 +47,7 @@
         <include>org.apache.hadoop:*</include>
         <include>org.apache.zookeeper:*</include>
         <include>org.codehaus.janino:*</include>
+        <include>org.hdrhistogram:*</include>
         <include>org.xerial.snappy:*</include>
       </includes>
     </dependencySet>
@@ -57,6 +61,9 @@
         <exclude>com.h2database:*</exclude>
         <exclude>org.postgresql:*</exclude>
         <exclude>ch.qos.logback:*</exclude>
+        <exclude>io.grpc:grpc-services</exclude>
+        <exclude>io.micrometer:*</exclude>
+        <exclude>io.prometheus:*</exclude>
         <exclude>io.trino.tpch:*</exclude>
         <exclude>org.apache.arrow:flight-*</exclude>
         <exclude>org.apache.calcite*:*</exclude>
@@ -64,6 +71,7 @@
         <exclude>org.apache.hadoop:*</exclude>
         <exclude>org.apache.zookeeper:*</exclude>
         <exclude>org.codehaus.janino:*</exclude>
+        <exclude>org.hdrhistogram:*</exclude>
         <exclude>org.xerial.snappy:*</exclude>
       </excludes>
     </dependencySet>
