@@ -33,6 +33,14 @@ select_spark_java() {
   export STOA_SPARK_JAVA
 }
 
+# Installs Debian packages, through sudo unless this is root.
+apt_install() {
+  local as_root=()
+  ((UID == 0)) || as_root=(sudo)
+  ${as_root[@]+"${as_root[@]}"} sh -c \
+    'apt-get -q update; DEBIAN_FRONTEND=noninteractive apt-get -qy install "$@"' sh "$@"
+}
+
 has_postgresql() {
   type -P initdb >/dev/null || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null
 }
@@ -41,7 +49,7 @@ has_postgresql() {
 # machine, or else the system's. The first must be where the unprivileged user that runs it can read.
 provide_postgresql() {
   has_postgresql && return
-  local folder=/var/tmp/stoa-postgresql-$UID as_root=()
+  local folder=/var/tmp/stoa-postgresql-$UID
   if type -P micromamba >/dev/null; then
     mkdir -p "$folder" && [[ -O $folder && ! -L $folder ]] || fail "$folder is another user's. Remove it."
     [[ -x $folder/server/bin/initdb ]] ||
@@ -49,11 +57,25 @@ provide_postgresql() {
     export PATH=$PATH:$folder/server/bin
   fi
   if ! has_postgresql && type -P apt-get >/dev/null; then
-    ((UID == 0)) || as_root=(sudo)
     echo "Installing PostgreSQL, which the tests of Trojan Columns need." >&2
-    ${as_root[@]+"${as_root[@]}"} sh -c 'apt-get -q update; DEBIAN_FRONTEND=noninteractive apt-get -qy install postgresql' >&2
+    apt_install postgresql >&2
   fi
   has_postgresql || fail "The tests need PostgreSQL's server. Install it, and put its initdb on the PATH."
+}
+
+# Starts to install Chromium and its driver if either is missing, beside whatever follows, which
+# must not run apt-get. Exports the id of the process, for which the console's tests wait.
+provide_chromium() {
+  type -P chromium >/dev/null && type -P chromedriver >/dev/null && return
+  type -P apt-get >/dev/null && { ((UID == 0)) || sudo true; } ||
+    fail "The tests need Chromium. Install it, and put chromium and chromedriver on the PATH."
+  echo "Installing Chromium, which the tests of the console need, during the build." >&2
+  {
+    log=$(apt_install --no-install-recommends chromium chromium-driver 2>&1) ||
+      printf '%s\nChromium could not be installed.\n' "$log" >&2
+  } &
+  export STOA_CHROMIUM_INSTALLER=$!
+  trap 'wait "$STOA_CHROMIUM_INSTALLER"' EXIT
 }
 
 # Runs Maven with goals that build the distribution, and marks that as fresh if they succeed.
