@@ -16,6 +16,7 @@
     <module>formats</module>
     <module>cluster</module>
     <module>client/sdk</module>
+    <module>client/load</module>
     <module>sql</module>
     <module>storage-node</module>
     <module>coordinator</module>
@@ -138,6 +139,11 @@
       <dependency>
         <groupId>dev.stoa</groupId>
         <artifactId>stoa-sdk</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stoa</groupId>
+        <artifactId>stoa-load</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -471,6 +477,10 @@
               <relocation>
                 <pattern>dev.stoa.formats.</pattern>
                 <shadedPattern>${shaded}.dev.stoa.formats.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>dev.stoa.load.</pattern>
+                <shadedPattern>${shaded}.dev.stoa.load.</shadedPattern>
               </relocation>
               <relocation>
                 <pattern>dev.stoa.proto.</pattern>

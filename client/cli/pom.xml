@@ -23,6 +23,10 @@
       <artifactId>stoa-formats</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.stoa</groupId>
+      <artifactId>stoa-load</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

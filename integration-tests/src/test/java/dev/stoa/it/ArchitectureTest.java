@@ -58,6 +58,7 @@ class ArchitectureTest {
               CALCITE,
               CLUSTER,
               "dev.stoa.formats.."),
+          new Part("client/load", "load", HADOOP, ZOOKEEPER, CURATOR, CLUSTER),
           new Part("sql", "sql", CLUSTER),
           new Part("storage-node", "node", "dev.stoa.sql.."),
           new Part("coordinator", "coordinator", "dev.stoa.node.."),

@@ -1,11 +1,6 @@
 package dev.stoa.cli;
 
 import com.google.common.collect.Streams;
-import dev.stoa.cli.load.Inputs;
-import dev.stoa.cli.load.LoadProgress;
-import dev.stoa.cli.load.Loader;
-import dev.stoa.cli.load.NodeWorkers;
-import dev.stoa.cli.load.Workers;
 import dev.stoa.cli.output.Amounts;
 import dev.stoa.cli.output.Printable;
 import dev.stoa.cli.output.Report;
@@ -15,6 +10,11 @@ import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Schema;
 import dev.stoa.formats.read.Findings;
 import dev.stoa.formats.record.Source;
+import dev.stoa.load.Inputs;
+import dev.stoa.load.LoadProgress;
+import dev.stoa.load.Loader;
+import dev.stoa.load.NodeWorkers;
+import dev.stoa.load.Workers;
 import dev.stoa.proto.api.ReadOptions;
 import java.io.IOException;
 import java.nio.file.Path;

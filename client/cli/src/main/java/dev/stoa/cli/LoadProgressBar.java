@@ -1,6 +1,6 @@
 package dev.stoa.cli;
 
-import dev.stoa.cli.load.LoadProgress;
+import dev.stoa.load.LoadProgress;
 import java.io.PrintWriter;
 import me.tongfei.progressbar.DelegatingProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;

@@ -1,8 +1,8 @@
 package dev.stoa.hadoop;
 
 import dev.stoa.cli.LoadCommand;
-import dev.stoa.cli.load.Workers;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.load.Workers;
 import org.apache.hadoop.conf.Configuration;
 import picocli.CommandLine.Command;
 

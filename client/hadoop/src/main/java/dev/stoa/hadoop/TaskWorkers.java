@@ -2,7 +2,6 @@ package dev.stoa.hadoop;
 
 import com.google.protobuf.Message;
 import dev.stoa.cli.ClientOptions;
-import dev.stoa.cli.load.Workers;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
 import dev.stoa.client.internal.TableLayout;
@@ -10,6 +9,7 @@ import dev.stoa.formats.file.HadoopFiles;
 import dev.stoa.formats.file.InputFile;
 import dev.stoa.formats.read.Share;
 import dev.stoa.formats.record.Source;
+import dev.stoa.load.Workers;
 import dev.stoa.proto.api.FileEntry;
 import dev.stoa.proto.api.FileSurvey;
 import dev.stoa.proto.api.ReadOptions;

@@ -1,4 +1,4 @@
-package dev.stoa.cli.load;
+package dev.stoa.load;
 
 import dev.stoa.client.internal.Load;
 import dev.stoa.formats.read.Findings;

@@ -1,4 +1,4 @@
-package dev.stoa.cli.load;
+package dev.stoa.load;
 
 import com.google.common.base.Suppliers;
 import dev.stoa.client.internal.Load;

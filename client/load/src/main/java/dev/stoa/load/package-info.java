@@ -1,5 +1,5 @@
 /** Loads files into a table, all or nothing. Start reading at {@link Loader}. */
 @NullMarked
-package dev.stoa.cli.load;
+package dev.stoa.load;
 
 import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,4 @@
-package dev.stoa.cli.load;
+package dev.stoa.load;
 
 /** Hears how a load is going, one call at a time. */
 public interface LoadProgress {

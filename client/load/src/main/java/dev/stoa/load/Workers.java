@@ -1,4 +1,4 @@
-package dev.stoa.cli.load;
+package dev.stoa.load;
 
 import dev.stoa.formats.file.InputFile;
 import dev.stoa.formats.record.Source;

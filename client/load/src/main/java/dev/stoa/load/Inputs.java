@@ -1,4 +1,4 @@
-package dev.stoa.cli.load;
+package dev.stoa.load;
 
 import com.google.common.base.Suppliers;
 import dev.stoa.client.internal.Connection;
@@ -49,6 +49,11 @@ public final class Inputs implements Closeable {
     } else {
       files.addAll(LocalFiles.named(argument));
     }
+  }
+
+  /** Adds a file that is open, and closes it with the others. */
+  public void add(InputFile file) {
+    files.add(file);
   }
 
   /** Returns the files that are not empty. */

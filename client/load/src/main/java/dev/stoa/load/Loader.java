@@ -1,9 +1,8 @@
-package dev.stoa.cli.load;
+package dev.stoa.load;
 
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Lists;
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.stoa.cli.load.LoadProgress.Phase;
 import dev.stoa.client.internal.Change;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.Load;
@@ -19,6 +18,7 @@ import dev.stoa.formats.read.Plan;
 import dev.stoa.formats.read.Rows;
 import dev.stoa.formats.read.TableInput;
 import dev.stoa.formats.read.Target;
+import dev.stoa.load.LoadProgress.Phase;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Mutation;
 import dev.stoa.proto.api.RejectedRecord;
