@@ -3,23 +3,16 @@ package dev.stoa.deploy;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.coordinator.server.CoordinatorServer;
 import dev.stoa.proto.rpc.Wire;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "coordinator", description = "Runs one coordinator, as the leader or a standby.")
 final class CoordinatorCommand implements Runnable {
   private static final Duration READY_PATIENCE = Duration.ofSeconds(5);
 
-  @Option(
-      names = "--config",
-      paramLabel = "FILE",
-      required = true,
-      description = "The properties file that names HDFS and ZooKeeper.")
-  @Nullable Path config;
+  @Mixin ServerOptions options = new ServerOptions();
 
   @Option(
       names = "--port",
@@ -31,8 +24,8 @@ final class CoordinatorCommand implements Runnable {
   @Override
   public void run() {
     Logs.toStandardError();
-    CoordinatorServer server =
-        CoordinatorServer.start(ClusterConfig.read(Objects.requireNonNull(config)), port);
+    ClusterConfig config = options.config();
+    CoordinatorServer server = CoordinatorServer.start(config, port);
     try {
       server.awaitReady(READY_PATIENCE);
     } catch (RuntimeException e) {
@@ -40,6 +33,9 @@ final class CoordinatorCommand implements Runnable {
       throw e;
     }
     Foreground.serve(
-        "Stoa coordinator", server.address(), server::close, Foreground.jdbcUrl(server.address()));
+        "Stoa coordinator",
+        server.address(),
+        server::close,
+        Foreground.jdbcUrl(server.address(), config));
   }
 }

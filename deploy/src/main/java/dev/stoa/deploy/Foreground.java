@@ -1,6 +1,8 @@
 package dev.stoa.deploy;
 
+import com.google.common.net.UrlEscapers;
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoa.cluster.config.ClusterConfig;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 
@@ -9,8 +11,13 @@ final class Foreground {
   private Foreground() {}
 
   /** Returns the line that tells how the stock Flight SQL driver reaches a coordinator. */
-  static String jdbcUrl(String address) {
-    return "JDBC URL: jdbc:arrow-flight-sql://" + address + "/?useEncryption=false";
+  static String jdbcUrl(String address, ClusterConfig config) {
+    String options =
+        config.security().tls().isEmpty()
+            ? "useEncryption=false"
+            : "tlsRootCerts="
+                + UrlEscapers.urlFragmentEscaper().escape(config.security().trustFile());
+    return "JDBC URL: jdbc:arrow-flight-sql://" + address + "/?" + options;
   }
 
   /** Prints the ready line and some more, and never returns normally. */

@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
@@ -39,6 +40,8 @@ final class StartCommand implements Runnable {
       description = "How many storage nodes to run. Default: ${DEFAULT-VALUE}.")
   int nodes = EmbeddedCluster.DEFAULT_NODES;
 
+  @Mixin ServerOptions.Exposure exposure = new ServerOptions.Exposure();
+
   @Override
   public void run() {
     if (nodes < 0 || nodes > MAX_NODES) {
@@ -48,9 +51,12 @@ final class StartCommand implements Runnable {
     }
     DataDirectory directory = DataDirectory.lock(data);
     Logs.toFile(directory.logFile());
-    EmbeddedCluster cluster = EmbeddedCluster.start(directory, port, nodes);
+    EmbeddedCluster cluster = EmbeddedCluster.start(directory, port, nodes, exposure.insecure);
     // All that matters is already synced, and HDFS cannot be stopped from a shutdown hook.
     Foreground.serve(
-        "Stoa", cluster.address(), cluster::stopCoordinator, Foreground.jdbcUrl(cluster.address()));
+        "Stoa",
+        cluster.address(),
+        cluster::stopCoordinator,
+        Foreground.jdbcUrl(cluster.address(), cluster.config()));
   }
 }

@@ -25,8 +25,8 @@ public final class SqlService extends SqlGrpc.SqlImplBase implements AutoCloseab
   private final StatementPool statements;
 
   /**
-   * The supplier is first called for a statement that needs a table. Its owner closes the
-   * connection.
+   * The supplier gives the connection of the present gRPC context's caller, and is asked at each
+   * use of a table. Its owner closes the connections.
    */
   public SqlService(Supplier<Connection> connection) {
     this(engine(new ClusterCatalog(connection)), THREADS, QUEUED_STATEMENTS);

@@ -2,6 +2,7 @@ package dev.stoa.sql;
 
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import io.grpc.Context;
 import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -78,7 +79,8 @@ public final class StatementPool implements AutoCloseable {
           }
         };
     try {
-      threads.execute(() -> end.accept(failureOf(work)));
+      // The context says who the caller is. Its cancellation is the run's business.
+      threads.execute(Context.current().fork().wrap(() -> end.accept(failureOf(work))));
     } catch (RejectedExecutionException e) {
       String reason =
           threads.isShutdown()

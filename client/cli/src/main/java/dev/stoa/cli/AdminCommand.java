@@ -26,13 +26,14 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "admin",
-    description = "Shows the state of the cluster and its tables, and runs jobs.",
+    description = "Shows the state of the cluster and its tables, runs jobs, and keeps users.",
     subcommands = {
       SegmentsCommand.class,
       RecoveryCommands.Verify.class,
       RecoveryCommands.Backup.class,
       RecoveryCommands.ListBackups.class,
-      RecoveryCommands.Restore.class
+      RecoveryCommands.Restore.class,
+      UserCommand.class
     })
 final class AdminCommand {
   private record Tablet(TabletRoute route, TabletSize size) {}

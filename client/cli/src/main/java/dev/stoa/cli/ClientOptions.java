@@ -3,6 +3,7 @@ package dev.stoa.cli;
 import dev.stoa.cli.output.Format;
 import dev.stoa.cli.output.ResultPrinter;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Identity;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.rpc.Wire;
 import java.util.List;
@@ -38,6 +39,8 @@ public final class ClientOptions {
   @Option(names = "--format", paramLabel = "FORMAT", description = "table (default), csv or json.")
   @Nullable Format format;
 
+  private @Nullable Identity identity;
+
   /** Refuses these options before a command that would ignore them. */
   static void checkUsed(ParseResult parsed) {
     List<CommandLine> levels = parsed.asCommandLineList();
@@ -59,11 +62,20 @@ public final class ClientOptions {
 
   /** Returns a connection, which reaches the cluster on its first use. */
   public Connection connect() {
+    Identity own = identity();
     try {
-      return Connection.open(address());
+      return Connection.open(address(), own);
     } catch (Failure malformed) {
       throw wrongUsage(malformed.getMessage());
     }
+  }
+
+  /** Returns who the user is, having asked at most once. */
+  public Identity identity() {
+    if (identity == null) {
+      identity = Prompts.identity(terminal(), address());
+    }
+    return identity;
   }
 
   public ResultPrinter printer() {

@@ -56,7 +56,7 @@ class BatchInputFormat extends InputFormat<NullWritable, Batch> {
 
   private List<InputSplit> splits(JobContext job) {
     Configuration settings = job.getConfiguration();
-    try (Connection connection = Settings.connect(settings)) {
+    try (Connection connection = JobIdentity.connect(job)) {
       TableLayout layout =
           TableLayout.of(
               connection,

@@ -25,7 +25,7 @@ final class LoadCommitter extends OutputCommitter {
   @Override
   public void setupJob(JobContext job) throws IOException {
     Configuration settings = job.getConfiguration();
-    Connection connection = Settings.checked(() -> Settings.connect(settings));
+    Connection connection = Settings.checked(() -> JobIdentity.connect(job));
     try {
       Load load =
           Settings.checked(

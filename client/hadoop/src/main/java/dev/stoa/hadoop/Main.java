@@ -3,6 +3,7 @@ package dev.stoa.hadoop;
 import dev.stoa.cli.ClientOptions;
 import dev.stoa.cli.StoaCommand;
 import dev.stoa.cli.Terminal;
+import dev.stoa.client.internal.Identity;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.hadoop.conf.Configured;
@@ -27,6 +28,10 @@ public final class Main extends Configured implements Tool {
     Map<String, String> environment = new HashMap<>(terminal.environment());
     Settings.find(getConf(), Settings.ADDRESS)
         .ifPresent(address -> environment.put(ClientOptions.ADDRESS_VARIABLE, address));
+    Identity.VARIABLES.forEach(
+        (key, variable) ->
+            JobIdentity.setting(getConf(), key)
+                .ifPresent(value -> environment.put(variable, value)));
     return StoaCommand.runOnly(
         "hadoop jar stoa-hadoop.jar",
         new Terminal(terminal.in(), terminal.out(), terminal.err(), environment, false, false),

@@ -15,6 +15,7 @@ final class MapJobs {
   static Job create(Configuration settings, ClientOptions options, String name) throws IOException {
     Job job = Job.getInstance(settings, "stoa " + name);
     job.getConfiguration().set(Settings.ADDRESS, options.address());
+    JobIdentity.store(job.getCredentials(), options.identity());
     job.setJarByClass(MapJobs.class);
     job.setNumReduceTasks(0);
     return job;

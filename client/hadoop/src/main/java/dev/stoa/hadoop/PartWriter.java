@@ -40,7 +40,7 @@ final class PartWriter extends RecordWriter<Object, StoaRow> {
   PartWriter(TaskAttemptContext task, LoadMode mode) throws IOException {
     BeginLoadResponse invitation = new Staging(task).invitation();
     this.mode = mode;
-    this.connection = Settings.connect(task.getConfiguration());
+    this.connection = JobIdentity.connect(task);
     this.load = connection.joinLoad(invitation);
     this.heartbeat = new Heartbeat(task);
     this.columns = load.schema().columns();

@@ -109,7 +109,7 @@ record RequestJob(Configuration settings, ClientOptions options) {
   abstract static class Task
       extends Mapper<NullWritable, NullWritable, IntWritable, BytesWritable> {
     /** Returns the last response. */
-    abstract Message answer(byte[] request, Configuration settings, Consumer<Message> earlier)
+    abstract Message answer(byte[] request, JobContext job, Consumer<Message> earlier)
         throws IOException;
 
     @Override
@@ -123,7 +123,7 @@ record RequestJob(Configuration settings, ClientOptions options) {
                 () ->
                     answer(
                         request.message,
-                        context.getConfiguration(),
+                        context,
                         response -> emit(context, request.number, response))));
       } catch (IOException e) {
         if (!(e.getCause() instanceof Failure failure && LASTING.contains(failure.code()))

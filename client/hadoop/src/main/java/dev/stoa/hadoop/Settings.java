@@ -2,7 +2,6 @@ package dev.stoa.hadoop;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.client.internal.BadRowException;
-import dev.stoa.client.internal.Connection;
 import dev.stoa.core.error.Failure;
 import java.io.IOException;
 import java.util.Optional;
@@ -37,10 +36,6 @@ final class Settings {
   static String require(Configuration settings, String key) {
     return find(settings, key)
         .orElseThrow(() -> Failure.invalidRequest("The job's configuration lacks %s.", key));
-  }
-
-  static Connection connect(Configuration settings) {
-    return Connection.open(require(settings, ADDRESS));
   }
 
   /** Reports Stoa's failures as Hadoop's interfaces do. */

@@ -29,7 +29,7 @@ final class SliceReader extends RecordReader<NullWritable, Batch> {
   public void initialize(InputSplit split, TaskAttemptContext task) throws IOException {
     TableSplit.Work work = ((TableSplit) split).work();
     Slice slice = work.slice();
-    Connection connection = Settings.checked(() -> Settings.connect(task.getConfiguration()));
+    Connection connection = Settings.checked(() -> JobIdentity.connect(task));
     try {
       open =
           Settings.checked(

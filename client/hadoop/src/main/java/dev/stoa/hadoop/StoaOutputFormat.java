@@ -45,7 +45,7 @@ public final class StoaOutputFormat extends OutputFormat<Object, StoaRow> {
     Configuration settings = job.getConfiguration();
     Settings.checked(
         () -> {
-          try (Connection connection = Settings.connect(settings)) {
+          try (Connection connection = JobIdentity.connect(job)) {
             TableHandle table = connection.table(Settings.require(settings, Settings.OUTPUT_TABLE));
             if (mode(settings) == LoadMode.UPSERT && !table.schema().hasKey()) {
               throw Failure.invalidRequest(

@@ -41,7 +41,7 @@ final class SubmitterLease implements Runnable {
 
   /** Returns once the snapshot is safe. */
   static void begin(JobContext context, TableSplit.Work work) {
-    Connection connection = Settings.connect(context.getConfiguration());
+    Connection connection = JobIdentity.connect(context);
     SnapshotLease lease =
         new SnapshotLease(connection, work.leaseId(), work.slice().tableId(), work.lease());
     AtomicBoolean wanted = new AtomicBoolean(true);

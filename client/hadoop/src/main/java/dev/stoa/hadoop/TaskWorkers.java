@@ -24,6 +24,7 @@ import java.util.function.Function;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.BlockLocation;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.mapreduce.JobContext;
 
 /**
  * Reads shares of a load's files in the tasks of a job, one job a pass. The submitter commits the
@@ -127,22 +128,21 @@ record TaskWorkers(Configuration settings, ClientOptions options) implements Wor
 
   static final class Surveyor extends RequestJob.Task {
     @Override
-    Message answer(byte[] request, Configuration settings, Consumer<Message> earlier)
-        throws IOException {
-      return Share.survey(SurveyFileRequest.parseFrom(request), opener(settings));
+    Message answer(byte[] request, JobContext job, Consumer<Message> earlier) throws IOException {
+      return Share.survey(SurveyFileRequest.parseFrom(request), opener(job.getConfiguration()));
     }
   }
 
   static final class Reader extends RequestJob.Task {
     @Override
-    Message answer(byte[] request, Configuration settings, Consumer<Message> earlier)
-        throws IOException {
+    Message answer(byte[] request, JobContext job, Consumer<Message> earlier) throws IOException {
       Share share =
-          new Share(ReadShareRequest.parseFrom(request), opener(settings), earlier::accept);
+          new Share(
+              ReadShareRequest.parseFrom(request), opener(job.getConfiguration()), earlier::accept);
       if (!share.request().hasLoad()) {
         return share.look();
       }
-      try (Connection connection = Settings.connect(settings);
+      try (Connection connection = JobIdentity.connect(job);
           Load load = connection.joinLoad(share.request().getLoad())) {
         return share.load(load::prepare, load::write, load::finish);
       }

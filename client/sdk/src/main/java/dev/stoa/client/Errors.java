@@ -59,6 +59,10 @@ final class Errors {
       case CORRUPT_DATA -> new StoaException(StoaException.Code.CORRUPT_DATA, message, failure);
       case ABORTED -> new StoaException(StoaException.Code.ABORTED, message, failure);
       case CANCELLED -> new StoaException(StoaException.Code.CANCELLED, message, failure);
+      case UNAUTHENTICATED ->
+          new StoaException(StoaException.Code.UNAUTHENTICATED, message, failure);
+      case PERMISSION_DENIED ->
+          new StoaException(StoaException.Code.PERMISSION_DENIED, message, failure);
       case INTERNAL, UNRECOGNIZED ->
           new StoaException(StoaException.Code.INTERNAL, message, failure);
     };

@@ -30,15 +30,21 @@ public final class StoaClient implements AutoCloseable {
     this.connection = connection;
   }
 
+  /** As {@link #connect(String, Credentials)}, with {@link Credentials#fromEnvironment}. */
+  public static StoaClient connect(String addresses) {
+    return connect(addresses, Credentials.fromEnvironment());
+  }
+
   /**
-   * Connects to a cluster.
+   * Connects to a cluster. The client keeps the password, and logs in again as its tokens age.
    *
    * @param addresses one or more of its coordinators, as {@code HOST:PORT[,HOST:PORT]}; the client
    *     learns the others
    * @throws UnavailableException if none of them answers as the leader
    */
-  public static StoaClient connect(String addresses) {
-    StoaClient client = new StoaClient(Errors.call(() -> Connection.open(addresses)));
+  public static StoaClient connect(String addresses, Credentials credentials) {
+    StoaClient client =
+        new StoaClient(Errors.call(() -> Connection.open(addresses, credentials.identity())));
     try {
       List<String> unused = client.listTables(); // A wrong address fails here, not at first use.
       client.connection.learnCoordinators();

@@ -39,7 +39,11 @@ public class StoaException extends RuntimeException {
     /** The thread was interrupted, or the result or the client was closed. */
     CANCELLED,
     /** A fault in Stoa, or a code newer than this client. */
-    INTERNAL
+    INTERNAL,
+    /** The cluster needs a login, or the user or the password is wrong. */
+    UNAUTHENTICATED,
+    /** The user lacks a right. The message names it. */
+    PERMISSION_DENIED
   }
 
   private final Code code;

@@ -1,6 +1,7 @@
 package dev.stoa.spark;
 
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Endpoint;
 import dev.stoa.client.internal.SnapshotLease;
 import dev.stoa.client.internal.TableLayout;
 import java.lang.ref.WeakReference;
@@ -15,17 +16,17 @@ final class Cluster {
 
   record Kept(TableLayout layout) {}
 
-  private final String address;
+  private final Endpoint endpoint;
   private final long sliceBytes;
   private final Map<Long, SnapshotLease> leasesByTable = new ConcurrentHashMap<>();
 
-  Cluster(String address, long sliceBytes) {
-    this.address = address;
+  Cluster(Endpoint endpoint, long sliceBytes) {
+    this.endpoint = endpoint;
     this.sliceBytes = sliceBytes;
   }
 
-  String address() {
-    return address;
+  Endpoint endpoint() {
+    return endpoint;
   }
 
   long sliceBytes() {
@@ -33,7 +34,7 @@ final class Cluster {
   }
 
   Connection connection() {
-    return Connection.shared(address);
+    return endpoint.shared();
   }
 
   /**

@@ -1,5 +1,6 @@
 package dev.stoa.spark;
 
+import dev.stoa.client.internal.Endpoint;
 import dev.stoa.client.internal.Load;
 import dev.stoa.proto.api.LoadMode;
 import dev.stoa.proto.api.LoadPart;
@@ -22,18 +23,18 @@ import org.jspecify.annotations.Nullable;
  * has chosen. It renews the load's lease meanwhile.
  */
 final class LoadWrite implements SupportsTruncate, BatchWrite {
-  private final String address;
+  private final Endpoint endpoint;
   private final LoadMode mode;
   private final Function<LoadMode, Load> begin;
   private final BiConsumer<Load, List<LoadPart>> commit;
   private @Nullable Load load;
 
   LoadWrite(
-      String address,
+      Endpoint endpoint,
       LoadMode mode,
       Function<LoadMode, Load> begin,
       BiConsumer<Load, List<LoadPart>> commit) {
-    this.address = address;
+    this.endpoint = endpoint;
     this.mode = mode;
     this.begin = begin;
     this.commit = commit;
@@ -41,7 +42,7 @@ final class LoadWrite implements SupportsTruncate, BatchWrite {
 
   @Override
   public WriteBuilder truncate() {
-    return new LoadWrite(address, LoadMode.OVERWRITE, begin, commit);
+    return new LoadWrite(endpoint, LoadMode.OVERWRITE, begin, commit);
   }
 
   @Override
@@ -57,7 +58,7 @@ final class LoadWrite implements SupportsTruncate, BatchWrite {
   @Override
   public DataWriterFactory createBatchWriterFactory(PhysicalWriteInfo info) {
     load = begin.apply(mode);
-    return new PartWriter.Factory(address, load.invitation());
+    return new PartWriter.Factory(endpoint, load.invitation());
   }
 
   /** An attempt's commit publishes nothing, so any number may make it. */

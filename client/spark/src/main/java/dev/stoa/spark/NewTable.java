@@ -3,6 +3,7 @@ package dev.stoa.spark;
 import com.google.common.base.Splitter;
 import com.google.common.primitives.Ints;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Endpoint;
 import dev.stoa.client.internal.Load;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.Schema;
@@ -35,13 +36,13 @@ final class NewTable implements StagedTable, SupportsWrite {
   private static final Set<String> IGNORED =
       Set.of(TableCatalog.PROP_OWNER, TableCatalog.PROP_PROVIDER, TableCatalog.PROP_COMMENT);
 
-  private final String address;
+  private final Endpoint endpoint;
   private final String name;
   private final Load load;
   private final List<LoadPart> parts = new ArrayList<>();
 
   NewTable(Cluster cluster, String name, TableInfo info, LoadMode mode) {
-    this.address = cluster.address();
+    this.endpoint = cluster.endpoint();
     this.name = name;
     this.load =
         cluster
@@ -71,7 +72,7 @@ final class NewTable implements StagedTable, SupportsWrite {
   @Override
   public WriteBuilder newWriteBuilder(LogicalWriteInfo info) {
     return new LoadWrite(
-        address, LoadMode.APPEND, mode -> load, (same, stored) -> parts.addAll(stored));
+        endpoint, LoadMode.APPEND, mode -> load, (same, stored) -> parts.addAll(stored));
   }
 
   @Override

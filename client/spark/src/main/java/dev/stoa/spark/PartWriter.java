@@ -1,6 +1,6 @@
 package dev.stoa.spark;
 
-import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Endpoint;
 import dev.stoa.client.internal.Load;
 import dev.stoa.client.internal.LoadRows;
 import dev.stoa.core.type.DataType;
@@ -19,10 +19,10 @@ import org.apache.spark.sql.types.Decimal;
 /** Streams one attempt's rows to the nodes, as parts of a load. */
 final class PartWriter implements DataWriter<InternalRow> {
 
-  record Factory(String address, BeginLoadResponse invitation) implements DataWriterFactory {
+  record Factory(Endpoint endpoint, BeginLoadResponse invitation) implements DataWriterFactory {
     @Override
     public DataWriter<InternalRow> createWriter(int partition, long task) {
-      return new PartWriter(Connection.shared(address).joinLoad(invitation));
+      return new PartWriter(endpoint.shared().joinLoad(invitation));
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.stoa.spark;
 
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Endpoint;
 import dev.stoa.client.internal.ScanStream;
 import dev.stoa.client.internal.Slice;
 import dev.stoa.core.scan.ScanSpec;
@@ -36,14 +37,14 @@ final class SliceReader implements PartitionReader<ColumnarBatch> {
   static final class Factory implements PartitionReaderFactory {
     private static final long serialVersionUID = 1L;
 
-    private final String address;
+    private final Endpoint endpoint;
 
     @SuppressWarnings(
         "unused") // Keeps the snapshot, for as long as the driver has an RDD that reads it.
     private final transient Cluster.Kept claim;
 
-    Factory(String address, Cluster.Kept claim) {
-      this.address = address;
+    Factory(Endpoint endpoint, Cluster.Kept claim) {
+      this.endpoint = endpoint;
       this.claim = claim;
     }
 
@@ -54,7 +55,7 @@ final class SliceReader implements PartitionReader<ColumnarBatch> {
 
     @Override
     public PartitionReader<ColumnarBatch> createColumnarReader(InputPartition partition) {
-      return new SliceReader(Connection.shared(address), (Partition) partition);
+      return new SliceReader(endpoint.shared(), (Partition) partition);
     }
 
     @Override

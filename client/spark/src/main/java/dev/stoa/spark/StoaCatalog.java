@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Ascii;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Endpoint;
+import dev.stoa.client.internal.Identity;
 import dev.stoa.client.internal.TableHandle;
 import dev.stoa.client.internal.TableLayout;
 import dev.stoa.core.error.Failure;
@@ -49,7 +51,13 @@ public final class StoaCatalog implements StagingTableCatalog, SupportsNamespace
     name = catalog;
     cluster =
         new Cluster(
-            options.get("address"), options.getLong("split-bytes", TableLayout.SLICE_BYTES));
+            new Endpoint(options.get("address"), identity(options)),
+            options.getLong("split-bytes", TableLayout.SLICE_BYTES));
+  }
+
+  /** What the options leave out comes from the driver's environment. */
+  private static Identity identity(CaseInsensitiveStringMap options) {
+    return Identity.fromSettings(key -> Optional.ofNullable(options.get(key)), System.getenv());
   }
 
   @Override

@@ -102,7 +102,7 @@ final class StoaScan
 
   @Override
   public PartitionReaderFactory createReaderFactory() {
-    return new SliceReader.Factory(cluster.address(), claim);
+    return new SliceReader.Factory(cluster.endpoint(), claim);
   }
 
   @Override

@@ -96,7 +96,7 @@ final class StoaTable implements SupportsRead, SupportsWrite, SupportsDeleteV2 {
   public WriteBuilder newWriteBuilder(LogicalWriteInfo info) {
     LoadMode mode = info.options().getBoolean("upsert", false) ? LoadMode.UPSERT : LoadMode.APPEND;
     return new LoadWrite(
-        cluster.address(),
+        cluster.endpoint(),
         mode,
         chosen -> cluster.connection().beginLoad(table, chosen, null),
         Load::commit);
@@ -121,7 +121,7 @@ final class StoaTable implements SupportsRead, SupportsWrite, SupportsDeleteV2 {
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof StoaTable that
-        && cluster.address().equals(that.cluster.address())
+        && cluster.endpoint().equals(that.cluster.endpoint())
         && table.id() == that.table.id()
         && asOf.equals(that.asOf)
         && layout.version() == that.layout.version()

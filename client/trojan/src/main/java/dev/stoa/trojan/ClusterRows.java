@@ -2,6 +2,8 @@ package dev.stoa.trojan;
 
 import com.google.common.base.Splitter;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Endpoint;
+import dev.stoa.client.internal.Identity;
 import dev.stoa.client.internal.TableHandle;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Expressions;
@@ -40,7 +42,8 @@ final class ClusterRows implements SimpleRowSource {
       boolean columnsOnly)
       throws SQLException {
     try {
-      Connection cluster = Connection.shared(address);
+      Connection cluster =
+          new Endpoint(address, Identity.fromEnvironment(System.getenv())).shared();
       TableHandle table = cluster.table(name);
       List<Column> columns = columns(table, list);
       ScanSpec spec =

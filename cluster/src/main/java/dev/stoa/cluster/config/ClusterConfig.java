@@ -49,6 +49,8 @@ public final class ClusterConfig {
 
   private final Map<String, String> values;
   private final long heapBytes;
+  private final boolean insecure;
+  private final SecurityConfig security;
   private final URI hdfsRoot;
   private final String zooKeeperAddress;
   private final String zooKeeperRoot;
@@ -69,7 +71,8 @@ public final class ClusterConfig {
   private final long splitBytes;
   private final Map<String, String> hadoopSettings;
 
-  private ClusterConfig(Map<String, String> values, long heapBytes) {
+  private ClusterConfig(Map<String, String> values, long heapBytes, boolean insecure) {
+    this.insecure = insecure;
     this.values = Map.copyOf(values);
     this.heapBytes = heapBytes;
     Settings settings = new Settings(this.values);
@@ -79,6 +82,7 @@ public final class ClusterConfig {
     sessionTimeout = settings.duration(SESSION_TIMEOUT, Duration.ofSeconds(10));
     bindAddress = parseBindAddress(settings);
     advertisedHost = parseAdvertisedHost(settings, bindAddress);
+    security = new SecurityConfig(settings);
     directPort = settings.count(DIRECT_PORT, 0, 0xFFFF);
     cacheBytes = settings.bytes(CACHE_BYTES, heapBytes / 100 * 35);
     loadMemoryBytes = settings.bytes(LOAD_MEMORY_BYTES, heapBytes / 100 * 20);
@@ -100,7 +104,7 @@ public final class ClusterConfig {
 
   /** Checks the settings of a server that has the heap to itself. */
   public static ClusterConfig of(Map<String, String> values) {
-    return new ClusterConfig(values, Runtime.getRuntime().maxMemory());
+    return new ClusterConfig(values, Runtime.getRuntime().maxMemory(), false);
   }
 
   /** Reads and checks a properties file in UTF-8. */
@@ -134,14 +138,33 @@ public final class ClusterConfig {
 
   /** Returns these settings with one of them changed. */
   public ClusterConfig with(String key, String value) {
+    return with(Map.of(key, value));
+  }
+
+  /** Returns these settings with some of them changed at once. */
+  public ClusterConfig with(Map<String, String> changes) {
     Map<String, String> changed = new HashMap<>(values);
-    changed.put(key, value);
-    return new ClusterConfig(changed, heapBytes);
+    changed.putAll(changes);
+    return new ClusterConfig(changed, heapBytes, insecure);
   }
 
   /** Returns these settings with default budgets that suit a share of the heap. */
   public ClusterConfig withHeapBytes(long bytes) {
-    return new ClusterConfig(values, bytes);
+    return new ClusterConfig(values, bytes, insecure);
+  }
+
+  /** Returns these settings with or without leave to listen anywhere with no authentication. */
+  public ClusterConfig withInsecure(boolean allowed) {
+    return new ClusterConfig(values, heapBytes, allowed);
+  }
+
+  public SecurityConfig security() {
+    return security;
+  }
+
+  /** Fails if a server may not listen on its address. It comes before any other work of a start. */
+  public void checkExposure() {
+    security.checkExposure(bindAddress, insecure);
   }
 
   public URI hdfsRoot() {
@@ -161,7 +184,9 @@ public final class ClusterConfig {
     return sessionTimeout;
   }
 
+  /** Returns the address to listen on, and fails as {@link #checkExposure} does. */
   public InetAddress bindAddress() {
+    checkExposure();
     return bindAddress;
   }
 

@@ -16,7 +16,7 @@ final class Settings {
   private static final Map<String, Long> BYTE_UNITS =
       Map.of("", 1L, "KiB", 1L << 10, "MiB", 1L << 20, "GiB", 1L << 30);
   private static final Map<String, Long> MILLISECOND_UNITS =
-      Map.of("ms", 1L, "s", 1_000L, "m", 60_000L);
+      Map.of("ms", 1L, "s", 1_000L, "m", 60_000L, "h", 3_600_000L);
 
   private final Map<String, String> values;
   private final Set<String> knownKeys = new TreeSet<>();
@@ -51,6 +51,13 @@ final class Settings {
 
   Duration duration(String key, Duration fallback) {
     return quantity(key, MILLISECOND_UNITS, 1_000, 600_000, "a time from 1s to 10m, such as 10s")
+        .map(Duration::ofMillis)
+        .orElse(fallback);
+  }
+
+  Duration longDuration(String key, Duration fallback) {
+    long most = Duration.ofDays(30).toMillis();
+    return quantity(key, MILLISECOND_UNITS, 1_000, most, "a time from 1s to 720h, such as 12h")
         .map(Duration::ofMillis)
         .orElse(fallback);
   }

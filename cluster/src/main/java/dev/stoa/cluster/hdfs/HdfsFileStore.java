@@ -104,6 +104,23 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
     }
   }
 
+  /** Keeps HDFS's other users out of the root, where they could read past Stoa's rights. */
+  public void makePrivate() {
+    FsPermission own = new FsPermission("700");
+    try {
+      if (hdfs.getFileStatus(root).getPermission().toShort() != own.toShort()) {
+        hdfs.setPermission(root, own);
+      }
+    } catch (IOException e) {
+      throw Failure.causedBy(
+          e,
+          ErrorCode.UNAVAILABLE,
+          "Cannot close %s to other users: %s. Make the servers' user its owner.",
+          root,
+          firstLine(e));
+    }
+  }
+
   /** Returns the root's full URI. */
   public String root() {
     return root.toString();

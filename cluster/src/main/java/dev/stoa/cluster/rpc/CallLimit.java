@@ -7,7 +7,6 @@ import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
-import io.grpc.StatusRuntimeException;
 import java.util.concurrent.Semaphore;
 
 /**
@@ -23,14 +22,12 @@ final class CallLimit implements ServerInterceptor {
   public <Q, A> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
     if (!permits.tryAcquire()) {
-      StatusRuntimeException refusal =
-          Calls.toStatus(
-              Failure.of(
-                  ErrorCode.UNAVAILABLE,
-                  "The server is at its limit of %d open calls. Try again later.",
-                  MAX_CALLS));
-      call.close(refusal.getStatus(), refusal.getTrailers());
-      return new ServerCall.Listener<>() {};
+      return Calls.refuse(
+          call,
+          Failure.of(
+              ErrorCode.UNAVAILABLE,
+              "The server is at its limit of %d open calls. Try again later.",
+              MAX_CALLS));
     }
     // gRPC cancels a call's context however the call ends.
     Context.current().addListener(context -> permits.release(), Runnable::run);

@@ -4,6 +4,7 @@ import com.google.common.base.Throwables;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.rpc.ErrorTrailers;
+import io.grpc.ServerCall;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
@@ -59,6 +60,13 @@ public final class Calls {
             responses.onError(toStatus(e));
           }
         });
+  }
+
+  /** Fails a call in an interceptor, before any handler has seen it. */
+  public static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, Throwable error) {
+    StatusRuntimeException refusal = toStatus(error);
+    call.close(refusal.getStatus(), refusal.getTrailers());
+    return new ServerCall.Listener<>() {};
   }
 
   /** Returns the exception with which to fail a call. */

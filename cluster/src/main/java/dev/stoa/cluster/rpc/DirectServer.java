@@ -4,6 +4,8 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.security.AccessCheck;
+import dev.stoa.cluster.security.Caller;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.DirectPort;
 import dev.stoa.proto.api.ErrorCode;
@@ -11,9 +13,11 @@ import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
 import dev.stoa.proto.api.ReadClockRequest;
 import dev.stoa.proto.api.ReadClockResponse;
+import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.api.WriteResponse;
 import dev.stoa.proto.rpc.Frames;
+import io.grpc.MethodDescriptor;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.IOException;
@@ -26,9 +30,11 @@ import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import javax.net.ssl.SSLContext;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -59,9 +65,12 @@ public final class DirectServer implements AutoCloseable {
   private final ServerSocket listener;
   private final DirectPort port;
   private final Handlers handlers;
+  private final AccessCheck access;
+  private final Optional<SSLContext> tls;
   private final Set<Line> lines = ConcurrentHashMap.newKeySet();
 
-  private DirectServer(ServerSocket listener, Handlers handlers) {
+  private DirectServer(
+      ServerSocket listener, Optional<SSLContext> tls, AccessCheck access, Handlers handlers) {
     byte[] token = new byte[TOKEN_BYTES];
     new SecureRandom().nextBytes(token);
     this.listener = listener;
@@ -71,10 +80,12 @@ public final class DirectServer implements AutoCloseable {
             .setToken(ByteString.copyFrom(token))
             .build();
     this.handlers = handlers;
+    this.access = access;
+    this.tls = tls;
   }
 
   /** Listens on the configured address. */
-  public static DirectServer start(ClusterConfig config, Handlers handlers) {
+  public static DirectServer start(ClusterConfig config, AccessCheck access, Handlers handlers) {
     ServerSocket listener;
     try {
       listener = new ServerSocket(config.directPort(), MAX_LINES, config.bindAddress());
@@ -88,7 +99,7 @@ public final class DirectServer implements AutoCloseable {
           e.getMessage(),
           ClusterConfig.DIRECT_PORT);
     }
-    DirectServer server = new DirectServer(listener, handlers);
+    DirectServer server = new DirectServer(listener, config.security().tls(), access, handlers);
     startThread(server::acceptAll);
     return server;
   }
@@ -151,18 +162,25 @@ public final class DirectServer implements AutoCloseable {
     void serve() {
       try {
         socket.setTcpNoDelay(true);
-        DataInputStream in = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
-        OutputStream out = socket.getOutputStream();
+        // Closing the plain socket ends the one on top too, and never waits for the peer.
+        Socket stream =
+            tls.isEmpty() ? socket : tls.get().getSocketFactory().createSocket(socket, null, false);
+        DataInputStream in = new DataInputStream(new BufferedInputStream(stream.getInputStream()));
+        OutputStream out = stream.getOutputStream();
         ByteBuffer header = ByteBuffer.allocate(Frames.HEADER_BYTES);
-        for (boolean first = true; ; first = false) {
+        for (Caller caller = null; ; ) {
           in.readFully(header.array());
           byte[] message = new byte[Frames.length(header, Frames.MAX_REQUEST_BYTES)];
           in.readFully(message);
           heardNanos = System.nanoTime();
-          out.write(
-              first ? greet(Frames.kind(header), message) : answer(Frames.kind(header), message));
+          if (caller == null) {
+            caller = greet(Frames.kind(header), message, socket.getInetAddress().getHostAddress());
+            out.write(Frames.encode(Frames.RESPONSE, DirectPort.getDefaultInstance()));
+          } else {
+            out.write(answer(caller, Frames.kind(header), message));
+          }
         }
-      } catch (IOException e) {
+      } catch (IOException | Failure e) {
         log.trace("A direct line has ended", e);
       } finally {
         close();
@@ -179,23 +197,46 @@ public final class DirectServer implements AutoCloseable {
     }
   }
 
-  private byte[] greet(byte kind, byte[] message) throws IOException {
+  private Caller greet(byte kind, byte[] message, String host) throws IOException {
+    DirectPort hello = DirectPort.parseFrom(message);
     if (kind != Frames.HELLO
-        || !MessageDigest.isEqual(
-            DirectPort.parseFrom(message).getToken().toByteArray(),
-            port.getToken().toByteArray())) {
+        || !MessageDigest.isEqual(hello.getToken().toByteArray(), port.getToken().toByteArray())) {
       throw new ProtocolException("The client did not begin with this node's token");
     }
-    return Frames.encode(Frames.RESPONSE, DirectPort.getDefaultInstance());
+    return access.authenticator().authenticate(hello.getAuthorization(), host);
   }
 
-  private byte[] answer(byte kind, byte[] message) throws IOException {
+  private <Q> Q checked(Caller caller, MethodDescriptor<Q, ?> method, Q request) {
+    access.check(caller, method, request);
+    return request;
+  }
+
+  private byte[] answer(Caller caller, byte kind, byte[] message) throws IOException {
     try {
       MessageLite response =
           switch (kind) {
-            case Frames.GET -> handlers.gets().apply(GetRequest.parseFrom(message));
-            case Frames.WRITE -> handlers.writes().apply(WriteRequest.parseFrom(message));
-            case Frames.READ_CLOCK -> handlers.clocks().apply(ReadClockRequest.parseFrom(message));
+            case Frames.GET ->
+                handlers
+                    .gets()
+                    .apply(
+                        checked(
+                            caller, StorageNodeGrpc.getGetMethod(), GetRequest.parseFrom(message)));
+            case Frames.WRITE ->
+                handlers
+                    .writes()
+                    .apply(
+                        checked(
+                            caller,
+                            StorageNodeGrpc.getWriteMethod(),
+                            WriteRequest.parseFrom(message)));
+            case Frames.READ_CLOCK ->
+                handlers
+                    .clocks()
+                    .apply(
+                        checked(
+                            caller,
+                            StorageNodeGrpc.getReadClockMethod(),
+                            ReadClockRequest.parseFrom(message)));
             default ->
                 throw Failure.of(ErrorCode.UNSUPPORTED, "There is no kind of frame %d.", kind);
           };

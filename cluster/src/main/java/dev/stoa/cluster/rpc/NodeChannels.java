@@ -6,13 +6,16 @@ import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.ListenableFuture;
 import com.google.common.util.concurrent.MoreExecutors;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.cluster.config.SecurityConfig;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.control.NodeControlGrpc;
 import dev.stoa.proto.control.NodeControlGrpc.NodeControlFutureStub;
 import dev.stoa.proto.control.NodeRecord;
+import dev.stoa.proto.rpc.Authorization;
 import dev.stoa.proto.rpc.ErrorTrailers;
+import dev.stoa.proto.rpc.Trust;
 import dev.stoa.proto.rpc.Wire;
 import io.grpc.Context;
 import io.grpc.ManagedChannel;
@@ -29,6 +32,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,6 +48,14 @@ public final class NodeChannels implements AutoCloseable {
   @GuardedBy("this")
   private boolean closed;
 
+  private final Trust trust;
+  private final Supplier<String> authorization;
+
+  public NodeChannels(SecurityConfig security) {
+    this.trust = security.trust();
+    this.authorization = security.serverAuthorization();
+  }
+
   /** Follows the live nodes. Calls to a node that has gone fail at once. */
   public synchronized void setLiveNodes(Collection<NodeRecord> nodes) {
     if (closed) {
@@ -55,7 +67,7 @@ public final class NodeChannels implements AutoCloseable {
       }
     }
     for (NodeRecord node : nodes) {
-      channels.computeIfAbsent(node, NodeChannels::connect);
+      channels.computeIfAbsent(node, this::connect);
     }
   }
 
@@ -152,10 +164,11 @@ public final class NodeChannels implements AutoCloseable {
     return channels.get(node);
   }
 
-  private static ManagedChannel connect(NodeRecord node) {
+  private ManagedChannel connect(NodeRecord node) {
     HostAndPort address = HostAndPort.fromString(node.getAddress());
-    return NettyChannelBuilder.forAddress(address.getHost(), address.getPort())
-        .usePlaintext()
+    return NettyChannelBuilder.forAddress(
+            address.getHost(), address.getPort(), trust.channelCredentials())
+        .intercept(Authorization.adding(authorization))
         .proxyDetector(target -> null)
         .maxInboundMessageSize(Wire.MAX_MESSAGE_BYTES)
         .maxInboundMetadataSize(Wire.MAX_METADATA_BYTES)

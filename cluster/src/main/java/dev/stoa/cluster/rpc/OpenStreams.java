@@ -11,7 +11,6 @@ import io.grpc.MethodDescriptor.MethodType;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
-import io.grpc.StatusRuntimeException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -52,9 +51,7 @@ public final class OpenStreams implements ServerInterceptor {
     if (type.clientSendsOneMessage() != type.serverSendsOneMessage()) {
       Failure refused = begin(type);
       if (refused != null) {
-        StatusRuntimeException status = Calls.toStatus(refused);
-        call.close(status.getStatus(), status.getTrailers());
-        return new ServerCall.Listener<>() {};
+        return Calls.refuse(call, refused);
       }
       Context.current().addListener(context -> end(type), Runnable::run);
     }

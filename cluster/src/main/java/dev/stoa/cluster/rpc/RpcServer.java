@@ -4,12 +4,14 @@ import com.google.common.base.Throwables;
 import com.google.common.net.HostAndPort;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.security.AccessCheck;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.rpc.UploadAcceptance;
 import dev.stoa.proto.rpc.Wire;
 import io.grpc.BindableService;
 import io.grpc.Server;
+import io.grpc.ServerServiceDefinition;
 import io.grpc.netty.NettyServerBuilder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -39,7 +41,8 @@ public final class RpcServer implements AutoCloseable {
   }
 
   /** Listens on the configured address. Port 0 picks a free port. */
-  public static RpcServer start(ClusterConfig config, int port, BindableService... services) {
+  public static RpcServer start(
+      ClusterConfig config, int port, AccessCheck access, BindableService... services) {
 
     ExecutorService handlers =
         Executors.newCachedThreadPool(
@@ -50,6 +53,7 @@ public final class RpcServer implements AutoCloseable {
             .executor(handlers)
             .intercept(new UploadAcceptance())
             .intercept(streams)
+            .intercept(access)
             .intercept(new CallLimit())
             .maxInboundMessageSize(Wire.MAX_MESSAGE_BYTES)
             .maxInboundMetadataSize(Wire.MAX_METADATA_BYTES)
@@ -58,8 +62,11 @@ public final class RpcServer implements AutoCloseable {
             // Frees the scans and loads of a client that vanished without closing its socket.
             .keepAliveTime(KEEPALIVE_TIMEOUT_SECONDS, TimeUnit.SECONDS)
             .keepAliveTimeout(KEEPALIVE_TIMEOUT_SECONDS, TimeUnit.SECONDS);
+    config.security().grpcTls().ifPresent(builder::sslContext);
     for (BindableService service : services) {
-      builder.addService(service);
+      ServerServiceDefinition definition = service.bindService();
+      definition.getServiceDescriptor().getMethods().forEach(access.rules()::requireRule);
+      builder.addService(definition);
     }
     try {
       return new RpcServer(builder.build().start(), handlers, streams, config.advertisedHost());

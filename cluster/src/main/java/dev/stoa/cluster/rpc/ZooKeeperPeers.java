@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.util.concurrent.ListenableFuture;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.cluster.config.SecurityConfig;
 import dev.stoa.cluster.zookeeper.Znodes;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
@@ -42,7 +43,7 @@ public final class ZooKeeperPeers implements Peers, ParcelSource, AutoCloseable 
   private record Tablet(long tableId, long tabletId) {}
 
   private final ZooKeeperClient zooKeeper;
-  private final NodeChannels channels = new NodeChannels();
+  private final NodeChannels channels;
   private final Executor background;
   private final Cache<Tablet, NodeRecord> owners =
       Caffeine.newBuilder().maximumSize(MAX_ROUTES).build();
@@ -50,7 +51,8 @@ public final class ZooKeeperPeers implements Peers, ParcelSource, AutoCloseable 
   /** The nodes that have been called, while they live. */
   private final Set<NodeRecord> known = ConcurrentHashMap.newKeySet();
 
-  public ZooKeeperPeers(ZooKeeperClient zooKeeper, Executor background) {
+  public ZooKeeperPeers(SecurityConfig security, ZooKeeperClient zooKeeper, Executor background) {
+    this.channels = new NodeChannels(security);
     this.zooKeeper = zooKeeper;
     this.background = background;
   }

@@ -90,7 +90,7 @@ public final class AppendixRegistry {
     commit(
         earlier.isPresent()
             ? Op.setData(path(sequence), announced.toByteArray(), earlier.get())
-            : ZooKeeperClient.create(path(sequence), announced.toByteString()));
+            : zooKeeper.create(path(sequence), announced.toByteString()));
     return earlier.isPresent();
   }
 

@@ -42,7 +42,7 @@ final class Ceiling {
 
   /** Returns the operation that must be part of the registration. */
   Op creation() {
-    return ZooKeeperClient.create(zooKeeper.znodes().ceiling(incarnation), ByteString.EMPTY);
+    return zooKeeper.create(zooKeeper.znodes().ceiling(incarnation), ByteString.EMPTY);
   }
 
   /** Returns once the ceiling is at or above a time that the clock has issued or observed. */

@@ -9,7 +9,6 @@ import dev.stoa.proto.format.ClusterIdentity;
 import dev.stoa.proto.format.FileId;
 import java.util.List;
 import java.util.UUID;
-import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.KeeperException;
 
 /**
@@ -67,16 +66,16 @@ final class IdentityCheck {
     ClusterIdentity identity = storedIdentity(files);
     zooKeeper.run(
         client -> {
-          ZKPaths.mkdirs(client, znodes.root());
+          zooKeeper.createIfAbsent(znodes.root());
           try {
             client.multi(
                 List.of(
-                    ZooKeeperClient.create(znodes.identity(), identity.toByteString()),
-                    ZooKeeperClient.create(znodes.election(), ByteString.EMPTY),
-                    ZooKeeperClient.create(znodes.leader(), ByteString.EMPTY),
-                    ZooKeeperClient.create(znodes.catalog(), ByteString.EMPTY),
-                    ZooKeeperClient.create(znodes.nodes(), ByteString.EMPTY),
-                    ZooKeeperClient.create(znodes.tablets(), ByteString.EMPTY)));
+                    zooKeeper.create(znodes.identity(), identity.toByteString()),
+                    zooKeeper.create(znodes.election(), ByteString.EMPTY),
+                    zooKeeper.create(znodes.leader(), ByteString.EMPTY),
+                    zooKeeper.create(znodes.catalog(), ByteString.EMPTY),
+                    zooKeeper.create(znodes.nodes(), ByteString.EMPTY),
+                    zooKeeper.create(znodes.tablets(), ByteString.EMPTY)));
           } catch (KeeperException.NodeExistsException e) {
             // Another server came first. The caller compares what that one wrote.
           }

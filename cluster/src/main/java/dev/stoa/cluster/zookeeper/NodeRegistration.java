@@ -18,7 +18,6 @@ import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
-import org.apache.zookeeper.ZooDefs;
 import org.apache.zookeeper.ZooKeeper;
 import org.apache.zookeeper.data.Stat;
 import org.slf4j.Logger;
@@ -204,7 +203,7 @@ public final class NodeRegistration implements AutoCloseable {
             Op.create(
                 zooKeeper.znodes().node(node.getIncarnation()),
                 node.toByteArray(),
-                ZooDefs.Ids.OPEN_ACL_UNSAFE,
+                zooKeeper.acl(),
                 CreateMode.EPHEMERAL)));
   }
 
@@ -214,7 +213,7 @@ public final class NodeRegistration implements AutoCloseable {
     if (!draining) {
       deleteIfPresent(client, path);
     } else if (client.exists(path, false) == null) {
-      client.create(path, new byte[0], ZooDefs.Ids.OPEN_ACL_UNSAFE, CreateMode.EPHEMERAL);
+      client.create(path, new byte[0], zooKeeper.acl(), CreateMode.EPHEMERAL);
     }
   }
 

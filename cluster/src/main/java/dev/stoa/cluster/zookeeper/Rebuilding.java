@@ -21,11 +21,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
-import org.apache.zookeeper.ZooDefs;
 import org.apache.zookeeper.ZooKeeper;
 
 /**
@@ -110,22 +108,22 @@ public final class Rebuilding implements AutoCloseable {
     long leaders = leaderEpoch % EPOCHS_PER_REBUILD;
     ByteString leader =
         LeaderRecord.newBuilder().setEpoch(firstEpoch + leaders).build().toByteString();
-    operations.add(ZooKeeperClient.create(znodes.leader(), leader));
+    operations.add(zooKeeper.create(znodes.leader(), leader));
     operations.addAll(
         Collections.nCopies(
             Math.toIntExact(leaders), Op.setData(znodes.leader(), leader.toByteArray(), -1)));
-    operations.add(ZooKeeperClient.create(znodes.catalog(), head.toByteString()));
+    operations.add(zooKeeper.create(znodes.catalog(), head.toByteString()));
     zooKeeper.run(
         unused -> {
           for (List<Op> batch : Lists.partition(operations, ZooKeeperClient.MAX_OPERATIONS)) {
             session.multi(batch);
           }
-          ZKPaths.mkdirs(session, znodes.election());
+          zooKeeper.createIfAbsent(znodes.election());
           zooKeeper.completeLayout();
           session.multi(
               List.of(
-                  ZooKeeperClient.create(znodes.nodes(), ByteString.EMPTY),
-                  ZooKeeperClient.create(znodes.identity(), identity.toByteString())));
+                  zooKeeper.create(znodes.nodes(), ByteString.EMPTY),
+                  zooKeeper.create(znodes.identity(), identity.toByteString())));
         });
   }
 
@@ -140,22 +138,20 @@ public final class Rebuilding implements AutoCloseable {
   }
 
   private void addTablets(List<TabletFiles> tablets, long epoch, List<Op> operations) {
-    operations.add(ZooKeeperClient.create(znodes.tablets(), ByteString.EMPTY));
+    operations.add(zooKeeper.create(znodes.tablets(), ByteString.EMPTY));
     tablets.stream()
         .map(TabletFiles::tableId)
         .distinct()
-        .forEach(
-            id -> operations.add(ZooKeeperClient.create(znodes.tablets(id), ByteString.EMPTY)));
+        .forEach(id -> operations.add(zooKeeper.create(znodes.tablets(id), ByteString.EMPTY)));
     ByteString nobody = OwnerRecord.newBuilder().setEpoch(epoch).build().toByteString();
     for (TabletFiles tablet : tablets) {
-      operations.add(
-          ZooKeeperClient.create(znodes.tablet(tablet.tableId(), tablet.tabletId()), nobody));
+      operations.add(zooKeeper.create(znodes.tablet(tablet.tableId(), tablet.tabletId()), nobody));
       tablet
           .appendixes()
           .forEach(
               (sequence, file) ->
                   operations.add(
-                      ZooKeeperClient.create(
+                      zooKeeper.create(
                           znodes.appendix(tablet.tableId(), tablet.tabletId(), sequence),
                           AppendixRegistration.newBuilder()
                               .setFile(file)
@@ -169,11 +165,10 @@ public final class Rebuilding implements AutoCloseable {
   private ZooKeeper claim(ZooKeeper client) throws KeeperException, InterruptedException {
     long deadline =
         System.nanoTime() + 2 * TimeUnit.MILLISECONDS.toNanos(client.getSessionTimeout());
-    ZKPaths.mkdirs(client, znodes.root());
+    zooKeeper.createIfAbsent(znodes.root());
     while (true) {
       try {
-        client.create(
-            znodes.rebuild(), new byte[0], ZooDefs.Ids.OPEN_ACL_UNSAFE, CreateMode.EPHEMERAL);
+        client.create(znodes.rebuild(), new byte[0], zooKeeper.acl(), CreateMode.EPHEMERAL);
         return client;
       } catch (KeeperException.NodeExistsException e) {
         if (System.nanoTime() - deadline > 0) {

@@ -75,6 +75,15 @@ public record Znodes(String root) {
     return keptSnapshots() + "/" + HexFormat.of().toHexDigits(id);
   }
 
+  public String users() {
+    return root + "/users";
+  }
+
+  /** Holds a copy of the catalog's {@code UserEntry}. */
+  public String user(String name) {
+    return users() + "/" + name;
+  }
+
   public String tablets() {
     return root + "/tablets";
   }

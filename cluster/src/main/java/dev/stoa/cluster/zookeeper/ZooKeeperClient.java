@@ -4,13 +4,16 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.config.SecurityConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.security.Secret;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import org.apache.curator.framework.AuthInfo;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
 import org.apache.curator.framework.state.SessionConnectionStateErrorPolicy;
@@ -20,8 +23,8 @@ import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
 import org.apache.zookeeper.Watcher;
-import org.apache.zookeeper.ZooDefs;
 import org.apache.zookeeper.ZooKeeper;
+import org.apache.zookeeper.data.ACL;
 import org.apache.zookeeper.data.Stat;
 import org.jspecify.annotations.Nullable;
 
@@ -36,16 +39,22 @@ public final class ZooKeeperClient implements AutoCloseable {
   private final CuratorFramework curator;
   private final String address;
   private final Znodes znodes;
+  private final Acls acls;
   private final Duration sessionTimeout;
 
   private ZooKeeperClient(ClusterConfig config) {
     address = config.zooKeeperAddress();
     znodes = new Znodes(config.zooKeeperRoot());
     sessionTimeout = config.sessionTimeout();
+    Optional<Secret> secret = config.security().secret();
+    acls = new Acls(znodes, secret.isPresent());
     curator =
         CuratorFrameworkFactory.builder()
             .connectString(address)
             .ensembleTracker(false)
+            .aclProvider(acls)
+            .authorization(
+                secret.map(own -> new AuthInfo("digest", own.zooKeeperLogin())).stream().toList())
             .sessionTimeoutMs((int) sessionTimeout.toMillis())
             .connectionTimeoutMs((int) sessionTimeout.toMillis())
             .retryPolicy(new RetryNTimes(3, 200))
@@ -59,6 +68,7 @@ public final class ZooKeeperClient implements AutoCloseable {
     ZooKeeperClient client = connectUnchecked(config);
     try {
       new IdentityCheck(client, files).run();
+      client.run(client.acls::closeExisting);
       client.completeLayout();
       return client;
     } catch (RuntimeException e) {
@@ -161,14 +171,24 @@ public final class ZooKeeperClient implements AutoCloseable {
   }
 
   /** Returns the operation that creates a lasting znode. */
-  public static Op create(String path, ByteString data) {
-    return Op.create(path, data.toByteArray(), ZooDefs.Ids.OPEN_ACL_UNSAFE, CreateMode.PERSISTENT);
+  public Op create(String path, ByteString data) {
+    return Op.create(path, data.toByteArray(), acl(), CreateMode.PERSISTENT);
   }
 
   /** Ends the session, which removes its ephemeral znodes at once. */
   @Override
   public void close() {
     curator.close();
+  }
+
+  /** Returns the ACL for a new znode. */
+  List<ACL> acl() {
+    return acls.getDefaultAcl();
+  }
+
+  /** Creates a znode and those above it, where they are missing. */
+  void createIfAbsent(String path) {
+    run(zooKeeper -> ZKPaths.mkdirs(zooKeeper, path, true, acls));
   }
 
   String address() {
@@ -192,6 +212,14 @@ public final class ZooKeeperClient implements AutoCloseable {
       throw e;
     } catch (InterruptedException e) {
       throw interrupted(e);
+    } catch (KeeperException.NoAuthException e) {
+      throw Failure.causedBy(
+          e,
+          ErrorCode.INVALID_REQUEST,
+          "ZooKeeper at %s keeps %s for servers with another secret. Give every server the same '%s'.",
+          address,
+          znodes.root(),
+          SecurityConfig.SECRET_FILE);
     } catch (Exception e) { // Curator declares nothing narrower.
       throw Failure.causedBy(
           e,
@@ -212,10 +240,13 @@ public final class ZooKeeperClient implements AutoCloseable {
 
   /** Adds the znodes that begin empty, which the data of an earlier version may lack. */
   void completeLayout() {
-    for (String path :
-        List.of(znodes.draining(), znodes.ceilings(), znodes.loads(), znodes.keptSnapshots())) {
-      run(zooKeeper -> ZKPaths.mkdirs(zooKeeper, path));
-    }
+    List.of(
+            znodes.draining(),
+            znodes.ceilings(),
+            znodes.loads(),
+            znodes.keptSnapshots(),
+            znodes.users())
+        .forEach(this::createIfAbsent);
   }
 
   private void awaitConnection() {

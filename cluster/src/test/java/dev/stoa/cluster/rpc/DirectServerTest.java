@@ -7,6 +7,9 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.security.AccessCheck;
+import dev.stoa.cluster.security.Authenticator;
+import dev.stoa.cluster.security.Rules;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
@@ -31,6 +34,7 @@ class DirectServerTest {
       DirectServer.start(
           ClusterConfig.of(
               Map.of("hdfs.root", "hdfs://127.0.0.1:1/stoa", "zookeeper.address", "127.0.0.1:2")),
+          new AccessCheck(Authenticator.off(), new Rules()),
           new DirectServer.Handlers(
               request ->
                   GetResponse.newBuilder().addKeyPositions((int) request.getTabletId()).build(),

@@ -59,7 +59,7 @@ final class OwnerStore {
     List<Op> operations = new ArrayList<>();
     operations.add(ceilings.bequest());
     if (!storedTables.contains(tableId)) {
-      operations.add(ZooKeeperClient.create(znodes.tablets(tableId), ByteString.EMPTY));
+      operations.add(zooKeeper.create(znodes.tablets(tableId), ByteString.EMPTY));
     }
     for (Handover handover : handovers) {
       String path = znodes.tablet(tableId, handover.tabletId());
@@ -67,7 +67,7 @@ final class OwnerStore {
       Versioned<OwnerRecord> previous = handover.previous();
       operations.add(
           previous == null
-              ? ZooKeeperClient.create(path, owner.toByteString())
+              ? zooKeeper.create(path, owner.toByteString())
               : Op.setData(path, owner.toByteArray(), previous.version()));
     }
     Handover first = handovers.get(0);

@@ -10,6 +10,7 @@ import dev.stoa.core.type.Names;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.AlterTableRequest;
+import dev.stoa.proto.api.ChangeUserRequest;
 import dev.stoa.proto.api.CreateTableRequest;
 import dev.stoa.proto.api.DropTableRequest;
 import dev.stoa.proto.api.ErrorCode;
@@ -25,6 +26,7 @@ import dev.stoa.proto.format.AppliedRequest;
 import dev.stoa.proto.format.CatalogCommit;
 import dev.stoa.proto.format.FileId;
 import dev.stoa.proto.format.JobEntry;
+import dev.stoa.proto.format.PasswordHash;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.util.Comparator;
@@ -161,6 +163,17 @@ public final class Catalog {
     }
     commit(newChange(request.getRequestId()).addTables(table.toBuilder().setName(name)));
     return state().table(name);
+  }
+
+  /** Takes the hash of the request's password, if it has one. */
+  public synchronized void changeUser(ChangeUserRequest request, PasswordHash password) {
+    if (isRetry(request.getRequestId())) {
+      fence.verify();
+    } else {
+      CatalogCommit.Builder change = newChange(request.getRequestId());
+      state().users().change(request, password, change);
+      commit(change);
+    }
   }
 
   /** Commits what an edit makes of the latest state, unless it throws or changes nothing. */

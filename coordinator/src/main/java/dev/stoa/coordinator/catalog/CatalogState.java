@@ -31,7 +31,8 @@ public final class CatalogState {
           Map.of(),
           Map.of(),
           LoadRequests.NONE,
-          Map.of());
+          Map.of(),
+          Users.NONE);
 
   private final long version;
   private final long optime;
@@ -47,12 +48,16 @@ public final class CatalogState {
   /** By id, in order of their latest change. */
   private final ImmutableMap<Long, JobEntry> jobs;
 
+  private final Users users;
+
   private CatalogState(
       CatalogCommit commit,
       Map<Long, TableEntry> tables,
       Map<Long, Long> requests,
       LoadRequests loadRequests,
-      Map<Long, JobEntry> jobs) {
+      Map<Long, JobEntry> jobs,
+      Users users) {
+    this.users = users;
     this.version = commit.getVersion();
     this.optime = commit.getOptime();
     this.nextId = commit.getNextId();
@@ -141,6 +146,10 @@ public final class CatalogState {
     return oldest;
   }
 
+  public Users users() {
+    return users;
+  }
+
   LoadRequests loadRequests() {
     return loadRequests;
   }
@@ -172,7 +181,12 @@ public final class CatalogState {
       newRequests.remove(newRequests.keySet().iterator().next());
     }
     return new CatalogState(
-        commit, newTables, newRequests, base.loadRequests.apply(commit), base.jobsAfter(commit));
+        commit,
+        newTables,
+        newRequests,
+        base.loadRequests.apply(commit),
+        base.jobsAfter(commit),
+        base.users.apply(commit));
   }
 
   private Map<Long, JobEntry> jobsAfter(CatalogCommit commit) {
@@ -200,6 +214,8 @@ public final class CatalogState {
             .addAllLoadRequests(loadRequests.all())
             .clearJobs()
             .addAllJobs(jobs.values())
+            .clearUsers()
+            .addAllUsers(users.all())
             .clearRequests();
     requests.forEach(
         (id, time) ->

@@ -28,6 +28,7 @@ final class Journal {
   private final HdfsFileStore files;
   private final ZooKeeperClient zooKeeper;
   private final Fence fence;
+  private final UserCopies userCopies;
 
   /** The files that this leader has committed, from its latest checkpoint on. */
   private final List<FileId> liveFiles = new ArrayList<>();
@@ -44,6 +45,8 @@ final class Journal {
     this.fence = fence;
     this.head = readHead(zooKeeper);
     this.state = replay(files, head.value());
+    this.userCopies = new UserCopies(zooKeeper);
+    userCopies.restore(state.users(), fence);
   }
 
   CatalogState state() {
@@ -72,7 +75,7 @@ final class Journal {
     Draft draft = files.draft(FileKind.CATALOG, file, out -> out.accept(ByteBuffer.wrap(bytes)));
 
     CatalogHead newHead = CatalogHead.newBuilder().setFile(file).setVersion(next.version()).build();
-    CommitOutcome outcome = publish(draft, newHead);
+    CommitOutcome outcome = publish(draft, newHead, userCopies.following(state.users(), delta));
     if (outcome instanceof CommitOutcome.Done) {
       head = new Versioned<>(newHead, head.version() + 1);
       deltasUntilCheckpoint = (checkpoint ? COMMITS_PER_CHECKPOINT : deltasUntilCheckpoint) - 1;
@@ -89,7 +92,7 @@ final class Journal {
    * Names the file, and moves the head to it. A named file may become the head even if ZooKeeper
    * refuses, through a {@link JournalHead}, so from then on the commit cannot be called rejected.
    */
-  private CommitOutcome publish(Draft draft, CatalogHead newHead) {
+  private CommitOutcome publish(Draft draft, CatalogHead newHead, List<Op> alongside) {
     if (isDeposed()) {
       return new CommitOutcome.Rejected("its term has ended");
     }
@@ -99,11 +102,10 @@ final class Journal {
       fence.abandon();
       return new CommitOutcome.Unknown("HDFS did not confirm it");
     }
+    List<Op> operations = new ArrayList<>(alongside);
+    operations.add(Op.setData(zooKeeper.znodes().catalog(), newHead.toByteArray(), head.version()));
     CommitOutcome outcome =
-        fence.commit(
-            List.of(
-                Op.setData(zooKeeper.znodes().catalog(), newHead.toByteArray(), head.version())),
-            () -> readHead(zooKeeper).value().equals(newHead));
+        fence.commit(operations, () -> readHead(zooKeeper).value().equals(newHead));
     return outcome instanceof CommitOutcome.Rejected rejected
         ? new CommitOutcome.Unknown(rejected.reason())
         : outcome;

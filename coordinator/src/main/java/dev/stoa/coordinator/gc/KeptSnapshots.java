@@ -128,7 +128,7 @@ public final class KeptSnapshots {
         });
     Op write =
         old == null
-            ? ZooKeeperClient.create(path(id), next.toByteString())
+            ? zooKeeper.create(path(id), next.toByteString())
             : Op.setData(path(id), next.toByteArray(), -1);
     try {
       fence.commit(List.of(write), () -> stored(id).equals(Optional.of(next))).requireDone();

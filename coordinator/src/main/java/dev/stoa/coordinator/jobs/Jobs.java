@@ -6,6 +6,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.cluster.security.Audit;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.coordinator.assignment.Assignments;
 import dev.stoa.coordinator.catalog.Catalog;
@@ -211,6 +212,9 @@ public final class Jobs implements AutoCloseable {
           ended.getKind(),
           ended.getTable(),
           ended.getDetail());
+    }
+    if (!job.isAutomatic()) {
+      Audit.jobEnded(ended);
     }
     if (job.tableId() != 0) {
       assignments.awaitInStep(job.tableId(), SYNC_PATIENCE);

@@ -33,7 +33,7 @@ final class LoadStore {
 
   void add(long id, LoadRecord load) {
     fence
-        .commit(List.of(ZooKeeperClient.create(path(id), load.toByteString())), () -> exists(id))
+        .commit(List.of(zooKeeper.create(path(id), load.toByteString())), () -> exists(id))
         .requireDone();
   }
 

@@ -187,6 +187,11 @@ public final class Loads implements AutoCloseable {
     return Set.copyOf(liveIds);
   }
 
+  /** Returns the id of an open load's table. */
+  public Optional<Long> tableOf(long loadId) {
+    return Optional.ofNullable(open.get(loadId)).map(load -> load.table().getId());
+  }
+
   /** Ends the loads into a table that has been dropped. */
   public void tableDropped(long tableId) {
     for (OpenLoad load : open.values()) {

@@ -1,17 +1,17 @@
 package dev.stoa.coordinator.server;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.stoa.client.internal.Connection;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.OpenStreams;
 import dev.stoa.cluster.rpc.RpcServer;
+import dev.stoa.cluster.security.AccessCheck;
+import dev.stoa.cluster.security.Authenticator;
+import dev.stoa.cluster.security.Caller;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
-import dev.stoa.proto.api.GetTableRequest;
-import dev.stoa.proto.api.TableDescription;
 import dev.stoa.sql.SqlService;
 import dev.stoa.sql.flight.FlightSqlService;
 import io.grpc.MethodDescriptor.MethodType;
@@ -33,18 +33,34 @@ public final class CoordinatorServer implements AutoCloseable {
   private final String address;
 
   private CoordinatorServer(ClusterConfig config, int port, Clock wallClock) {
+    config.checkExposure();
     try {
       HdfsFileStore files = resources.add(HdfsFileStore.open(config));
       ZooKeeperClient zooKeeper = resources.add(ZooKeeperClient.connect(config, files));
+      config.security().secret().ifPresent(secret -> files.makePrivate());
       election = resources.add(new Election(config, files, zooKeeper, wallClock));
+      Authenticator authenticator =
+          Authenticator.of(config.security(), zooKeeper, ErrorCode.NOT_LEADER, wallClock);
+      AccessCheck access = new AccessCheck(authenticator, CoordinatorRules.of(election));
       // A statement may arrive as soon as the port is open, before its number is known here.
-      CompletableFuture<Connection> connection = new CompletableFuture<>();
-      SqlService sql = resources.add(new SqlService(connection::join));
+      CompletableFuture<String> listening = new CompletableFuture<>();
+      Delegates delegates =
+          new Delegates(listening::join, config.security().trust(), access, election);
+      SqlService sql = resources.add(new SqlService(() -> delegates.of(Caller.current())));
       FlightSqlService flight = resources.add(new FlightSqlService(sql.statements()));
-      CoordinatorService service = new CoordinatorService(election, files);
-      RpcServer server = resources.add(RpcServer.start(config, port, service, sql, flight));
+      RpcServer server =
+          resources.add(
+              RpcServer.start(
+                  config,
+                  port,
+                  access,
+                  new CoordinatorService(election, files),
+                  new UsersService(election, authenticator),
+                  sql,
+                  flight));
       address = server.address();
-      connection.complete(resources.add(Connection.open(address, this::findHere)));
+      listening.complete(address);
+      resources.add(delegates);
       election.start(address);
       resources.add(() -> retire(server.streams()));
       Thread warmUp = new Thread(sql::warmUp, "stoa-warm-up");
@@ -100,15 +116,6 @@ public final class CoordinatorServer implements AutoCloseable {
   @Override
   public void close() {
     resources.close();
-  }
-
-  /** Whatever a leader would refuse is left to the usual call, which also finds another leader. */
-  private Optional<TableDescription> findHere(GetTableRequest request) {
-    try {
-      return isLeader() ? Optional.of(election.term().getTable(request)) : Optional.empty();
-    } catch (Failure refused) {
-      return Optional.empty();
-    }
   }
 
   private void retire(OpenStreams statements) throws InterruptedException {

@@ -2,6 +2,7 @@ package dev.stoa.coordinator.server;
 
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.cluster.security.Caller;
 import dev.stoa.coordinator.evolution.EvolveJob;
 import dev.stoa.proto.api.AbortLoadRequest;
 import dev.stoa.proto.api.AbortLoadResponse;
@@ -43,6 +44,7 @@ import dev.stoa.proto.api.MoveTabletRequest;
 import dev.stoa.proto.api.RenameTableRequest;
 import dev.stoa.proto.api.RenewLoadRequest;
 import dev.stoa.proto.api.RenewLoadResponse;
+import dev.stoa.proto.api.Right;
 import dev.stoa.proto.api.SettleLoadRequest;
 import dev.stoa.proto.api.SettleWriteResponse;
 import dev.stoa.proto.api.StartJobRequest;
@@ -108,7 +110,10 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
         term ->
             ListTablesResponse.newBuilder()
                 .addAllNames(
-                    term.catalog().visibleTables().stream().map(TableEntry::getName).toList())
+                    term.catalog().visibleTables().stream()
+                        .map(TableEntry::getName)
+                        .filter(name -> Caller.current().may(Right.READ, name))
+                        .toList())
                 .build());
   }
 
@@ -167,7 +172,15 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void listJobs(ListJobsRequest request, StreamObserver<ListJobsResponse> observer) {
-    answer(observer, term -> ListJobsResponse.newBuilder().addAllJobs(term.jobs().list()).build());
+    answer(
+        observer,
+        term ->
+            ListJobsResponse.newBuilder()
+                .addAllJobs(
+                    term.jobs().list().stream()
+                        .filter(job -> JobRights.mayFollow(Caller.current(), job, term.catalog()))
+                        .toList())
+                .build());
   }
 
   @Override

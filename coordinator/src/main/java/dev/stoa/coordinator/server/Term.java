@@ -36,6 +36,7 @@ import dev.stoa.coordinator.succession.SplitScheduler;
 import dev.stoa.coordinator.succession.Successions;
 import dev.stoa.coordinator.verify.VerifyJob;
 import dev.stoa.proto.api.AlterTableRequest;
+import dev.stoa.proto.api.ChangeUserRequest;
 import dev.stoa.proto.api.CommitLoadRequest;
 import dev.stoa.proto.api.CommitLoadResponse;
 import dev.stoa.proto.api.CreateTableRequest;
@@ -50,6 +51,7 @@ import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.control.LeaderRecord;
+import dev.stoa.proto.format.PasswordHash;
 import dev.stoa.proto.format.TableEntry;
 import java.time.Clock;
 import java.time.Duration;
@@ -89,7 +91,7 @@ final class Term implements AutoCloseable {
     clockCheck = new ClockCheck(zooKeeper, clock);
     fence = Fence.raise(zooKeeper, address, candidacy);
     catalog = Catalog.takeOver(files, zooKeeper, fence, clock);
-    channels = new NodeChannels();
+    channels = new NodeChannels(config.security());
     try {
       reconciler = Reconciler.start(zooKeeper, fence, catalog, clock, channels);
     } catch (RuntimeException e) {
@@ -250,6 +252,10 @@ final class Term implements AutoCloseable {
 
   TableDescription undropTable(UndropTableRequest request) {
     return announce(catalog.undropTable(request));
+  }
+
+  void changeUser(ChangeUserRequest request, PasswordHash password) {
+    catalog.changeUser(request, password);
   }
 
   SettleWriteResponse settleLoad(SettleLoadRequest request) {

@@ -20,7 +20,10 @@ final class Features {
   /** A manifest in which a range of hashes stands for dead rows. */
   private static final long HASH_SHARES = 4;
 
-  static final long KNOWN = SUCCESSION | DEFAULTS | HASH_SHARES;
+  /** A catalog with users, which an older leader would leave out of its next checkpoint. */
+  private static final long USERS = 8;
+
+  static final long KNOWN = SUCCESSION | DEFAULTS | HASH_SHARES | USERS;
 
   private Features() {}
 
@@ -36,7 +39,9 @@ final class Features {
           commit.getTablesList().stream()
               .flatMap(table -> table.getTabletsList().stream())
               .anyMatch(tablet -> tablet.getBorn() != 0);
-      return (succession ? SUCCESSION : 0) | of(commit.getTablesList());
+      return (succession ? SUCCESSION : 0)
+          | (commit.getUsersCount() > 0 ? USERS : 0)
+          | of(commit.getTablesList());
     }
     return metadata instanceof Backup backup ? of(backup.getTablesList()) : 0;
   }

@@ -5,6 +5,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.cli.Terminal;
 import dev.stoa.cli.output.Amounts;
 import dev.stoa.client.Column;
+import dev.stoa.client.Credentials;
 import dev.stoa.client.EvolutionReport;
 import dev.stoa.client.Row;
 import dev.stoa.client.StoaClient;
@@ -59,7 +60,7 @@ public final class Tour {
   /** Runs every step against a cluster that has no table named lineitem, items or days. */
   public static void run(String address, double scale, Terminal terminal) throws IOException {
     Screen screen = new Screen(terminal);
-    try (StoaClient client = StoaClient.connect(address);
+    try (StoaClient client = StoaClient.connect(address, Credentials.none());
         Connection connection = Connection.open(address)) {
       for (Step step : new Tour(client, connection, scale, screen).steps()) {
         screen.heading(step.title());

@@ -59,11 +59,12 @@ public final class EmbeddedCluster implements AutoCloseable {
    * @param port the coordinator's, or 0 for a free one
    */
   public static EmbeddedCluster start(Path directory, int port, int nodes) {
-    return start(DataDirectory.lock(directory), port, nodes);
+    return start(DataDirectory.lock(directory), port, nodes, false);
   }
 
   /** As {@link #start(Path, int, int)}. The cluster closes the directory, also if it fails. */
-  public static EmbeddedCluster start(DataDirectory directory, int port, int nodes) {
+  public static EmbeddedCluster start(
+      DataDirectory directory, int port, int nodes, boolean insecure) {
     Resources foundation = new Resources();
     foundation.add(directory);
     EmbeddedCluster cluster;
@@ -73,7 +74,10 @@ public final class EmbeddedCluster implements AutoCloseable {
           (long) (Runtime.getRuntime().maxMemory() * NODES_SHARE_OF_HEAP) / Math.max(1, nodes);
       cluster =
           new EmbeddedCluster(
-              foundation, startFoundation(directory, foundation).withHeapBytes(nodeHeap));
+              foundation,
+              startFoundation(directory, foundation)
+                  .withHeapBytes(nodeHeap)
+                  .withInsecure(insecure));
     } catch (RuntimeException e) {
       foundation.close();
       throw e;

@@ -36,8 +36,8 @@ class HdfsAppendixStoreTest {
   private long epoch;
 
   HdfsAppendixStoreTest() {
-    commit(ZooKeeperClient.create(zooKeeper.znodes().tablets(TABLE), ByteString.EMPTY));
-    commit(ZooKeeperClient.create(zooKeeper.znodes().tablet(TABLE, TABLET), ByteString.EMPTY));
+    commit(zooKeeper.create(zooKeeper.znodes().tablets(TABLE), ByteString.EMPTY));
+    commit(zooKeeper.create(zooKeeper.znodes().tablet(TABLE, TABLET), ByteString.EMPTY));
   }
 
   @AfterEach

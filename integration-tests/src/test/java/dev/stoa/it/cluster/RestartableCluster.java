@@ -29,11 +29,7 @@ public final class RestartableCluster implements AutoCloseable {
   private boolean movedByHand;
 
   public RestartableCluster(Map<String, String> settings) {
-    ClusterConfig changed = roots.config();
-    for (Map.Entry<String, String> setting : settings.entrySet()) {
-      changed = changed.with(setting.getKey(), setting.getValue());
-    }
-    config = changed;
+    config = roots.config().with(settings);
     while (nodes.size() < NODES) {
       nodes.add(StorageNodeServer.start(config, 0));
     }

@@ -85,6 +85,8 @@ public final class ErrorTrailers {
       case ABORTED, CONFLICT -> Status.ABORTED;
       case OUTCOME_UNKNOWN -> Status.UNKNOWN;
       case CANCELLED -> Status.CANCELLED;
+      case UNAUTHENTICATED -> Status.UNAUTHENTICATED;
+      case PERMISSION_DENIED -> Status.PERMISSION_DENIED;
       case INTERNAL, UNRECOGNIZED -> Status.INTERNAL;
     };
   }

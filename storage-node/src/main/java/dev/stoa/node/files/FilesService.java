@@ -41,11 +41,11 @@ public final class FilesService extends HdfsFilesGrpc.HdfsFilesImplBase {
   private static final int SHARES_AT_ONCE = 2;
 
   private final InputFiles files;
-  private final Supplier<String> leader;
+  private final Supplier<Connection> leader;
   private final Semaphore turns = new Semaphore(SHARES_AT_ONCE, true);
 
-  /** {@code leader} gives the leading coordinator's address. */
-  public FilesService(InputFiles files, Supplier<String> leader) {
+  /** {@code leader} opens a connection to the leading coordinator. */
+  public FilesService(InputFiles files, Supplier<Connection> leader) {
     this.files = files;
     this.leader = leader;
   }
@@ -122,7 +122,7 @@ public final class FilesService extends HdfsFilesGrpc.HdfsFilesImplBase {
     if (!request.hasLoad()) {
       return share.look();
     }
-    try (Connection connection = Connection.open(leader.get());
+    try (Connection connection = leader.get();
         Load load = connection.joinLoad(request.getLoad())) {
       return share.load(load::prepare, load::write, load::finish);
     }

@@ -2,15 +2,20 @@ package dev.stoa.node.server;
 
 import com.google.common.base.Ticker;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.NearCatalog;
 import dev.stoa.cluster.appendix.HdfsAppendixStore;
 import dev.stoa.cluster.clock.HybridClock;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.config.SecurityConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.hdfs.InputFiles;
 import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.DirectServer;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.rpc.ZooKeeperPeers;
+import dev.stoa.cluster.security.AccessCheck;
+import dev.stoa.cluster.security.Authenticator;
 import dev.stoa.cluster.zookeeper.NodeRegistration;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.stripe.PageCache;
@@ -41,6 +46,7 @@ import dev.stoa.node.tablet.Tablets;
 import dev.stoa.node.verify.Verifier;
 import dev.stoa.node.write.TabletWriter;
 import dev.stoa.node.write.TwoPhaseCommit;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.EvolveStep;
 import dev.stoa.proto.control.LeaderRecord;
 import dev.stoa.proto.control.TaskRequest;
@@ -86,6 +92,7 @@ public final class StorageNodeServer implements AutoCloseable {
   private volatile Runnable afterStagingLoad = () -> {};
 
   private StorageNodeServer(ClusterConfig config, int port, Clock wallClock) {
+    config.checkExposure();
     try {
       this.running = assemble(config, port, wallClock);
     } catch (RuntimeException e) {
@@ -187,7 +194,8 @@ public final class StorageNodeServer implements AutoCloseable {
                 Ticker.systemTicker()));
     Scanner scanner =
         resources.add(new Scanner(config.scanThreads(), config.queryMemoryBytes(), segments));
-    ZooKeeperPeers peers = resources.add(new ZooKeeperPeers(zooKeeper, background));
+    ZooKeeperPeers peers =
+        resources.add(new ZooKeeperPeers(config.security(), zooKeeper, background));
     TwoPhaseCommit commits = new TwoPhaseCommit(tablets, clock, peers, background);
     Exchange exchange = resources.add(new Exchange(loadMemory, lease::node, peers));
     Workshop workshop = new Workshop(store, loadMemory);
@@ -233,10 +241,15 @@ public final class StorageNodeServer implements AutoCloseable {
                 TaskRequest.TaskCase.COPY,
                 new Copier(config, store, () -> afterCopying.run())::copy));
     TabletWriter writer = new TabletWriter(tablets, clock, appendixMemory);
+    AccessCheck access =
+        new AccessCheck(
+            Authenticator.of(config.security(), zooKeeper, ErrorCode.UNAVAILABLE, wallClock),
+            NodeRules.of(tablets));
     DirectServer direct =
         resources.add(
             DirectServer.start(
                 config,
+                access,
                 new DirectServer.Handlers(
                     request -> KeyLookup.answer(tablets, request),
                     writer::write,
@@ -246,15 +259,12 @@ public final class StorageNodeServer implements AutoCloseable {
             RpcServer.start(
                 config,
                 port,
+                access,
                 new DataService(
                     tablets, scanner, writer, commits, store, loadMemory, direct.port()),
                 new FilesService(
                     resources.add(new InputFiles(config)),
-                    () ->
-                        zooKeeper
-                            .read(zooKeeper.znodes().leader(), LeaderRecord.parser())
-                            .value()
-                            .getAddress()),
+                    () -> connectToLeader(config.security(), zooKeeper)),
                 new PeerService(commits),
                 new ExchangeService(exchange),
                 new ControlService(
@@ -283,6 +293,14 @@ public final class StorageNodeServer implements AutoCloseable {
     startTending(tablets, commits);
     resources.add(new Departure(registration, tablets, server.streams()));
     return new Running(server.address(), tablets, segments, scanner);
+  }
+
+  private static Connection connectToLeader(SecurityConfig security, ZooKeeperClient zooKeeper) {
+    return Connection.forServer(
+        zooKeeper.read(zooKeeper.znodes().leader(), LeaderRecord.parser()).value().getAddress(),
+        security.trust(),
+        security.serverAuthorization(),
+        NearCatalog.NONE);
   }
 
   /** Work that arrives after the node has stopped is dropped. */

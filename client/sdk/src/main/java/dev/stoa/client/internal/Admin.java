@@ -4,6 +4,8 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.BackupSummary;
 import dev.stoa.proto.api.CancelJobRequest;
+import dev.stoa.proto.api.ChangeUserRequest;
+import dev.stoa.proto.api.ChangeUserResponse;
 import dev.stoa.proto.api.ClusterStatus;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.DrainNodeRequest;
@@ -20,10 +22,13 @@ import dev.stoa.proto.api.ListNodesRequest;
 import dev.stoa.proto.api.ListNodesResponse;
 import dev.stoa.proto.api.ListSegmentsRequest;
 import dev.stoa.proto.api.ListSegmentsResponse;
+import dev.stoa.proto.api.ListUsersRequest;
 import dev.stoa.proto.api.MoveTabletRequest;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableStatus;
 import dev.stoa.proto.api.TabletRoute;
+import dev.stoa.proto.api.User;
+import dev.stoa.proto.api.UsersGrpc;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -157,6 +162,19 @@ public final class Admin {
   public Job cancelJob(long id) {
     return leader.change(
         CoordinatorGrpc.getCancelJobMethod(), CancelJobRequest.newBuilder().setId(id).build());
+  }
+
+  /** Returns once every server applies the change. */
+  @CanIgnoreReturnValue
+  public ChangeUserResponse changeUser(ChangeUserRequest.Builder request) {
+    return leader.change(
+        UsersGrpc.getChangeUserMethod(), request.clone().setRequestId(Requests.randomId()).build());
+  }
+
+  public List<User> listUsers() {
+    return leader
+        .ask(UsersGrpc.getListUsersMethod(), ListUsersRequest.getDefaultInstance())
+        .getUsersList();
   }
 
   public ClusterStatus clusterStatus() {

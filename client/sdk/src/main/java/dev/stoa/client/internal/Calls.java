@@ -111,9 +111,15 @@ final class Calls {
     }
     return switch (failure.code()) {
       // Without a cause, this client refused before it sent anything.
-      case UNAVAILABLE, INTERNAL, CANCELLED -> failure.getCause() != null && !wasNeverSent(failure);
+      case UNAVAILABLE, INTERNAL, CANCELLED ->
+          failure.getCause() != null && !isUnreachable(failure);
       default -> false;
     };
+  }
+
+  /** Returns the innermost cause's message. */
+  static String reason(Throwable failure) {
+    return String.valueOf(Throwables.getRootCause(failure).getMessage());
   }
 
   static Failure outcomeUnknown(Failure cause) {
@@ -125,7 +131,7 @@ final class Calls {
   }
 
   /** Returns whether there was no connection, so that no server can have seen the request. */
-  private static boolean wasNeverSent(Failure failure) {
+  static boolean isUnreachable(Throwable failure) {
     return Throwables.getCausalChain(failure).stream()
         .anyMatch(
             cause ->

@@ -1,5 +1,6 @@
 package dev.stoa.client.internal;
 
+import com.google.common.base.Suppliers;
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
 import com.google.common.cache.RemovalNotification;
@@ -7,9 +8,11 @@ import com.google.common.net.HostAndPort;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.rpc.Trust;
 import dev.stoa.proto.rpc.Wire;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
+import io.grpc.ChannelCredentials;
 import io.grpc.ClientCall;
 import io.grpc.ConnectivityState;
 import io.grpc.Context;
@@ -19,6 +22,7 @@ import io.grpc.netty.NettyChannelBuilder;
 import io.netty.channel.ChannelOption;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One channel for each server in use. Thread-safe. */
@@ -41,6 +45,30 @@ final class Channels implements AutoCloseable {
 
   private final DirectLines lines = new DirectLines(this);
 
+  private final Trust trust;
+  private final Supplier<ChannelCredentials> transport;
+  private final Credential credential;
+
+  Channels(Identity identity) {
+    this.trust = identity.trust();
+    this.transport = Suppliers.memoize(trust::channelCredentials);
+    this.credential = identity.user().isEmpty() ? () -> "" : new Session(this, identity);
+  }
+
+  Channels(Trust trust, Credential credential) {
+    this.trust = trust;
+    this.transport = Suppliers.memoize(trust::channelCredentials);
+    this.credential = credential;
+  }
+
+  Trust trust() {
+    return trust;
+  }
+
+  Credential credential() {
+    return credential;
+  }
+
   DirectLines lines() {
     return lines;
   }
@@ -62,13 +90,21 @@ final class Channels implements AutoCloseable {
     throw badAddress(address, null);
   }
 
-  /** Makes a call that takes no deadline or cancellation from a server call around it. */
+  /**
+   * Makes a call that takes no deadline or cancellation from a server call around it. It may first
+   * log in, and fails if it cannot.
+   */
   <Q, R> ClientCall<Q, R> newCall(
       String address, MethodDescriptor<Q, R> method, CallOptions options) {
+    return newCall(address, method, options, credential.header());
+  }
+
+  <Q, R> ClientCall<Q, R> newCall(
+      String address, MethodDescriptor<Q, R> method, CallOptions options, String authorization) {
     Channel channel = channel(address);
     Context outer = Context.ROOT.attach();
     try {
-      return channel.newCall(method, options);
+      return new OutgoingCall<>(channel, method, options, authorization, credential);
     } finally {
       Context.ROOT.detach(outer);
     }
@@ -92,11 +128,10 @@ final class Channels implements AutoCloseable {
     return channel;
   }
 
-  private static ManagedChannel connect(String address) {
+  private ManagedChannel connect(String address) {
     HostAndPort server = parse(address);
     try {
-      return NettyChannelBuilder.forAddress(server.getHost(), server.getPort())
-          .usePlaintext()
+      return NettyChannelBuilder.forAddress(server.getHost(), server.getPort(), transport.get())
           .directExecutor()
           .disableRetry()
           .withOption(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_MILLIS)

@@ -33,12 +33,11 @@ import dev.stoa.proto.api.TableExpression;
 import dev.stoa.proto.api.TableOptions;
 import dev.stoa.proto.api.UndropTableRequest;
 import dev.stoa.proto.api.WriteResponse;
+import dev.stoa.proto.rpc.Trust;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -46,6 +45,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,9 +58,7 @@ public final class Connection implements AutoCloseable {
   /** How long to ask for the outcome of a write: a failover, and the recovery of its appendix. */
   private static final Duration PATIENCE_IN_DOUBT = Backoff.FAILOVER.multipliedBy(2);
 
-  private static final Map<String, Connection> SHARED = new ConcurrentHashMap<>();
-
-  private final Channels channels = new Channels();
+  private final Channels channels;
   private final Leader leader;
   private final Locator locator;
   private final Duration patienceInDoubt;
@@ -76,44 +74,46 @@ public final class Connection implements AutoCloseable {
       new ScheduledThreadPoolExecutor(
           2, new ThreadFactoryBuilder().setNameFormat("stoa-lease-%d").setDaemon(true).build());
 
-  private Connection(List<String> coordinators, Duration patienceInDoubt, NearCatalog near) {
+  private Connection(
+      List<String> coordinators, Channels channels, Duration patienceInDoubt, NearCatalog near) {
+    this.channels = channels;
     this.patienceInDoubt = patienceInDoubt;
     this.leader = new Leader(channels, coordinators);
     this.locator = new Locator(leader, near);
     timer.setRemoveOnCancelPolicy(true);
+    timer.setKeepAliveTime(1, TimeUnit.MINUTES);
+    timer.allowCoreThreadTimeOut(true);
   }
 
   /** Takes the coordinators as {@code HOST:PORT[,HOST:PORT]}, and connects on first use. */
-  public static Connection open(String addresses) {
-    return open(addresses, PATIENCE_IN_DOUBT);
+  public static Connection open(String addresses, Identity identity) {
+    return new Connection(
+        parse(addresses), new Channels(identity), PATIENCE_IN_DOUBT, NearCatalog.NONE);
   }
 
-  /** As {@link #open(String)}, for a coordinator's own statements. */
-  public static Connection open(String addresses, NearCatalog near) {
-    return open(addresses, PATIENCE_IN_DOUBT, near);
+  /** As {@link #open(String, Identity)}, with no login and no TLS. */
+  public static Connection open(String addresses) {
+    return open(addresses, Identity.NONE);
+  }
+
+  /** For a server, which makes its own values for the header {@code authorization}. */
+  public static Connection forServer(
+      String addresses, Trust trust, Supplier<String> authorization, NearCatalog near) {
+    return new Connection(
+        parse(addresses), new Channels(trust, authorization::get), PATIENCE_IN_DOUBT, near);
   }
 
   static Connection open(String addresses, Duration patienceInDoubt) {
-    return open(addresses, patienceInDoubt, request -> Optional.empty());
-  }
-
-  private static Connection open(String addresses, Duration patienceInDoubt, NearCatalog near) {
     return new Connection(
-        Splitter.on(',')
-            .trimResults()
-            .splitToStream(addresses)
-            .map(address -> Channels.parse(address).toString())
-            .toList(),
-        patienceInDoubt,
-        near);
+        parse(addresses), new Channels(Identity.NONE), patienceInDoubt, NearCatalog.NONE);
   }
 
-  /**
-   * Returns this process's one connection to some coordinators, for tasks that come and go. Nobody
-   * closes it.
-   */
-  public static Connection shared(String addresses) {
-    return SHARED.computeIfAbsent(addresses, Connection::open);
+  private static List<String> parse(String addresses) {
+    return Splitter.on(',')
+        .trimResults()
+        .splitToStream(addresses)
+        .map(address -> Channels.parse(address).toString())
+        .toList();
   }
 
   /** Asks the coordinator for a table; fails with TABLE_NOT_FOUND. */

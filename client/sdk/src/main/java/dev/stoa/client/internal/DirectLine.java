@@ -1,5 +1,6 @@
 package dev.stoa.client.internal;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.MessageLite;
 import dev.stoa.proto.api.DirectPort;
 import dev.stoa.proto.rpc.Frames;
@@ -9,12 +10,15 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
+import java.nio.channels.ByteChannel;
 import java.nio.channels.ClosedSelectorException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,8 +38,13 @@ final class DirectLine implements AutoCloseable {
   private static final Semaphore SPINNERS =
       new Semaphore(Math.min(4, Runtime.getRuntime().availableProcessors() / 2));
 
-  private final SocketChannel channel;
+  private final SocketChannel socket;
   private final Selector selector;
+  private final String authorization;
+
+  /** The socket, or TLS on top of it. */
+  private ByteChannel channel;
+
   private final ByteBuffer small = ByteBuffer.allocate(BUFFER_BYTES);
 
   /** The response so far. */
@@ -46,22 +55,29 @@ final class DirectLine implements AutoCloseable {
   /** Whether the latest answer came so soon that the next is worth waiting for awake. */
   private boolean quick;
 
-  private DirectLine(SocketChannel channel) throws IOException {
-    this.channel = channel;
+  private DirectLine(SocketChannel socket, String authorization) throws IOException {
+    this.socket = socket;
+    this.channel = socket;
+    this.authorization = authorization;
     this.selector = Selector.open();
   }
 
   /** Returns once the node has shown that it is the one that named the port. */
-  static DirectLine open(String host, DirectPort port) throws IOException, InterruptedException {
+  static DirectLine open(
+      String host, DirectPort port, Optional<SSLContext> tls, String authorization)
+      throws IOException, InterruptedException {
     SocketChannel channel = SocketChannel.open();
     DirectLine line = null;
     boolean opened = false;
     try {
-      line = new DirectLine(channel);
+      line = new DirectLine(channel, authorization);
       channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
       channel.socket().connect(new InetSocketAddress(host, port.getPort()), CONNECT_MILLIS);
       channel.configureBlocking(false).register(line.selector, SelectionKey.OP_READ);
-      line.send(Frames.HELLO, port);
+      if (tls.isPresent()) {
+        line.shakeHands(new TlsChannel(channel, tls.get(), host, port.getPort()));
+      }
+      line.send(Frames.HELLO, port.toBuilder().setAuthorization(authorization).build());
       ByteBuffer answer = line.receive(TimeUnit.MILLISECONDS.toNanos(CONNECT_MILLIS));
       if (answer == null || Frames.kind(answer) != Frames.RESPONSE) {
         throw new IOException("No node answers on port " + port.getPort());
@@ -75,6 +91,11 @@ final class DirectLine implements AutoCloseable {
         channel.close();
       }
     }
+  }
+
+  /** Returns the header with which it was opened, and with whose token it lasts. */
+  String authorization() {
+    return authorization;
   }
 
   /** Returns whether the node has ended an idle line. */
@@ -105,18 +126,10 @@ final class DirectLine implements AutoCloseable {
   @Nullable ByteBuffer receive(long patienceNanos) throws IOException, InterruptedException {
     long deadline = System.nanoTime() + patienceNanos;
     for (long left = patienceNanos; left > 0; left = deadline - System.nanoTime()) {
-      if (!spin()) {
-        try {
-          selector.select(key -> {}, TimeUnit.NANOSECONDS.toMillis(left) + 1);
-        } catch (ClosedSelectorException e) {
-          throw new IOException("The line was closed", e);
-        }
-        if (Thread.interrupted()) {
-          throw new InterruptedException();
-        }
-        if (channel.read(received) < 0) {
-          throw new EOFException("The node closed the connection");
-        }
+      // TLS may hold more of a response than has been taken from it.
+      if (!(received.position() > 0 && readSome()) && !spin()) {
+        sleep(TimeUnit.NANOSECONDS.toMillis(left) + 1);
+        readSome();
       }
       if (received.position() >= Frames.HEADER_BYTES) {
         int end = Frames.HEADER_BYTES + Frames.length(received, Wire.MAX_MESSAGE_BYTES);
@@ -134,6 +147,38 @@ final class DirectLine implements AutoCloseable {
       }
     }
     return null;
+  }
+
+  private void shakeHands(TlsChannel tls) throws IOException, InterruptedException {
+    channel = tls;
+    long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(CONNECT_MILLIS);
+    while (tls.isShakingHands()) {
+      sleep(CONNECT_MILLIS);
+      if (readSome() || System.nanoTime() - deadline > 0) {
+        throw new IOException("The node did not finish the handshake");
+      }
+    }
+  }
+
+  /** Waits until the socket has something, or for at most some time. */
+  private void sleep(long millis) throws IOException, InterruptedException {
+    try {
+      selector.select(key -> {}, millis);
+    } catch (ClosedSelectorException e) {
+      throw new IOException("The line was closed", e);
+    }
+    if (Thread.interrupted()) {
+      throw new InterruptedException();
+    }
+  }
+
+  @CanIgnoreReturnValue
+  private boolean readSome() throws IOException {
+    int count = channel.read(received);
+    if (count < 0) {
+      throw new EOFException("The node closed the connection");
+    }
+    return count > 0;
   }
 
   /** Returns whether something was read without sleeping. */
@@ -157,7 +202,7 @@ final class DirectLine implements AutoCloseable {
   @Override
   public void close() {
     try (selector) {
-      channel.close();
+      socket.close();
     } catch (IOException harmless) {
       // Nothing is left to send.
     }

@@ -1,5 +1,6 @@
 package dev.stoa.client.internal;
 
+import com.google.common.base.Suppliers;
 import com.google.common.util.concurrent.AbstractFuture;
 import com.google.common.util.concurrent.ListenableFuture;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
@@ -7,6 +8,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import com.google.protobuf.MessageLite;
 import com.google.protobuf.Parser;
 import dev.stoa.proto.api.DirectPort;
+import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.api.GetDirectPortRequest;
 import dev.stoa.proto.api.GetRequest;
@@ -15,6 +17,7 @@ import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.rpc.ErrorTrailers;
 import dev.stoa.proto.rpc.Frames;
+import dev.stoa.proto.rpc.Trust;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import java.io.IOException;
@@ -26,12 +29,15 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,6 +78,7 @@ final class DirectLines implements AutoCloseable {
   }
 
   private final Channels channels;
+  private final Supplier<Optional<SSLContext>> tls;
 
   private final ScheduledExecutorService background =
       Executors.newSingleThreadScheduledExecutor(
@@ -88,6 +95,9 @@ final class DirectLines implements AutoCloseable {
 
   DirectLines(Channels channels) {
     this.channels = channels;
+    this.tls =
+        Suppliers.memoize(
+            () -> Optional.of(channels.trust()).filter(Trust::tls).map(Trust::newContext));
   }
 
   /**
@@ -100,9 +110,11 @@ final class DirectLines implements AutoCloseable {
     if (kind == null || ((MessageLite) request).getSerializedSize() > Frames.MAX_REQUEST_BYTES) {
       return null;
     }
+    String authorization = channels.credential().header();
     for (Idle idle = borrow(address); idle != null; idle = borrow(address)) {
       try {
-        if (System.nanoTime() - idle.sinceNanos() < FRESH_NANOS || !idle.line().isBroken()) {
+        if (idle.line().authorization().equals(authorization)
+            && (System.nanoTime() - idle.sinceNanos() < FRESH_NANOS || !idle.line().isBroken())) {
           idle.line().send(kind, (MessageLite) request);
           return new Response<>(address, idle.line(), parser(method));
         }
@@ -162,7 +174,9 @@ final class DirectLines implements AutoCloseable {
                   GetDirectPortRequest.getDefaultInstance(),
                   ASKING_DEADLINE)
               .await();
-      line = DirectLine.open(Channels.parse(address).getHost(), port);
+      line =
+          DirectLine.open(
+              Channels.parse(address).getHost(), port, tls.get(), channels.credential().header());
     } catch (IOException | InterruptedException | RuntimeException harmless) {
       // A firewall, say. Requests go on by gRPC.
     }
@@ -250,6 +264,9 @@ final class DirectLines implements AutoCloseable {
       } else {
         ErrorDetail error = ErrorDetail.parseFrom(frame);
         answered = true;
+        if (error.getCode() == ErrorCode.UNAUTHENTICATED) {
+          channels.credential().refused();
+        }
         setException(ErrorTrailers.toStatus(error));
       }
     }

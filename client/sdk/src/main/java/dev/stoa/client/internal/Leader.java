@@ -1,6 +1,5 @@
 package dev.stoa.client.internal;
 
-import com.google.common.base.Throwables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
@@ -103,7 +102,11 @@ final class Leader {
             throw Calls.outcomeUnknown(failure);
           }
           if (!isWorthAnotherTry(failure, inDoubt)) {
-            boolean settled = !inDoubt || effect != Effect.STATEMENT || isAboutRows(failure);
+            boolean settled =
+                !inDoubt
+                    || (effect == Effect.STATEMENT
+                        ? isAboutRows(failure)
+                        : !isAboutAccess(failure));
             throw settled ? failure : Calls.outcomeUnknown(failure);
           }
         }
@@ -135,13 +138,19 @@ final class Leader {
     return failure.code() == ErrorCode.DUPLICATE_KEY || failure.code() == ErrorCode.CONFLICT;
   }
 
+  /** Such a refusal comes before the server has looked for an earlier attempt. */
+  private static boolean isAboutAccess(Failure failure) {
+    return failure.code() == ErrorCode.UNAUTHENTICATED
+        || failure.code() == ErrorCode.PERMISSION_DENIED;
+  }
+
   private Failure unreachable(Failure cause) {
     return Failure.causedBy(
         cause,
         ErrorCode.UNAVAILABLE,
         "Cannot reach Stoa at %s (%s). Check the address, or start a cluster with `stoa start`.",
         String.join(",", addresses),
-        Throwables.getRootCause(cause).getMessage());
+        Calls.reason(cause));
   }
 
   private Failure noLeader(Failure cause) {

@@ -1,7 +1,9 @@
 package dev.stoa.client.internal;
 
+import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.ListServersRequest;
 import dev.stoa.proto.api.ListServersResponse;
@@ -138,9 +140,13 @@ final class Roster implements AutoCloseable {
   }
 
   private Future<ListServersResponse> list(String address) {
-    return ClientCalls.futureUnaryCall(
-        channels.newCall(address, CoordinatorGrpc.getListServersMethod(), CallOptions.DEFAULT),
-        ListServersRequest.getDefaultInstance());
+    try {
+      return ClientCalls.futureUnaryCall(
+          channels.newCall(address, CoordinatorGrpc.getListServersMethod(), CallOptions.DEFAULT),
+          ListServersRequest.getDefaultInstance());
+    } catch (Failure noLogin) {
+      return Futures.immediateFailedFuture(noLogin);
+    }
   }
 
   private CompletableFuture<Boolean> inBackground(Supplier<Boolean> work) {

@@ -33,7 +33,7 @@ class DirectLinesTest {
   private static final WriteRequest REQUEST = WriteRequest.newBuilder().setTabletId(7).build();
 
   private final ScriptedServer server = new ScriptedServer();
-  private final Channels channels = new Channels();
+  private final Channels channels = new Channels(Identity.NONE);
   private Socket node;
   private Calls.Pending<WriteResponse> first;
 

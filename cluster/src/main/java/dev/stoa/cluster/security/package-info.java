@@ -1,0 +1,19 @@
+/**
+ * Tells who makes a call, and whether they may.
+ *
+ * <h2>Invariants</h2>
+ *
+ * <ol>
+ *   <li>Every request passes an {@link dev.stoa.cluster.security.Authenticator} before its handler.
+ *   <li>A method without a rule keeps its server from starting.
+ *   <li>A server that works for a user calls others as that user, so rights are checked in one
+ *       place: where the table is served.
+ *   <li>No password, token or secret reaches a log or an error.
+ * </ol>
+ *
+ * <p>Start reading at {@link dev.stoa.cluster.security.AccessCheck}.
+ */
+@NullMarked
+package dev.stoa.cluster.security;
+
+import org.jspecify.annotations.NullMarked;

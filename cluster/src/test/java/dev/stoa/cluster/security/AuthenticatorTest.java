@@ -1,0 +1,83 @@
+package dev.stoa.cluster.security;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.stoa.proto.api.CoordinatorGrpc;
+import dev.stoa.proto.format.PasswordHash;
+import dev.stoa.proto.rpc.Authorization;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.util.Base64;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+
+class AuthenticatorTest {
+  private static final String SECRET = "The secret of a cluster in a test.";
+  private static final Duration LIFETIME = Duration.ofHours(1);
+
+  private final String token = at(Duration.ZERO).login("STOA", SECRET, "here").getToken();
+
+  @Test
+  void aTokenExpiresAndBuysNoOther() {
+    Caller caller = at(LIFETIME.minusMillis(1)).authenticate("bearer " + token, "there");
+
+    assertThat(caller.isAdmin()).isTrue();
+    assertThat(caller.login()).isEmpty();
+    assertThatThrownBy(caller::requireServer).hasMessageContaining("own servers");
+    assertThatThrownBy(() -> at(LIFETIME).recheck(caller)).hasMessageContaining("expired");
+    assertThatThrownBy(() -> at(LIFETIME).authenticate(Authorization.BEARER + token, "here"))
+        .hasMessageContaining("expired");
+  }
+
+  @Test
+  void noBitOfATokenCanBeChanged() {
+    for (int bit = 0; bit < Base64.getUrlDecoder().decode(token).length * 8; bit++) {
+      byte[] bytes = Base64.getUrlDecoder().decode(token);
+      bytes[bit / 8] ^= (byte) (1 << (bit % 8));
+      String changed = Authorization.BEARER + Base64.getUrlEncoder().encodeToString(bytes);
+      assertThatThrownBy(() -> at(Duration.ZERO).authenticate(changed, "here"))
+          .hasMessageContaining("not one of this cluster's");
+    }
+  }
+
+  @Test
+  void repeatedFailuresAreSlowedHoweverTheNameIsSpelt() {
+    Authenticator authenticator = at(Duration.ZERO);
+    assertThatThrownBy(
+            () -> {
+              for (int guess = 0; guess < 1000; guess++) {
+                String name = guess % 2 == 0 ? "stoa" : "Stoa";
+                assertThatThrownBy(() -> authenticator.login(name, "a guess", "here"))
+                    .hasMessageContaining("password is wrong");
+              }
+            })
+        .hasMessageContaining("Too many logins");
+    assertThat(authenticator.failedLogins()).isBetween(3L, 10L);
+  }
+
+  @Test
+  void aPasswordIsSaltedAndMustNotBeShort() {
+    PasswordHash first = Passwords.hash("the same words");
+
+    assertThat(Passwords.hash("the same words").getHash()).isNotEqualTo(first.getHash());
+    assertThat(first.getIterations()).isGreaterThanOrEqualTo(600_000);
+    assertThatThrownBy(() -> Passwords.hash("7 chars")).hasMessageContaining("from 8");
+  }
+
+  @Test
+  void aMethodWithoutARuleIsAnError() {
+    assertThatThrownBy(() -> new Rules().requireRule(CoordinatorGrpc.getDropTableMethod()))
+        .hasMessageContaining("DropTable");
+  }
+
+  private static Authenticator at(Duration time) {
+    return new Authenticator(
+        new Secret(SECRET),
+        LIFETIME,
+        new UserDirectory(name -> Optional.empty()),
+        Clock.fixed(Instant.EPOCH.plus(time), ZoneOffset.UTC));
+  }
+}

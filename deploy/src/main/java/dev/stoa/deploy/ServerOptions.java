@@ -1,0 +1,33 @@
+package dev.stoa.deploy;
+
+import dev.stoa.cluster.config.ClusterConfig;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The options that both kinds of server take. */
+final class ServerOptions {
+  /** The one that {@code stoa start} takes too. */
+  static final class Exposure {
+    @Option(
+        names = "--insecure",
+        description =
+            "Allows a bind host beyond loopback without authentication. Anyone who reaches a port may then read and delete all data.")
+    boolean insecure;
+  }
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      required = true,
+      description = "The properties file that names HDFS and ZooKeeper.")
+  @Nullable Path file;
+
+  @Mixin Exposure exposure = new Exposure();
+
+  ClusterConfig config() {
+    return ClusterConfig.read(Objects.requireNonNull(file)).withInsecure(exposure.insecure);
+  }
+}
