@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.Properties;
 import java.util.TreeMap;
 import org.apache.zookeeper.client.ConnectStringParser;
@@ -28,6 +29,7 @@ public final class ClusterConfig {
   public static final String SESSION_TIMEOUT = "zookeeper.session-timeout";
   public static final String BIND_HOST = "server.bind-host";
   public static final String ADVERTISED_HOST = "server.advertised-host";
+  public static final String WEB_PORT = "server.web-port";
   public static final String DIRECT_PORT = "node.direct-port";
   public static final String CACHE_BYTES = "node.cache-bytes";
   public static final String LOAD_MEMORY_BYTES = "node.load-memory-bytes";
@@ -57,6 +59,7 @@ public final class ClusterConfig {
   private final Duration sessionTimeout;
   private final InetAddress bindAddress;
   private final String advertisedHost;
+  private final OptionalInt webPort;
   private final int directPort;
   private final long cacheBytes;
   private final long loadMemoryBytes;
@@ -83,6 +86,7 @@ public final class ClusterConfig {
     bindAddress = parseBindAddress(settings);
     advertisedHost = parseAdvertisedHost(settings, bindAddress);
     security = new SecurityConfig(settings);
+    webPort = settings.port(WEB_PORT);
     directPort = settings.count(DIRECT_PORT, 0, 0xFFFF);
     cacheBytes = settings.bytes(CACHE_BYTES, heapBytes / 100 * 35);
     loadMemoryBytes = settings.bytes(LOAD_MEMORY_BYTES, heapBytes / 100 * 20);
@@ -193,6 +197,11 @@ public final class ClusterConfig {
   /** Returns the host by which others reach this server. */
   public String advertisedHost() {
     return advertisedHost;
+  }
+
+  /** Returns the HTTP port if one is set. Zero asks for a free one. */
+  public OptionalInt webPort() {
+    return webPort;
   }
 
   /** Returns the port on which a node answers small requests, or zero for a free one. */

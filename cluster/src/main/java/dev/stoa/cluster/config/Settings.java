@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
@@ -66,6 +67,13 @@ final class Settings {
     return quantity(key, Map.of("", 1L), 1, max, "a number from 1 to " + max)
         .map(Long::intValue)
         .orElse(fallback);
+  }
+
+  OptionalInt port(String key) {
+    return quantity(key, Map.of("", 1L), 0, 0xFFFF, "a port up to 65535, or 0 for a free one")
+        .stream()
+        .mapToInt(Long::intValue)
+        .findFirst();
   }
 
   /** Returns the values whose keys have a prefix, by the rest of their keys. */

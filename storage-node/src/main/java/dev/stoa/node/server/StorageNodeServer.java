@@ -10,6 +10,8 @@ import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.config.SecurityConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.hdfs.InputFiles;
+import dev.stoa.cluster.http.Route;
+import dev.stoa.cluster.http.WebServer;
 import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.DirectServer;
 import dev.stoa.cluster.rpc.RpcServer;
@@ -51,6 +53,7 @@ import dev.stoa.proto.control.EvolveStep;
 import dev.stoa.proto.control.LeaderRecord;
 import dev.stoa.proto.control.TaskRequest;
 import java.time.Clock;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
@@ -84,7 +87,8 @@ public final class StorageNodeServer implements AutoCloseable {
   private final Resources resources = new Resources();
   private final Running running;
 
-  private record Running(String address, Tablets tablets, SegmentIndex segments, Scanner scanner) {}
+  private record Running(
+      String address, WebServer web, Tablets tablets, SegmentIndex segments, Scanner scanner) {}
 
   private volatile LongConsumer afterCleaningInputs = tabletId -> {};
   private volatile Runnable afterCopying = () -> {};
@@ -118,6 +122,15 @@ public final class StorageNodeServer implements AutoCloseable {
   /** Returns the HOST:PORT at which clients reach the node. */
   public String address() {
     return running.address();
+  }
+
+  /** Returns the URL of its HTTP port, which ends with a slash. */
+  public String webUrl() {
+    return running.web().url();
+  }
+
+  public List<Route> webRoutes() {
+    return running.web().routes();
   }
 
   /** Returns the tablets, for measuring the engine without the network. */
@@ -275,6 +288,7 @@ public final class StorageNodeServer implements AutoCloseable {
                     segments,
                     lease,
                     () -> afterStagingLoad.run())));
+    WebServer web = resources.add(WebServer.start(config, port, access.authenticator(), List.of()));
     NodeRegistration registration =
         resources.add(
             NodeRegistration.start(
@@ -292,7 +306,7 @@ public final class StorageNodeServer implements AutoCloseable {
         });
     startTending(tablets, commits);
     resources.add(new Departure(registration, tablets, server.streams()));
-    return new Running(server.address(), tablets, segments, scanner);
+    return new Running(server.address(), web, tablets, segments, scanner);
   }
 
   private static Connection connectToLeader(SecurityConfig security, ZooKeeperClient zooKeeper) {
