@@ -207,7 +207,7 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void getTableStatus(GetTableStatusRequest request, StreamObserver<TableStatus> observer) {
-    answer(observer, term -> StatusReports.table(term, request.getName(), files));
+    answer(observer, term -> StatusReports.table(term, request, files));
   }
 
   @Override

@@ -5,16 +5,13 @@ import com.google.common.collect.Multiset;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.NodeChannels;
 import dev.stoa.coordinator.assignment.ServedTablet;
-import dev.stoa.coordinator.catalog.CatalogState;
-import dev.stoa.coordinator.evolution.Families;
 import dev.stoa.core.error.Failure;
-import dev.stoa.core.file.FileKind;
-import dev.stoa.core.stripe.Stripes;
 import dev.stoa.core.type.Column;
 import dev.stoa.core.type.Schema;
 import dev.stoa.core.wire.SchemaWire;
 import dev.stoa.proto.api.ChunkSegments;
 import dev.stoa.proto.api.ClusterStatus;
+import dev.stoa.proto.api.GetTableStatusRequest;
 import dev.stoa.proto.api.ListNodesResponse;
 import dev.stoa.proto.api.ListSegmentsRequest;
 import dev.stoa.proto.api.ListSegmentsResponse;
@@ -26,21 +23,15 @@ import dev.stoa.proto.control.DescribeSegmentsRequest;
 import dev.stoa.proto.control.DescribeSegmentsResponse;
 import dev.stoa.proto.control.NodeRecord;
 import dev.stoa.proto.control.NodeState;
-import dev.stoa.proto.format.ChunkPointer;
-import dev.stoa.proto.format.FileId;
-import dev.stoa.proto.format.Manifest;
-import dev.stoa.proto.format.Stripe;
 import dev.stoa.proto.format.TableEntry;
 import dev.stoa.proto.format.TabletEntry;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 
 /** Answers the calls that show the state of the cluster. */
 final class StatusReports {
@@ -87,7 +78,8 @@ final class StatusReports {
     return response.build();
   }
 
-  static TableStatus table(Term term, String name, HdfsFileStore files) {
+  static TableStatus table(Term term, GetTableStatusRequest request, HdfsFileStore files) {
+    String name = request.getName();
     TableEntry table = term.catalog().table(name);
     Map<Long, TabletSize> sizes = term.nodeStates().measure(table, APPENDIX_PATIENCE);
     TableEntry latest = term.catalog().table(name);
@@ -95,7 +87,7 @@ final class StatusReports {
         .map(TabletEntry::getId)
         .toList()
         .equals(table.getTabletsList().stream().map(TabletEntry::getId).toList())) {
-      return table(term, name, files); // It was split meanwhile.
+      return table(term, request, files); // It was split meanwhile.
     }
     TableStatus.Builder status = TableStatus.newBuilder();
     Map<Long, Long> segments = new HashMap<>();
@@ -115,10 +107,12 @@ final class StatusReports {
               .setSegments(segments.getOrDefault(tablet.getId(), 0L)));
     }
     long rows = status.getTabletsList().stream().mapToLong(TabletSize::getRows).sum();
+    StoredTable stored = new StoredTable(latest, term.catalog(), files);
     return status
-        .setBlocks(blocks(latest, files))
-        .setSharedBytes(sharedBytes(latest, term.catalog(), files))
-        .setTable(term.describe(table).toBuilder().setRows(rows))
+        .setBlocks(stored.blocks())
+        .setSharedBytes(stored.sharedBytes())
+        .addAllColumns(request.getWithColumns() ? stored.columns() : List.of())
+        .setTable(term.describe(latest).toBuilder().setRows(rows))
         .build();
   }
 
@@ -162,53 +156,6 @@ final class StatusReports {
                 .toList())
         .setTruncated(answers.stream().anyMatch(DescribeSegmentsResponse::getTruncated))
         .build();
-  }
-
-  /** Only successors can share blocks, and only their manifests tell which. */
-  private static long blocks(TableEntry table, HdfsFileStore files) {
-    long unshared = 0;
-    Set<FileId> shared = new HashSet<>();
-    for (TabletEntry tablet : table.getTabletsList()) {
-      if (tablet.getBorn() == 0) {
-        unshared += tablet.getTotals().getBlocks();
-        continue;
-      }
-      stripes(tablet, files)
-          .forEach(stripe -> Stripes.chunks(stripe).forEach(chunk -> shared.add(chunk.getBlock())));
-    }
-    return unshared + shared.size();
-  }
-
-  private static long sharedBytes(TableEntry table, CatalogState catalog, HdfsFileStore files) {
-    List<TableEntry> relatives = Families.relatives(table, catalog);
-    if (relatives.isEmpty()) {
-      return 0;
-    }
-    List<List<Stripe>> own =
-        table.getTabletsList().stream().map(tablet -> stripes(tablet, files)).toList();
-    Set<ChunkPointer> unshared = new HashSet<>();
-    own.stream().flatMap(List::stream).map(Stripes::chunks).forEach(unshared::addAll);
-    relatives.stream()
-        .flatMap(relative -> relative.getTabletsList().stream())
-        .takeWhile(tablet -> !unshared.isEmpty())
-        .forEach(
-            tablet ->
-                stripes(tablet, files)
-                    .forEach(stripe -> Stripes.chunks(stripe).forEach(unshared::remove)));
-    return own.stream()
-        .mapToLong(stripes -> Stripes.bytes(stripes, chunk -> !unshared.contains(chunk)))
-        .sum();
-  }
-
-  private static List<Stripe> stripes(TabletEntry tablet, HdfsFileStore files) {
-    if (!tablet.getManifest().hasFile()) {
-      return List.of();
-    }
-    FileId id = tablet.getManifest().getFile();
-    List<Stripe> stripes =
-        files.readMetadata(FileKind.MANIFEST, id, Manifest.parser()).getStripesList();
-    files.forget(FileKind.MANIFEST, id);
-    return stripes;
   }
 
   /** Returns the address of each tablet's owner, which is empty if it has none. */

@@ -27,6 +27,11 @@ final class ByteRun {
     out.write(bytes, length);
   }
 
+  /** Reads only the start of a run. */
+  static boolean isCompressed(Input in) {
+    return in.readUnsigned() != 0;
+  }
+
   static byte[] read(Input in, int length) {
     int frameLength = in.readCount(in.remaining());
     if (frameLength == 0) {

@@ -1,5 +1,6 @@
 package dev.stoa.core.encoding;
 
+import com.google.common.base.Ascii;
 import dev.stoa.core.type.DataType;
 import dev.stoa.core.vector.Bits;
 import dev.stoa.core.vector.DictionaryVector;
@@ -80,6 +81,13 @@ public final class PageDecoder {
         Picks.ofBitmaps(rows, bitmaps));
   }
 
+  /**
+   * Names the encodings of a page's values for people, from the outermost to that of its stream.
+   */
+  public static List<String> encodings(byte[] bytes, int offset, int length, DataType type) {
+    return new PageDecoder(new Input(bytes, offset, length)).readEncodings(type);
+  }
+
   /** Returns a vector in which every row is null. */
   public static Vector allNull(DataType type, int rows) {
     long[] nulls = rows == 0 ? null : Bits.all(rows);
@@ -115,6 +123,29 @@ public final class PageDecoder {
       case STRINGS -> readStrings();
       case DICTIONARY_CODES -> readCodes(dictionary.get());
     };
+  }
+
+  private List<String> readEncodings(DataType type) {
+    if (count == 0) {
+      return List.of();
+    }
+    return switch (PageLayout.read(in, type)) {
+      case INTEGERS, DOUBLE_BITS -> List.of(readStreamName());
+      case WIDE_INTEGERS -> List.of("wide integers", readStreamName());
+      case SCALED_DOUBLES -> {
+        var unusedExponent = in.readByte();
+        yield List.of("scaled doubles", readStreamName());
+      }
+      case STRINGS -> {
+        var unusedLengths = IntegerStream.read(in, count);
+        yield List.of(ByteRun.isCompressed(in) ? "Zstandard" : "plain");
+      }
+      case DICTIONARY_CODES -> List.of("dictionary", readStreamName());
+    };
+  }
+
+  private String readStreamName() {
+    return Ascii.toLowerCase(IntegerEncoding.ofTag(in.readByte()).name()).replace('_', ' ');
   }
 
   /** Null slots repeat a real value, which keeps the bounds and the step tight. */

@@ -18,6 +18,7 @@ import dev.stoa.proto.format.ChunkDirectory;
 import dev.stoa.proto.format.ChunkPointer;
 import dev.stoa.proto.format.PageEntry;
 import java.util.BitSet;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -92,6 +93,13 @@ final class ChunkReader {
         () ->
             PageDecoder.bitmaps(
                 range.bytes, offset, entry.getLength(), type, this::sharedDictionary));
+  }
+
+  List<String> encodings(DataType type, int page) {
+    PageEntry entry = directory().page(page);
+    byte[] bytes = read(directory().offset(page), entry.getLength());
+    check("page " + page, entry, bytes, 0);
+    return parse("page " + page, () -> PageDecoder.encodings(bytes, 0, bytes.length, type));
   }
 
   /** Reads the whole chunk, and checks every byte without decoding it. */

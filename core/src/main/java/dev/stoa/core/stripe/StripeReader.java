@@ -158,6 +158,15 @@ public final class StripeReader {
     return bitmaps != null && bitmaps.picks().rows() == pageRows(page) ? bitmaps : null;
   }
 
+  /** Names the encodings of a page for people. One that is all NULL has none. */
+  public List<String> encodings(int columnId, DataType type, int page) {
+    int index = indexOf(columnId);
+    if (index < 0) {
+      return ConstantColumns.find(stripe, columnId) == null ? List.of() : List.of("constant");
+    }
+    return chunk(index).encodings(type, page);
+  }
+
   /** Returns a page, and reads no other. */
   public Vector page(int columnId, DataType type, int page) {
     return page(columnId, type, page, null);

@@ -167,21 +167,25 @@ public final class Stripes {
         .build();
   }
 
-  /**
-   * Adds up some of the chunks, each once. Of a stripe that has ceded rows, only its share counts.
-   */
+  /** Adds up the {@link #shares} of some of the chunks. */
   public static long bytes(List<Stripe> stripes, Predicate<ChunkPointer> counted) {
+    return shares(stripes).entrySet().stream()
+        .filter(share -> counted.test(share.getKey()))
+        .mapToLong(Map.Entry::getValue)
+        .sum();
+  }
+
+  /** Returns each chunk's bytes. Of a stripe that has ceded rows, only its share counts. */
+  public static Map<ChunkPointer, Long> shares(List<Stripe> stripes) {
     Map<ChunkPointer, Long> shares = new HashMap<>();
     for (Stripe stripe : stripes) {
       long rows = rows(stripe);
       for (ChunkPointer chunk : chunks(stripe)) {
-        if (counted.test(chunk)) {
-          long share = chunk.getLength() * (rows - stripe.getCededRows()) / rows;
-          shares.merge(chunk, share, (one, other) -> Math.min(one + other, chunk.getLength()));
-        }
+        long share = chunk.getLength() * (rows - stripe.getCededRows()) / rows;
+        shares.merge(chunk, share, (one, other) -> Math.min(one + other, chunk.getLength()));
       }
     }
-    return shares.values().stream().mapToLong(Long::longValue).sum();
+    return shares;
   }
 
   /** Returns a stripe whose columns have other ids. One that is given the id zero is left out. */

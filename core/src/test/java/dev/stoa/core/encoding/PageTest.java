@@ -164,6 +164,24 @@ class PageTest {
     }
   }
 
+  @Test
+  void namesItsEncodings() {
+    assertThat(encodings(DataType.BIGINT, row -> null)).isEmpty();
+    assertThat(encodings(DataType.BIGINT, row -> row % 3 == 0 ? null : 7L))
+        .containsExactly("constant");
+    assertThat(encodings(DataType.BIGINT, row -> (long) row)).containsExactly("delta");
+    assertThat(encodings(DataType.DOUBLE, row -> random.nextInt(10_000) / 100.0))
+        .containsExactly("scaled doubles", "bit packed");
+    assertThat(encodings(DataType.VARCHAR, row -> "the same long words before " + row))
+        .containsExactly("Zstandard");
+    assertThat(encodings(DataType.VARCHAR, row -> row == 0 ? "a" : null)).containsExactly("plain");
+  }
+
+  private static List<String> encodings(DataType type, IntFunction<Object> values) {
+    byte[] bytes = PageEncoder.encode(Samples.of(type, ROWS, values)).bytes();
+    return PageDecoder.encodings(bytes, 0, bytes.length, type);
+  }
+
   private static void assertLayout(
       PageLayout layout, DataType type, double maxBitsPerRow, IntFunction<Object> values) {
     Page page = PageEncoder.encode(Samples.of(type, ROWS, values));

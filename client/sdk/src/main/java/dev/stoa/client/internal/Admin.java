@@ -192,6 +192,13 @@ public final class Admin {
         GetTableStatusRequest.newBuilder().setName(name).build());
   }
 
+  /** As {@link #tableStatus}, and tells how each column is stored, which takes longer. */
+  public TableStatus columnStatus(String name) {
+    return leader.ask(
+        CoordinatorGrpc.getGetTableStatusMethod(),
+        GetTableStatusRequest.newBuilder().setName(name).setWithColumns(true).build());
+  }
+
   /** Takes a column's name, or an empty one for all. */
   public ListSegmentsResponse listSegments(String table, String column) {
     return leader.ask(
