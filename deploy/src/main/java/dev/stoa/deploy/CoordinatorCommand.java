@@ -36,6 +36,7 @@ final class CoordinatorCommand implements Runnable {
         "Stoa coordinator",
         server.address(),
         server::close,
-        Foreground.jdbcUrl(server.address(), config));
+        Foreground.jdbcUrl(server.address(), config),
+        "Console: " + server.webUrl());
   }
 }

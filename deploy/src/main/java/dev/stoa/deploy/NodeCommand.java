@@ -20,6 +20,7 @@ final class NodeCommand implements Runnable {
   public void run() {
     Logs.toStandardError();
     StorageNodeServer server = StorageNodeServer.start(options.config(), port);
-    Foreground.serve("Stoa node", server.address(), server::close);
+    Foreground.serve(
+        "Stoa node", server.address(), server::close, "Metrics: " + server.webUrl() + "metrics");
   }
 }

@@ -57,6 +57,7 @@ final class StartCommand implements Runnable {
         "Stoa",
         cluster.address(),
         cluster::stopCoordinator,
-        Foreground.jdbcUrl(cluster.address(), cluster.config()));
+        Foreground.jdbcUrl(cluster.address(), cluster.config()),
+        "Console: " + cluster.webUrl());
   }
 }

@@ -3,6 +3,8 @@ package dev.stoa.coordinator.server;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.http.Route;
+import dev.stoa.cluster.http.WebServer;
 import dev.stoa.cluster.lifecycle.Resources;
 import dev.stoa.cluster.rpc.OpenStreams;
 import dev.stoa.cluster.rpc.RpcServer;
@@ -10,6 +12,7 @@ import dev.stoa.cluster.security.AccessCheck;
 import dev.stoa.cluster.security.Authenticator;
 import dev.stoa.cluster.security.Caller;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
+import dev.stoa.coordinator.console.Console;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.sql.SqlService;
@@ -17,6 +20,7 @@ import dev.stoa.sql.flight.FlightSqlService;
 import io.grpc.MethodDescriptor.MethodType;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -31,6 +35,7 @@ public final class CoordinatorServer implements AutoCloseable {
   private final Resources resources = new Resources();
   private final Election election;
   private final String address;
+  private final WebServer web;
 
   private CoordinatorServer(ClusterConfig config, int port, Clock wallClock) {
     config.checkExposure();
@@ -61,6 +66,10 @@ public final class CoordinatorServer implements AutoCloseable {
       address = server.address();
       listening.complete(address);
       resources.add(delegates);
+      web =
+          resources.add(
+              WebServer.start(
+                  config, port, authenticator, Console.routes(authenticator, delegates::of)));
       election.start(address);
       resources.add(() -> retire(server.streams()));
       Thread warmUp = new Thread(sql::warmUp, "stoa-warm-up");
@@ -84,6 +93,15 @@ public final class CoordinatorServer implements AutoCloseable {
 
   public String address() {
     return address;
+  }
+
+  /** Returns the URL of the console, which ends with a slash. */
+  public String webUrl() {
+    return web.url();
+  }
+
+  public List<Route> webRoutes() {
+    return web.routes();
   }
 
   public boolean isLeader() {

@@ -109,6 +109,11 @@ public final class EmbeddedCluster implements AutoCloseable {
     return address;
   }
 
+  /** Returns the URL of the console. The coordinator must be running. */
+  public synchronized String webUrl() {
+    return Objects.requireNonNull(coordinator).webUrl();
+  }
+
   /** Returns the settings with which a further server can join. */
   public ClusterConfig config() {
     return config;
@@ -121,7 +126,8 @@ public final class EmbeddedCluster implements AutoCloseable {
   /** Starts one more node, and returns its address. */
   @CanIgnoreReturnValue
   public synchronized String startNode() {
-    StorageNodeServer node = StorageNodeServer.start(config, 0);
+    // A configured HTTP port is the coordinator's.
+    StorageNodeServer node = StorageNodeServer.start(config.with(ClusterConfig.WEB_PORT, "0"), 0);
     nodes.add(node);
     return node.address();
   }

@@ -10,6 +10,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.assertj.core.api.InstanceOfAssertFactories;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -43,9 +44,12 @@ class LauncherTest {
 
     assertThat(stoa("load", "t", "rows.csv", "--key", "n", "--at", address).exit()).isZero();
     assertThat(first.out().lines())
-        .containsExactly(
+        .hasSize(3)
+        .startsWith(
             "Stoa is ready at " + address,
-            "JDBC URL: jdbc:arrow-flight-sql://" + address + "/?useEncryption=false");
+            "JDBC URL: jdbc:arrow-flight-sql://" + address + "/?useEncryption=false")
+        .last(InstanceOfAssertFactories.STRING)
+        .matches("Console: http://127\\.0\\.0\\.1:[0-9]+/");
     assertRefused(1, "is in use", stoa("start", "--data", "my data", "--port", "0"));
     first.kill();
 
