@@ -100,6 +100,24 @@ abstract class QueriesTest {
   }
 
   @Test
+  void arithmeticWithinTheHostsAggregatesIsDoneForIt() throws SQLException {
+    String odd = "SUM(CASE WHEN label = 'odd' THEN a.price * (1 - price) ELSE 0 END)";
+    String from = " FROM t a JOIN u ON a.g = u.g";
+    for (String sql :
+        List.of(
+            "SELECT " + odd + " / SUM(price * (1 - price))" + from,
+            "SELECT label, " + odd + " AS s, MAX(u.g * (wide + 0.50))" + from + " GROUP BY label",
+            "SELECT id, " + odd + " OVER (ORDER BY id)" + from)) {
+      db.assertColumnsServe(sql);
+      assertThat(db.explain(sql)).contains(".\"trojan 0\"");
+    }
+    db.assertColumnsServe(
+        "SELECT " + odd + from + " GROUP BY label HAVING " + odd + " < 0 ORDER BY " + odd,
+        "SELECT (SELECT SUM(price * 2) FROM (SELECT 1.5 AS price) p), " + odd + from,
+        "SELECT SUM(a.price * 2 * (b.price + 1)) FROM t a JOIN t b ON a.id = b.g");
+  }
+
+  @Test
   void conditionsMeanWhatTheyDoInTheHost() throws SQLException {
     for (String condition :
         List.of(

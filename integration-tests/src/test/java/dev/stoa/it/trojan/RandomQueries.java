@@ -42,6 +42,7 @@ final class RandomQueries {
         "COUNT(*)",
         "COUNT(name)",
         "COUNT(DISTINCT small)",
+        "SUM(CASE WHEN LENGTH(name) > 1 THEN " + number(2) + " END)",
         pick("SUM(", "AVG(", "MIN(", "MAX(", "COUNT(") + number(2) + ")");
   }
 

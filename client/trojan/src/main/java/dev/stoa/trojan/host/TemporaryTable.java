@@ -8,10 +8,15 @@ import java.util.stream.Collectors;
 /**
  * Rows that the host is given to finish a query with. They last until the transaction ends.
  *
- * @param columns by quoted name, an expression on the source table that has the right type
+ * @param columns by quoted name, an expression on the source table, under its alias, that has the
+ *     right type
  */
 public record TemporaryTable(
-    String name, TableName source, Map<String, String> columns, List<DataType> types) {
+    String name,
+    TableName source,
+    String alias,
+    Map<String, String> columns,
+    List<DataType> types) {
   String definition() {
     return "AS SELECT "
         + columns.entrySet().stream()
@@ -19,6 +24,8 @@ public record TemporaryTable(
             .collect(Collectors.joining(", "))
         + " FROM "
         + source
+        + " AS "
+        + TableName.quote(alias)
         + " WITH NO DATA";
   }
 }

@@ -2,10 +2,13 @@ package dev.stoa.trojan.rewrite;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
+import dev.stoa.trojan.host.ResultColumn;
+import dev.stoa.trojan.host.TableName;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import org.apache.calcite.sql.JoinConditionType;
@@ -15,6 +18,7 @@ import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlJoin;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.SqlNodeList;
 import org.apache.calcite.sql.SqlOrderBy;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlWith;
@@ -118,5 +122,29 @@ record Leaf(
     } else {
       inQuery(from, List.of(), false, leaves);
     }
+  }
+
+  /**
+   * A host names a column after its expression, so one that changes needs an alias. Returns the
+   * edits that give those, or nothing if the labels are not the query's own.
+   */
+  Optional<List<Runnable>> keepLabels(
+      QueryText text, Set<? extends SqlNode> changing, List<ResultColumn> result) {
+    List<Runnable> edits = new ArrayList<>();
+    SqlNodeList items = select.getSelectList();
+    boolean afterStar = false;
+    for (int position = 0; position < items.size(); position++) {
+      SqlNode item = items.get(position);
+      afterStar |= item instanceof SqlIdentifier name && name.isStar();
+      List<SqlNode> changed = new ArrayList<>();
+      QueryText.walk(item, node -> !changing.contains(node) || !changed.add(node));
+      if (item.getKind() != SqlKind.AS && !changed.isEmpty()) {
+        if (!outermost || afterStar) {
+          return Optional.empty();
+        }
+        edits.add(text.suffix(item, "AS " + TableName.quote(result.get(position).label())));
+      }
+    }
+    return Optional.of(edits);
   }
 }

@@ -23,7 +23,6 @@ import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
-import org.apache.calcite.sql.SqlNodeList;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlSelectKeyword;
 
@@ -120,9 +119,14 @@ final class Regrouping {
     for (SqlNode part : Iterables.concat(select.getOperandList(), leaf.order())) {
       QueryText.walk(part, node -> regrouping.visit(node, translator));
     }
-    if (!regrouping.aggregates || !regrouping.possible || !regrouping.keepLabels(text, result)) {
+    if (!regrouping.aggregates || !regrouping.possible) {
       return Optional.empty();
     }
+    Optional<List<Runnable>> labels = leaf.keepLabels(text, regrouping.calls(), result);
+    if (labels.isEmpty()) {
+      return Optional.empty();
+    }
+    regrouping.edits.addAll(labels.get());
     regrouping.replaceCalls(host, text);
     return Optional.of(regrouping);
   }
@@ -190,23 +194,6 @@ final class Regrouping {
         kind == Aggregate.Kind.MIN
             || kind == Aggregate.Kind.MAX
             || (quantifier != null && quantifier.getValue() == SqlSelectKeyword.DISTINCT);
-    return true;
-  }
-
-  /** A host names a column after its expression, so one that changes needs an alias. */
-  private boolean keepLabels(QueryText text, List<ResultColumn> result) {
-    SqlNodeList items = leaf.select().getSelectList();
-    for (int position = 0; position < items.size(); position++) {
-      SqlNode item = items.get(position);
-      List<SqlNode> changed = new ArrayList<>();
-      QueryText.walk(item, node -> !calls.containsKey(node) || !changed.add(node));
-      if (item.getKind() != SqlKind.AS && !changed.isEmpty()) {
-        if (!leaf.outermost()) {
-          return false;
-        }
-        edits.add(text.suffix(item, "AS " + TableName.quote(result.get(position).label())));
-      }
-    }
     return true;
   }
 

@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
@@ -47,6 +48,11 @@ final class Subquery extends Part {
   private final List<Runnable> edits = new ArrayList<>();
   private final @Nullable Regrouping regrouping;
 
+  /** What is computed beside the columns, and its definitions by name. */
+  private final List<Expression> computed = new ArrayList<>();
+
+  private final Map<String, String> computedDefinitions = new LinkedHashMap<>();
+
   /** Takes the query's result if it is to aggregate where it can, and else null. */
   Subquery(Host host, QueryText text, Leaf leaf, Layout layout, @Nullable List<ResultColumn> result)
       throws SQLException {
@@ -64,11 +70,11 @@ final class Subquery extends Part {
       replaced.addAll(regrouping.calls());
       edits.addAll(regrouping.edits());
     }
-    findColumns(leaf.select(), replaced);
-    leaf.order().stream()
-        .filter(key -> !namesAnOutput(key))
-        .forEach(key -> findColumns(key, replaced));
-    if (columns.isEmpty() && regrouping == null) {
+    findAllColumns(replaced);
+    if (regrouping == null && result != null) {
+      computeArithmetic(text, replaced, result);
+    }
+    if (columns.isEmpty() && computed.isEmpty() && regrouping == null) {
       columns.add(layout.stored().get(0));
     }
     pushed().forEach(conjunct -> edits.add(text.replacement(conjunct, "TRUE")));
@@ -81,7 +87,8 @@ final class Subquery extends Part {
 
   @Override
   ScanSpec spec() {
-    List<Expression> outputs = columns.stream().<Expression>map(HostColumn::value).toList();
+    List<Expression> outputs =
+        Stream.concat(columns.stream().map(HostColumn::value), computed.stream()).toList();
     return regrouping == null
         ? ScanSpec.select(filter(), outputs)
         : ScanSpec.aggregate(filter(), outputs, regrouping.partials());
@@ -97,6 +104,7 @@ final class Subquery extends Part {
     Map<String, String> definitions = new LinkedHashMap<>();
     columns.forEach(
         column -> definitions.put(TableName.quote(column.name()), TableName.quote(column.name())));
+    definitions.putAll(computedDefinitions);
     if (regrouping != null) {
       definitions.putAll(regrouping.definitions());
     }
@@ -106,8 +114,33 @@ final class Subquery extends Part {
             && columns.isEmpty()
             && ((IntegerVector) rows.get(0).column(0)).get(0) == 0;
     host.handOver(
-        new TemporaryTable(name, layout().table().name(), definitions, spec().resultTypes()),
+        new TemporaryTable(
+            name, layout().table().name(), leaf().alias(), definitions, spec().resultTypes()),
         empty ? List.of() : rows);
+  }
+
+  /** Does so only if the host then has no more values to take. */
+  private void computeArithmetic(QueryText text, Set<SqlNode> replaced, List<ResultColumn> result) {
+    Arithmetic arithmetic = new Arithmetic(leaf(), translator());
+    int plainWidth = columns.size();
+    findAllColumns(Sets.union(replaced, arithmetic.nodes()));
+    Optional<List<Runnable>> labels = leaf().keepLabels(text, arithmetic.nodes(), result);
+    if (labels.isEmpty() || columns.size() + arithmetic.values().size() > plainWidth) {
+      findAllColumns(replaced);
+      return;
+    }
+    edits.addAll(labels.get());
+    edits.addAll(arithmetic.edits(text, leaf()));
+    computed.addAll(arithmetic.values());
+    computedDefinitions.putAll(arithmetic.definitions(text));
+  }
+
+  private void findAllColumns(Set<SqlNode> replaced) {
+    columns.clear();
+    findColumns(leaf().select(), replaced);
+    leaf().order().stream()
+        .filter(key -> !namesAnOutput(key))
+        .forEach(key -> findColumns(key, replaced));
   }
 
   private boolean namesAnOutput(SqlNode orderKey) {
