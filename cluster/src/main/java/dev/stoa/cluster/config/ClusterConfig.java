@@ -15,13 +15,14 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Properties;
 import java.util.TreeMap;
 import org.apache.zookeeper.client.ConnectStringParser;
 import org.apache.zookeeper.common.PathUtils;
 
-/** Immutable, checked settings. The keys are described in {@code docs/operations.md}. */
+/** Immutable, checked settings. The keys are described in {@code conf/stoa.properties}. */
 public final class ClusterConfig {
   public static final String HDFS_ROOT = "hdfs.root";
   public static final String ZOOKEEPER_ADDRESS = "zookeeper.address";
@@ -73,6 +74,7 @@ public final class ClusterConfig {
   private final Duration gcInterval;
   private final long splitBytes;
   private final Map<String, String> hadoopSettings;
+  private final Optional<KerberosAccount> kerberos;
 
   private ClusterConfig(Map<String, String> values, long heapBytes, boolean insecure) {
     this.insecure = insecure;
@@ -103,6 +105,7 @@ public final class ClusterConfig {
     gcInterval = settings.duration(GC_INTERVAL, Duration.ofMinutes(5));
     splitBytes = settings.bytes(SPLIT_BYTES, 2L << 30);
     hadoopSettings = settings.withPrefix(HADOOP_PREFIX);
+    kerberos = KerberosAccount.parse(settings);
     settings.refuseUnread();
   }
 
@@ -268,6 +271,10 @@ public final class ClusterConfig {
   /** Returns the settings for the HDFS client, under Hadoop's own names. */
   public Map<String, String> hadoopSettings() {
     return hadoopSettings;
+  }
+
+  public Optional<KerberosAccount> kerberos() {
+    return kerberos;
   }
 
   private static URI parseHdfsRoot(Settings settings) {

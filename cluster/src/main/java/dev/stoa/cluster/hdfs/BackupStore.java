@@ -206,7 +206,7 @@ public final class BackupStore implements FileStore, AutoCloseable {
     }
     BackupStore store;
     try {
-      store = new BackupStore(FileSystem.newInstance(uri, HadoopSettings.of(config)), uri);
+      store = new BackupStore(HadoopSettings.newClient(uri, config), uri);
     } catch (IOException | RuntimeException | LinkageError e) {
       throw Failure.causedBy(
           e,

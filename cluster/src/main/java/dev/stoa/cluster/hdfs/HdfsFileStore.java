@@ -91,8 +91,10 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
   /** Makes a client. The first call that needs the NameNode shows whether it can be reached. */
   public static HdfsFileStore open(ClusterConfig config) {
     try {
-      FileSystem hdfs = FileSystem.newInstance(config.hdfsRoot(), HadoopSettings.of(config));
+      FileSystem hdfs = HadoopSettings.newClient(config.hdfsRoot(), config);
       return new HdfsFileStore((DistributedFileSystem) hdfs, new Path(config.hdfsRoot()));
+    } catch (Failure e) {
+      throw e;
     } catch (IOException | RuntimeException e) {
       throw Failure.causedBy(
           e,
@@ -406,6 +408,7 @@ public final class HdfsFileStore implements FileStore, AutoCloseable {
         CharMatcher.is('.').trimTrailingFrom(firstLine(error)),
         Refusal.behind(error)
             .map(Refusal::advice)
+            .or(() -> KerberosLogin.adviceOn(error))
             .orElse("Check that HDFS is running and healthy."));
   }
 

@@ -69,11 +69,7 @@ public final class InputFiles implements AutoCloseable {
         throw Failure.limitExceeded(
             "A node reads from at most %d HDFS clusters.", MAX_FILE_SYSTEMS);
       }
-      try {
-        hdfs = FileSystem.newInstance(path.toUri(), HadoopSettings.of(config));
-      } catch (IllegalArgumentException e) {
-        throw new IOException(e);
-      }
+      hdfs = HadoopSettings.newClient(path.toUri(), config);
       try {
         FileStatus unused = hdfs.getFileStatus(new Path("/")); // A mistyped address is not kept.
       } catch (IOException e) {

@@ -28,13 +28,16 @@ enum Refusal {
           cause instanceof RemoteException remote
               ? remote.getClassName()
               : cause.getClass().getName();
-      if (type.endsWith(".SafeModeException")) {
+      String message = String.valueOf(cause.getMessage());
+      // With a standby, a NameNode that is starting wraps it, and only the text remains.
+      if (type.endsWith(".SafeModeException")
+          || (type.endsWith(".RetriableException") && message.contains(".SafeModeException: "))) {
         return Optional.of(SAFE_MODE);
       }
       if (type.endsWith("QuotaExceededException")) {
         return Optional.of(QUOTA);
       }
-      if (String.valueOf(cause.getMessage()).contains("could only be written to")) {
+      if (message.contains("could only be written to")) {
         return Optional.of(NO_ROOM);
       }
     }

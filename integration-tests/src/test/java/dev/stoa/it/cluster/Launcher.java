@@ -10,7 +10,9 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Runs commands as real processes, none of which outlives this JVM. Thread-safe. */
 public final class Launcher implements AutoCloseable {
@@ -20,11 +22,17 @@ public final class Launcher implements AutoCloseable {
   private final Path directory;
   private final String javaOptions;
   private final List<Run> runs = new ArrayList<>();
+  private final Map<String, String> environment = new HashMap<>();
 
   /** The commands run in the directory, and leave their output there. */
   public Launcher(Path directory, String javaOptions) {
     this.directory = directory;
     this.javaOptions = javaOptions;
+  }
+
+  /** Sets a variable for the commands that start from now on. */
+  public synchronized void export(String name, String value) {
+    environment.put(name, value);
   }
 
   /** Runs a command of the distribution, which `package` builds. */
@@ -45,6 +53,14 @@ public final class Launcher implements AutoCloseable {
     return start(name, command);
   }
 
+  /** Runs any program to a good end, however long it takes. */
+  @CanIgnoreReturnValue
+  public Run succeed(List<String> command) throws IOException, InterruptedException {
+    Run run = start("program", command);
+    assertThat(run.process().waitFor()).as("%s: %s%s", command, run.out(), run.err()).isZero();
+    return run;
+  }
+
   private synchronized Run start(String name, List<String> command) throws IOException {
     Path out = directory.resolve(name + "." + runs.size() + ".out");
     Path err = directory.resolve(name + "." + runs.size() + ".err");
@@ -56,6 +72,8 @@ public final class Launcher implements AutoCloseable {
     builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
     builder.environment().put("LC_ALL", "C");
     builder.environment().put("STOA_JAVA_OPTS", javaOptions);
+    builder.environment().remove("HADOOP_CONF_DIR");
+    builder.environment().putAll(environment);
     Run run = new Run(builder.start(), out, err);
     runs.add(run);
     return run;

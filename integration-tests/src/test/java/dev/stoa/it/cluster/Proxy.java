@@ -83,6 +83,11 @@ public class Proxy implements AutoCloseable {
     return new Proxy(advertisedHost, port -> HostAndPort.fromParts(bindHost, port), Bytes::new);
   }
 
+  /** Returns a proxy for a server that is listening. */
+  static Proxy to(HostAndPort server) {
+    return new Proxy(server.getHost(), port -> server, Bytes::new);
+  }
+
   public final int port() {
     return listener.getLocalPort();
   }
