@@ -1,5 +1,6 @@
 package dev.stoa.deploy;
 
+import dev.stoa.cli.StoaCommand;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.coordinator.server.CoordinatorServer;
 import dev.stoa.proto.rpc.Wire;
@@ -8,7 +9,11 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "coordinator", description = "Runs one coordinator, as the leader or a standby.")
+@Command(
+    name = "coordinator",
+    description = {"Runs one coordinator, as the leader or a standby.", ServerOptions.HELP},
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {"  stoa coordinator --config /etc/stoa/stoa.properties"})
 final class CoordinatorCommand implements Runnable {
   private static final Duration READY_PATIENCE = Duration.ofSeconds(5);
 

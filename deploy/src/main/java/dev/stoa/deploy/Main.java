@@ -17,13 +17,18 @@ public final class Main {
   @CanIgnoreReturnValue
   static int run(String... args) {
     LogManager.getLogManager().reset(); // gRPC would print stack traces beside our own errors.
-    return StoaCommand.run(
-        args,
-        new StartCommand(),
-        new CoordinatorCommand(),
-        new NodeCommand(),
-        new DemoCommand(),
-        new TrojanCommand(),
-        new RebuildCommand());
+    return StoaCommand.run(args, commands());
+  }
+
+  /** Returns the commands that the client's module lacks. */
+  static Object[] commands() {
+    return new Object[] {
+      new StartCommand(),
+      new CoordinatorCommand(),
+      new NodeCommand(),
+      new DemoCommand(),
+      new TrojanCommand(),
+      new RebuildCommand()
+    };
   }
 }

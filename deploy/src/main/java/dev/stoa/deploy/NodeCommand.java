@@ -1,11 +1,16 @@
 package dev.stoa.deploy;
 
+import dev.stoa.cli.StoaCommand;
 import dev.stoa.node.server.StorageNodeServer;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "node", description = "Runs one storage node.")
+@Command(
+    name = "node",
+    description = {"Runs one storage node.", ServerOptions.HELP},
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {"  stoa node --config /etc/stoa/stoa.properties --port 7870"})
 final class NodeCommand implements Runnable {
   @Mixin ServerOptions options = new ServerOptions();
 

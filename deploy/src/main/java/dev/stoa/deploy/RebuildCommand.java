@@ -1,6 +1,7 @@
 package dev.stoa.deploy;
 
 import dev.stoa.cli.AdminExtension;
+import dev.stoa.cli.StoaCommand;
 import dev.stoa.cli.output.Report;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.deploy.embedded.DataDirectory;
@@ -19,7 +20,12 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "rebuild",
-    description = "Restores ZooKeeper from HDFS, after ZooKeeper's data is lost.")
+    description = "Restores ZooKeeper from HDFS, after ZooKeeper's data is lost.",
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {
+      "  stoa admin rebuild --config conf/stoa.properties",
+      "  stoa admin rebuild --data stoa-data"
+    })
 final class RebuildCommand extends AdminExtension implements Callable<Integer> {
   static final class Source {
     @Option(

@@ -9,6 +9,9 @@ import picocli.CommandLine.Option;
 
 /** The options that both kinds of server take. */
 final class ServerOptions {
+  static final String HELP =
+      "It runs until it is stopped, and logs to standard error. JVM flags come from STOA_JAVA_OPTS, and Hadoop's settings from HADOOP_CONF_DIR.";
+
   /** The one that {@code stoa start} takes too. */
   static final class Exposure {
     @Option(
@@ -22,7 +25,8 @@ final class ServerOptions {
       names = "--config",
       paramLabel = "FILE",
       required = true,
-      description = "The properties file that names HDFS and ZooKeeper.")
+      description =
+          "The properties file that names HDFS and ZooKeeper. conf/stoa.properties describes every key.")
   @Nullable Path file;
 
   @Mixin Exposure exposure = new Exposure();

@@ -1,5 +1,6 @@
 package dev.stoa.deploy;
 
+import dev.stoa.cli.StoaCommand;
 import dev.stoa.deploy.embedded.DataDirectory;
 import dev.stoa.deploy.embedded.EmbeddedCluster;
 import dev.stoa.proto.rpc.Wire;
@@ -15,7 +16,12 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "start",
-    description = "Runs a whole cluster in this process, on loopback, until it is stopped.")
+    description = {
+      "Runs a whole cluster in this process, on loopback, until it is stopped.",
+      "It brings its own HDFS and ZooKeeper, and the same DIR reopens with its tables. JVM flags come from STOA_JAVA_OPTS."
+    },
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {"  stoa start", "  stoa start --data /srv/stoa --port 0 --nodes 4"})
 final class StartCommand implements Runnable {
   private static final int MAX_NODES = 32;
 

@@ -34,8 +34,18 @@ import picocli.CommandLine.Parameters;
       RecoveryCommands.ListBackups.class,
       RecoveryCommands.Restore.class,
       UserCommand.class
+    },
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {
+      "  stoa admin status",
+      "  stoa admin table trips --format json",
+      "  stoa admin drain db3:7870",
+      "  stoa admin clean trips --mode eager"
     })
 final class AdminCommand {
+  private static final String TABLE = "The table's name.";
+  private static final String NODE = "A node's HOST:PORT, from 'stoa admin nodes'.";
+
   private record Tablet(TabletRoute route, TabletSize size) {}
 
   /** The values of {@link CleaningMode} that users may name. */
@@ -71,8 +81,12 @@ final class AdminCommand {
   @Command(description = "Moves a tablet to a node, where it stays until that stops or is drained.")
   void move(
       @Mixin ClientOptions options,
-      @Parameters(index = "0", paramLabel = "TABLET") long tablet,
-      @Parameters(index = "1", paramLabel = "NODE") String node)
+      @Parameters(
+              index = "0",
+              paramLabel = "TABLET",
+              description = "An id from 'stoa admin tablets'.")
+          long tablet,
+      @Parameters(index = "1", paramLabel = "NODE", description = NODE) String node)
       throws IOException {
     TabletRoute moved = ask(options, admin -> admin.moveTablet(tablet, node));
     options
@@ -88,7 +102,7 @@ final class AdminCommand {
   @Command(description = "Moves all tablets off a node, and waits for that. It gets no new ones.")
   void drain(
       @Mixin ClientOptions options,
-      @Parameters(paramLabel = "NODE") String node,
+      @Parameters(paramLabel = "NODE", description = NODE) String node,
       @Option(names = "--undo", description = "Lets the node have tablets again.") boolean undo)
       throws IOException {
     try (Connection connection = options.connect()) {
@@ -102,7 +116,9 @@ final class AdminCommand {
   }
 
   @Command(description = "Lists a table's tablets, with their owners and sizes.")
-  void tablets(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
+  void tablets(
+      @Mixin ClientOptions options,
+      @Parameters(paramLabel = "TABLE", description = TABLE) String table)
       throws IOException {
     TableStatus status = tableStatus(options, table);
     List<Tablet> tablets =
@@ -125,7 +141,9 @@ final class AdminCommand {
   }
 
   @Command(description = "Shows a table's options and size.")
-  void table(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
+  void table(
+      @Mixin ClientOptions options,
+      @Parameters(paramLabel = "TABLE", description = TABLE) String table)
       throws IOException {
     TableStatus answer = tableStatus(options, table);
     TableOptions chosen = answer.getTable().getOptions();
@@ -148,7 +166,7 @@ final class AdminCommand {
   @Command(description = "Folds a table's changes into its columns, and waits for that.")
   void clean(
       @Mixin ClientOptions options,
-      @Parameters(paramLabel = "TABLE") String table,
+      @Parameters(paramLabel = "TABLE", description = TABLE) String table,
       @Option(
               names = "--mode",
               paramLabel = "MODE",
@@ -166,7 +184,9 @@ final class AdminCommand {
   }
 
   @Command(description = "Halves every tablet of a table, and waits for that.")
-  void split(@Mixin ClientOptions options, @Parameters(paramLabel = "TABLE") String table)
+  void split(
+      @Mixin ClientOptions options,
+      @Parameters(paramLabel = "TABLE", description = TABLE) String table)
       throws IOException {
     Jobs.run(
         options,
@@ -187,7 +207,9 @@ final class AdminCommand {
   }
 
   @Command(description = "Stops a job, and shows how it ended.")
-  void cancel(@Mixin ClientOptions options, @Parameters(paramLabel = "ID") String id)
+  void cancel(
+      @Mixin ClientOptions options,
+      @Parameters(paramLabel = "ID", description = "An id from 'stoa admin jobs'.") String id)
       throws IOException {
     long job = Jobs.parseId(id, options);
     Job ended = ask(options, admin -> admin.cancelJob(job));

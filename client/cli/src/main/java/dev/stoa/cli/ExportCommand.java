@@ -32,6 +32,11 @@ import picocli.CommandLine.Parameters;
     description = {
       "Writes a table or the result of a query to a file, from one snapshot.",
       "The file appears only when it is complete, and replaces any other of that name."
+    },
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {
+      "  stoa export trips trips.parquet",
+      "  stoa export \"SELECT * FROM trips WHERE fare > 100\" dear.csv.gz"
     })
 final class ExportCommand implements Callable<Integer> {
   /** Only what begins like this is run, so that an export changes nothing. */

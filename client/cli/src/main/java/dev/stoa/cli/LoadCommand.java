@@ -40,6 +40,13 @@ import picocli.CommandLine.Parameters;
     description = {
       "Loads CSV, JSON Lines or Parquet files into a table: all rows or none.",
       "A missing table is created, with the types that the values need. The format, encoding and notation are detected; each guess has a flag."
+    },
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {
+      "  stoa load trips trips.csv --key id",
+      "  stoa load trips trips.csv --dry-run",
+      "  stoa load trips 'hdfs:///in/*.parquet' --upsert",
+      "  stoa load trips new.csv --date-order dmy --rejects bad.csv"
     })
 public class LoadCommand implements Callable<Integer> {
   private static final int LISTED_FILES = 5;

@@ -37,7 +37,10 @@ final class ReadFlags {
   @Option(names = "--input-format", paramLabel = "FORMAT", description = "csv, jsonl or parquet.")
   @Nullable InputFormat format;
 
-  @Option(names = "--encoding", paramLabel = "NAME", description = "Such as utf-8 or windows-1251.")
+  @Option(
+      names = "--encoding",
+      paramLabel = "NAME",
+      description = "The character set, such as utf-8 or windows-1251.")
   String encoding = "";
 
   @Option(
@@ -85,7 +88,7 @@ final class ReadFlags {
   @Option(
       names = "--type",
       paramLabel = "COLUMN=TYPE",
-      description = "The type of a new table's column.")
+      description = "The type of a new table's column, such as zip=VARCHAR.")
   List<String> types = new ArrayList<>();
 
   @Option(names = "--keep-empty-rows", description = "Load each empty row as one of NULLs.")

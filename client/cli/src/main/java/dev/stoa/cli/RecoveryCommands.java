@@ -42,7 +42,7 @@ final class RecoveryCommands {
     @Parameters(
         paramLabel = "TABLE",
         arity = "0..1",
-        description = "Default: all tables, and the catalog.")
+        description = "The table to check. Default: all tables, and the catalog.")
     @Nullable String table;
 
     @Override
@@ -90,7 +90,12 @@ final class RecoveryCommands {
   @Command(
       name = "backup",
       description =
-          "Copies one snapshot of the tables to a directory, except what earlier backups have put there.")
+          "Copies one snapshot of the tables to a directory, except what earlier backups have put there.",
+      footerHeading = StoaCommand.EXAMPLES,
+      footer = {
+        "  stoa admin backup hdfs://other:8020/backups",
+        "  stoa admin backup /mnt/backups --table trips"
+      })
   static final class Backup implements Callable<Integer> {
     @Mixin ClientOptions options = new ClientOptions();
 
@@ -100,7 +105,7 @@ final class RecoveryCommands {
     @Option(
         names = "--table",
         paramLabel = "TABLE",
-        description = "May be repeated. Default: all tables.")
+        description = "A table to copy; may be repeated. Default: all tables.")
     List<String> tables = new ArrayList<>();
 
     @Override
@@ -152,7 +157,12 @@ final class RecoveryCommands {
 
   @Command(
       name = "restore",
-      description = "Adds the tables of a backup to this cluster, all or none.")
+      description = "Adds the tables of a backup to this cluster, all or none.",
+      footerHeading = StoaCommand.EXAMPLES,
+      footer = {
+        "  stoa admin restore hdfs://other:8020/backups",
+        "  stoa admin restore /mnt/backups --table trips --as old_trips"
+      })
   static final class Restore implements Callable<Integer> {
     @Mixin ClientOptions options = new ClientOptions();
 
@@ -168,7 +178,7 @@ final class RecoveryCommands {
     @Option(
         names = "--table",
         paramLabel = "TABLE",
-        description = "May be repeated. Default: all of the backup's.")
+        description = "A table to add; may be repeated. Default: all of the backup's.")
     List<String> tables = new ArrayList<>();
 
     @Option(

@@ -49,7 +49,7 @@ final class SegmentsCommand implements Callable<Integer> {
 
   @Mixin ClientOptions options = new ClientOptions();
 
-  @Parameters(paramLabel = "TABLE")
+  @Parameters(paramLabel = "TABLE", description = "The table's name.")
   String table = "";
 
   @Option(names = "--column", paramLabel = "NAME", description = "Shows only this column.")

@@ -36,7 +36,13 @@ import picocli.CommandLine.Parameters;
     name = "sql",
     description = {
       "Runs SQL statements.",
-      "They are separated by ';', and the first error stops them. With neither STATEMENTS nor -f, they come from standard input."
+      "They are separated by ';', and the first error stops them. With neither STATEMENTS nor -f, they come from standard input; on a terminal, that is a shell."
+    },
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {
+      "  stoa sql \"SELECT city, AVG(fare) FROM trips GROUP BY city\"",
+      "  stoa sql -f report.sql --format csv",
+      "  stoa sql --at db1:7862,db2:7862"
     })
 final class SqlCommand implements Callable<Integer> {
 

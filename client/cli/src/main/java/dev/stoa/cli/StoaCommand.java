@@ -26,8 +26,13 @@ import picocli.CommandLine.UnmatchedArgumentException;
     description = "A distributed column store on HDFS.",
     mixinStandardHelpOptions = true,
     versionProvider = StoaCommand.Version.class,
+    exitCodeListHeading = "%nExit status:%n",
+    exitCodeList = {"0:Done.", "1:Failed, with the cause on standard error.", "2:Wrong usage."},
     scope = ScopeType.INHERIT)
 public final class StoaCommand {
+  /** The heading of a command's footer, each line of which is an example. */
+  public static final String EXAMPLES = "%nExamples:%n";
+
   @Mixin ClientOptions options = new ClientOptions();
 
   private final Terminal terminal;
@@ -48,6 +53,11 @@ public final class StoaCommand {
 
   /** As {@link #run(String[], Object...)}, on the given streams. */
   public static int run(Terminal terminal, String[] args, Object... moreSubcommands) {
+    return run(tree(terminal, moreSubcommands), terminal, args);
+  }
+
+  /** Returns all commands, for one command line. */
+  public static CommandLine tree(Terminal terminal, Object... moreSubcommands) {
     CommandLine root = new CommandLine(new StoaCommand(terminal));
     Stream.of(SqlCommand.class, LoadCommand.class, ExportCommand.class, AdminCommand.class)
         .forEach(root::addSubcommand);
@@ -59,7 +69,18 @@ public final class StoaCommand {
           subcommand instanceof AdminExtension ? root.getSubcommands().get("admin") : root;
       Objects.requireNonNull(parent).addSubcommand(subcommand);
     }
-    return run(root, terminal, args);
+    root.addSubcommand(CompletionCommand.class);
+    // Comes last, or the subcommands would inherit it.
+    root.getCommandSpec()
+        .usageMessage()
+        .footerHeading(EXAMPLES)
+        .footer(
+            "  stoa demo",
+            "  stoa start",
+            "  stoa load trips trips.csv --key id",
+            "  stoa sql \"SELECT COUNT(*) FROM trips\"",
+            "  stoa admin --help");
+    return root;
   }
 
   /**

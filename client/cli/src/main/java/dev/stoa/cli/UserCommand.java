@@ -19,9 +19,9 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "user",
     description = "Lists and changes users and their rights.",
+    footerHeading =
+        "%nTo add the first administrator, log in as stoa, whose password is the secret:%n",
     footer = {
-      "",
-      "To add the first administrator, log in as stoa, whose password is the secret:",
       "  export STOA_USER=stoa STOA_PASSWORD=\"$(cat /etc/stoa/secret)\"",
       "  stoa admin user add ops",
       "  stoa admin user grant ops admin --all-tables"

@@ -29,7 +29,7 @@ final class CountCommand implements Callable<Integer> {
     ROWS
   }
 
-  @Parameters(paramLabel = "TABLE")
+  @Parameters(paramLabel = "TABLE", description = "The table's name.")
   String table = "";
 
   @Option(names = "--where", paramLabel = "CONDITION", description = "Which rows, in Stoa's SQL.")

@@ -38,10 +38,13 @@ final class ExportCommand implements Callable<Integer> {
     ROWS
   }
 
-  @Parameters(index = "0", paramLabel = "TABLE")
+  @Parameters(index = "0", paramLabel = "TABLE", description = "The table's name.")
   String table = "";
 
-  @Parameters(index = "1", paramLabel = "FOLDER")
+  @Parameters(
+      index = "1",
+      paramLabel = "FOLDER",
+      description = "A Hadoop path that does not exist yet.")
   String folder = "";
 
   @Option(
@@ -50,7 +53,11 @@ final class ExportCommand implements Callable<Integer> {
       description = "parquet (default); or csv, tsv or jsonl, each perhaps with .gz or .zst.")
   String extension = "parquet";
 
-  @Option(names = "--columns", paramLabel = "COLUMN", split = ",", description = "Default: all.")
+  @Option(
+      names = "--columns",
+      paramLabel = "COLUMN",
+      split = ",",
+      description = "The columns to write. Default: all.")
   List<String> columns = new ArrayList<>();
 
   @Option(names = "--where", paramLabel = "CONDITION", description = "Which rows, in Stoa's SQL.")

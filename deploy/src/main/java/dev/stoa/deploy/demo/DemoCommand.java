@@ -7,7 +7,12 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 
 /** Names no server class, because client commands load it without the servers' libraries. */
-@Command(name = "demo", description = "Tours Stoa on a throwaway cluster, with timings.")
+@Command(
+    name = "demo",
+    description = {
+      "Tours Stoa on a throwaway cluster, with timings.",
+      "It needs no Hadoop, listens only on loopback, and leaves nothing behind."
+    })
 public final class DemoCommand implements Callable<Integer> {
   /** 1.2 million rows: enough to time, and loaded in seconds on two cores. */
   private static final double SCALE = 0.2;

@@ -35,7 +35,8 @@ abstract class HostCommand implements Callable<Integer> {
   @Option(
       names = "--user",
       paramLabel = "NAME",
-      description = "The database's user, whose password is " + PASSWORD_VARIABLE + ".")
+      description =
+          "The database's user, whose password is in the variable " + PASSWORD_VARIABLE + ".")
   @Nullable String user;
 
   @Option(names = "--format", paramLabel = "FORMAT", description = "table (default), csv or json.")

@@ -1,5 +1,6 @@
 package dev.stoa.deploy.trojan;
 
+import dev.stoa.cli.StoaCommand;
 import dev.stoa.cli.output.Report;
 import dev.stoa.trojan.Refresh;
 import dev.stoa.trojan.Trojan;
@@ -18,6 +19,11 @@ import picocli.CommandLine.Parameters;
     name = "trojan",
     description =
         "Speeds up reports in H2 or PostgreSQL with columns inside that database. Needs no cluster.",
+    footerHeading = StoaCommand.EXAMPLES,
+    footer = {
+      "  stoa trojan create --jdbc jdbc:postgresql://localhost/shop sales",
+      "  stoa trojan query --jdbc jdbc:h2:./shop \"SELECT SUM(price) FROM sales\""
+    },
     subcommands = {
       TrojanCommand.Create.class,
       QueryCommand.class,
@@ -27,7 +33,9 @@ import picocli.CommandLine.Parameters;
     })
 public final class TrojanCommand {
   private abstract static class TableCommand extends HostCommand {
-    @Parameters(paramLabel = "TABLE", description = "As in SQL, with or without a schema.")
+    @Parameters(
+        paramLabel = "TABLE",
+        description = "The table's name as in SQL, with or without a schema.")
     String table = "";
 
     final void print(TrojanStatus status) throws IOException {
@@ -60,7 +68,7 @@ public final class TrojanCommand {
     @Option(
         names = "--compression",
         paramLabel = "LEVEL",
-        description = "From 0 to ${DEFAULT-VALUE}, the default.")
+        description = "How hard to compress: from 0 to ${DEFAULT-VALUE}, the default.")
     int compression = TrojanOptions.defaults().compressionLevel();
 
     @Override
