@@ -4,7 +4,17 @@
     <fileSet>
       <directory>${project.basedir}/src/main/dist</directory>
       <outputDirectory>.</outputDirectory>
+      <includes>
+        <include>bin/*</include>
+      </includes>
       <fileMode>0755</fileMode>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/src/main/dist</directory>
+      <outputDirectory>.</outputDirectory>
+      <excludes>
+        <exclude>bin/**</exclude>
+      </excludes>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/..</directory>
