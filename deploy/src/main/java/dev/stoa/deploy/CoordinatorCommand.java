@@ -29,7 +29,8 @@ final class CoordinatorCommand implements Runnable {
   @Override
   public void run() {
     Logs.toStandardError();
-    ClusterConfig config = options.config();
+    ClusterConfig config =
+        ClusterConfig.read(options.file()).withInsecure(options.exposure.insecure);
     CoordinatorServer server = CoordinatorServer.start(config, port);
     try {
       server.awaitReady(READY_PATIENCE);

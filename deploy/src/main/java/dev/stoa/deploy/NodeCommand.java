@@ -1,6 +1,7 @@
 package dev.stoa.deploy;
 
 import dev.stoa.cli.StoaCommand;
+import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.node.server.StorageNodeServer;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -24,7 +25,9 @@ final class NodeCommand implements Runnable {
   @Override
   public void run() {
     Logs.toStandardError();
-    StorageNodeServer server = StorageNodeServer.start(options.config(), port);
+    ClusterConfig config =
+        ClusterConfig.read(options.file()).withInsecure(options.exposure.insecure);
+    StorageNodeServer server = StorageNodeServer.start(config, port);
     Foreground.serve(
         "Stoa node", server.address(), server::close, "Metrics: " + server.webUrl() + "metrics");
   }

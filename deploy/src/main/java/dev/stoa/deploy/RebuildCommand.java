@@ -20,7 +20,10 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "rebuild",
-    description = "Restores ZooKeeper from HDFS, after ZooKeeper's data is lost.",
+    description = {
+      "Restores ZooKeeper from HDFS, after ZooKeeper's data is lost.",
+      "It asks no coordinator, so --at has no effect. It is safe to interrupt and repeat."
+    },
     footerHeading = StoaCommand.EXAMPLES,
     footer = {
       "  stoa admin rebuild --config conf/stoa.properties",

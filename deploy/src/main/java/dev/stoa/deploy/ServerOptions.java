@@ -1,13 +1,15 @@
 package dev.stoa.deploy;
 
-import dev.stoa.cluster.config.ClusterConfig;
 import java.nio.file.Path;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The options that both kinds of server take. */
+/**
+ * The options that both kinds of server take. Names no server class, because client commands load
+ * it without the servers' libraries.
+ */
 final class ServerOptions {
   static final String HELP =
       "It runs until it is stopped, and logs to standard error. JVM flags come from STOA_JAVA_OPTS, and Hadoop's settings from HADOOP_CONF_DIR.";
@@ -31,7 +33,7 @@ final class ServerOptions {
 
   @Mixin Exposure exposure = new Exposure();
 
-  ClusterConfig config() {
-    return ClusterConfig.read(Objects.requireNonNull(file)).withInsecure(exposure.insecure);
+  Path file() {
+    return Objects.requireNonNull(file);
   }
 }

@@ -23,7 +23,10 @@ import picocli.CommandLine.UnmatchedArgumentException;
 /** The root of all commands. */
 @Command(
     name = "stoa",
-    description = "A distributed column store on HDFS.",
+    description = {
+      "A distributed column store on HDFS.",
+      "For a cluster that has users, set STOA_USER and STOA_PASSWORD; for one with TLS, STOA_TLS_TRUST. The manual is in the folder docs."
+    },
     mixinStandardHelpOptions = true,
     versionProvider = StoaCommand.Version.class,
     exitCodeListHeading = "%nExit status:%n",
