@@ -37,11 +37,12 @@ public final class WebServer implements AutoCloseable {
   /** A page of another site can send it only with a leave that this server never gives. */
   public static final String API_HEADER = "X-Stoa-Console";
 
+  static final int CONNECTIONS = 512;
+
   private static final Logger log = LoggerFactory.getLogger(WebServer.class);
   private static final int PORT_OFFSET = 10_000;
   private static final int MAX_PORT = 0xFFFF;
   private static final int THREADS = 128;
-  private static final int CONNECTIONS = 512;
   private static final int HEADER_BYTES = 64 << 10;
   private static final Duration CLIENT_PATIENCE = Duration.ofSeconds(10);
   private static final ThreadLocal<Patience> patience = new ThreadLocal<>();

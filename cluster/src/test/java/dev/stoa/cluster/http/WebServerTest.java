@@ -112,6 +112,19 @@ class WebServerTest {
   }
 
   @Test
+  void connectionsThatEndBadlyDoNotCountAgainstTheLimit() throws IOException {
+    for (int i = 0; i <= WebServer.CONNECTIONS; i++) {
+      try (Socket notReading = send(head("GET /endless", OWN));
+          Socket inBody = send(head("POST /", OWN + "|Content-Length: 9") + "half")) {
+        assertThat(notReading.getInputStream().read()).isEqualTo('H');
+        assertThat(inBody.getInputStream().read()).isEqualTo('H');
+        inBody.setSoLinger(true, 0);
+      }
+    }
+    assertThat(ask("GET /", OWN, "")).startsWith("HTTP/1.1 200");
+  }
+
+  @Test
   void aClientThatStallsIsHungUpOn() throws IOException {
     server.close();
     server = new WebServer(CONFIG, 0, Authenticator.off(), routes, SHORT);
@@ -155,7 +168,7 @@ class WebServerTest {
     OutputStream out = exchange.stream("text/plain");
     try {
       while (true) {
-        out.write(new byte[1 << 16]);
+        out.write(new byte[1 << 12]);
       }
     } catch (IOException e) {
       endlessEnded.complete(e);

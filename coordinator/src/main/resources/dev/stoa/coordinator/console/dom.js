@@ -65,6 +65,7 @@ export function form(content, action) {
     async onsubmit(event) {
       event.preventDefault();
       const values = new FormData(event.target);
+      const focused = document.activeElement;
       fields.disabled = true;
       fill(outcome);
       try {
@@ -73,9 +74,16 @@ export function form(content, action) {
         fill(outcome, problem(error));
       } finally {
         fields.disabled = false;
+        if (document.activeElement === document.body) focused.focus({ preventScroll: true });
       }
     },
   }, fields, outcome);
+}
+
+/** Replaces an element's children, and keeps the places to which its tables are scrolled. */
+function redraw(element, content) {
+  const places = Array.from(element.querySelectorAll('.scroll'), box => [box.scrollLeft, box.scrollTop]);
+  fill(element, content).querySelectorAll('.scroll').forEach((box, i) => places[i] && box.scrollTo(...places[i]));
 }
 
 /**
@@ -94,8 +102,11 @@ export function live(ask, draw, everyMillis = 2000) {
     if (turn !== latest) return;
     const failed = answer instanceof Error;
     const text = failed ? answer.message : JSON.stringify(answer);
-    if (text !== shown) fill(element, failed ? problem(answer) : draw(answer));
-    shown = text;
+    // A click would be lost if its target were replaced while the button is down.
+    if (text !== shown && !element.matches(':active')) {
+      redraw(element, failed ? problem(answer) : draw(answer));
+      shown = text;
+    }
     const again = () => {
       if (element.isConnected && document.hidden) timer = setTimeout(again, 500);
       else if (element.isConnected) element.refresh();

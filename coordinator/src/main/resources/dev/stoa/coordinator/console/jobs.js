@@ -61,7 +61,7 @@ function runningJob(job, cancel) {
 
 function endedGrid(jobs) {
   return grid([
-    ['Job', job => [title(job), h('code.faint.below', label(job))]],
+    ['Job', job => [title(job), h('code.faint.below', label(job))], 'prose'],
     ['State', job => stateBadge(job.state)],
     ['Outcome', job => [
       job.error?.message ?? job.detail,

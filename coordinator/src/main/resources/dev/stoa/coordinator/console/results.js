@@ -1,13 +1,16 @@
 // Runs statements, and shows each from its start to its outcome.
 
 import { execute } from './api.js';
-import { fill, grid, h, problem } from './dom.js';
+import { fill, grid, h } from './dom.js';
 import { count, duration, plural } from './format.js';
 import { achievement, stateBadge, steps } from './jobs.js';
 import { tokens } from './sql.js';
 
 /** Longer texts are not coloured, which would be slow. */
 const COLOURED_CHARACTERS = 20_000;
+
+/** How many characters are shown on each side of an error. */
+const CONTEXT = 50;
 
 const PLAIN_TOKENS = ['space', 'symbol', 'word'];
 
@@ -42,10 +45,21 @@ export async function run(statement, into, signal) {
       result.columns && rowGrid(result));
     return true;
   } catch (error) {
-    fill(state, stateBadge(error.code === 'CANCELLED' ? 'CANCELLED' : 'FAILED'));
-    view.append(problem(error));
+    const inDoubt = signal.aborted && error.code === 'OUTCOME_UNKNOWN';
+    fill(state, stateBadge(inDoubt || error.code === 'CANCELLED' ? 'CANCELLED' : 'FAILED'));
+    view.append(inDoubt
+      ? h('p.note', 'Cancelled. A change, if it was one, was applied either whole or not at all.')
+      : h('p.problem', { role: 'alert' }, error.message, place(error.message, statement)));
     return false;
   }
+}
+
+/** Shows the part of a statement that a message is about. */
+function place(message, statement) {
+  const [, line, column] = /^Line (\d+), column (\d+): /.exec(message) ?? [];
+  const characters = [...(statement.split('\n')[line - 1] ?? '')];
+  const part = (from, to) => characters.slice(Math.max(0, column - 1 + from), column - 1 + to).join('');
+  return characters.length > 0 && h('code.place', part(-CONTEXT, 0), h('mark', part(0, 1) || ' '), part(1, CONTEXT));
 }
 
 function summary({ rows, more, changed, ms }) {

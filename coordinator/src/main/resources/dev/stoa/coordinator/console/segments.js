@@ -9,6 +9,7 @@ import { quoteName } from './sql.js';
 const DRAWN_CHUNKS = 16;
 const LEVEL_PIXELS = 34;
 const HEATS = 4;
+const TICKS = 8;
 
 /** What a first range may look like, by type. Numbers take the default. */
 const RANGES = {
@@ -65,8 +66,14 @@ function draw({ chunks, truncated }) {
 function strip({ tabletId, stripe, segments }, mostHits) {
   const total = sum(segments.filter(segment => segment.depth === 0), segment => segment.values);
   const nextAtDepth = [0];
+  const ticks = [];
+  let nextTick = total / TICKS;
   const marks = segments.map(segment => {
     const start = nextAtDepth[segment.depth];
+    if (segment.low && start >= nextTick && start < total - total / TICKS / 2) {
+      ticks.push(h('span.tick', { style: { left: percent(start, total) } }, segment.low.value));
+      nextTick = start + total / TICKS;
+    }
     nextAtDepth[segment.depth] = start + Number(segment.values);
     nextAtDepth[segment.depth + 1] = start;
     const heat = Math.ceil((HEATS * Math.log1p(segment.hits)) / Math.log1p(mostHits));
@@ -77,7 +84,7 @@ function strip({ tabletId, stripe, segments }, mostHits) {
   });
   return [
     h('span.faint', `tablet ${tabletId}`, h('small.below', `stripe ${stripe}`)),
-    h('div.strip', { style: { height: `${(nextAtDepth.length - 1) * LEVEL_PIXELS}px` } }, marks),
+    h('div.strip', { style: { height: `${(nextAtDepth.length - 1) * LEVEL_PIXELS}px` } }, marks, ticks),
   ];
 }
 

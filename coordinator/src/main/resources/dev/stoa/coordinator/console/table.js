@@ -1,7 +1,7 @@
 // One table: its columns as they are stored, its tablets, and their appendixes.
 
 import { get } from './api.js';
-import { badge, button, card, figure, grid, h, heading, link, live, meter, path } from './dom.js';
+import { badge, button, card, figure, grid, h, heading, link, live, meter, path, problem } from './dom.js';
 import { draft } from './editor.js';
 import { bytes, count, duration, plural, sum, typeName, words } from './format.js';
 import { quoteName } from './sql.js';
@@ -24,10 +24,10 @@ export function tablePage(name) {
     heading(name, button('Query', query, 'primary')),
     live(ask, ({ status, columns }) => [
       figures(status),
-      card('Columns', columns.message ? h('p.problem', columns.message) : columnGrid(columns),
+      card('Columns', columns.message ? problem(columns) : columnGrid(columns),
         h('span.legend', h('i.own'), 'own', h('i.shared'), 'shared with other tables')),
       card('Tablets', tabletGrid(status), options(status.table.options)),
-    ]),
+    ], 1000),
   ];
 }
 

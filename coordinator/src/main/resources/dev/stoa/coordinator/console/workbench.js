@@ -102,7 +102,7 @@ function operatorForm(enqueue) {
   choice.onchange = () => fill(fields, operatorFields(OPERATORS.get(choice.value)));
   choice.onchange();
   return form(
-    [h('div.fields', field('Operator', choice), h('button.plain', 'Add to queue')), fields],
+    [h('div.fields', field('Operator', choice)), fields, h('button.plain', 'Add to queue')],
     values => {
       enqueue(statementOf(OPERATORS.get(choice.value), values));
       choice.onchange();
