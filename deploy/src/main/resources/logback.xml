@@ -3,9 +3,9 @@
 <configuration>
   <appender name="terminal" class="ch.qos.logback.core.ConsoleAppender">
     <target>System.err</target>
-    <encoder>
+    <encoder class="ch.qos.logback.core.encoder.LayoutWrappingEncoder">
       <charset>UTF-8</charset>
-      <pattern>%d{yyyy-MM-dd'T'HH:mm:ss.SSSX,UTC} %-5level %msg%n</pattern>
+      <layout class="dev.stoa.deploy.LogLine"/>
     </encoder>
   </appender>
   <logger name="dev.stoa" level="ERROR"/>

@@ -5,9 +5,13 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.config.ClusterConfig;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Keeps a server running until the process is told to stop. */
 final class Foreground {
+  private static final Logger log = LoggerFactory.getLogger(Foreground.class);
+
   private Foreground() {}
 
   /** Returns the line that tells how the stock Flight SQL driver reaches a coordinator. */
@@ -22,7 +26,20 @@ final class Foreground {
 
   /** Prints the ready line and some more, and never returns normally. */
   static void serve(String name, String address, Runnable stop, String... more) {
-    Runtime.getRuntime().addShutdownHook(new Thread(stop, "stoa-stop"));
+    Runnable loggedStop =
+        () -> {
+          log.info("{} at {} is stopping", name, address);
+          stop.run();
+          log.info("{} at {} has stopped", name, address);
+        };
+    Runtime.getRuntime().addShutdownHook(new Thread(loggedStop, "stoa-stop"));
+    log.info(
+        "{} has started at {} as process {}, on Java {} with a heap of {} MiB",
+        name,
+        address,
+        ProcessHandle.current().pid(),
+        Runtime.version(),
+        Runtime.getRuntime().maxMemory() >> 20);
     System.out.println(name + " is ready at " + address);
     List.of(more).forEach(System.out::println);
     System.out.flush();

@@ -2,42 +2,64 @@ package dev.stoa.deploy;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
-import ch.qos.logback.classic.encoder.PatternLayoutEncoder;
 import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.rolling.RollingFileAppender;
 import ch.qos.logback.core.rolling.RollingPolicyBase;
 import ch.qos.logback.core.rolling.RolloverFailure;
 import ch.qos.logback.core.rolling.SizeBasedTriggeringPolicy;
 import ch.qos.logback.core.util.FileSize;
+import com.google.common.base.Ascii;
+import com.google.common.base.Strings;
+import dev.stoa.core.error.Failure;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.bridge.SLF4JBridgeHandler;
 
 /** Directs the log of a server. Until then, {@code logback.xml} shows only Stoa's own errors. */
 final class Logs {
-  private static final String PATTERN =
-      "%d{yyyy-MM-dd'T'HH:mm:ss.SSSX,UTC} %-5level [%thread] %logger: %msg%n";
+  private static final String LEVEL_VARIABLE = "STOA_LOG_LEVEL";
+  private static final List<Level> LEVELS =
+      List.of(Level.ERROR, Level.WARN, Level.INFO, Level.DEBUG);
+
+  /** Records of what users did, which no level turns off. */
+  private static final List<String> RECORDS = List.of("dev.stoa.audit", "dev.stoa.slow");
+
+  /**
+   * These warn of what is normal: a missing native library that Stoa does not need, a client that
+   * has left, and each attempt to reach ZooKeeper, whose loss and return Stoa logs once.
+   */
+  private static final List<String> CHATTY =
+      List.of(
+          "org.apache.hadoop.util.NativeCodeLoader",
+          "io.grpc.netty.NettyServerHandler",
+          "org.apache.zookeeper.ClientCnxn",
+          "org.apache.curator");
+
   private static final FileSize FILE_SIZE = FileSize.valueOf("32MB");
 
   private Logs() {}
 
-  /** Adds Stoa's notable events, such as changes of leader, for a service manager to collect. */
+  /** Adds notable events, such as changes of leader, for a service manager to collect. */
   static void toStandardError() {
-    context().getLogger("dev.stoa").setLevel(Level.INFO);
+    setLevels(level(System.getenv(LEVEL_VARIABLE)));
   }
 
-  /** Sends those events, and the warnings of HDFS and ZooKeeper, to a file of bounded size. */
+  /** Sends those events to a file of bounded size. */
   static void toFile(Path file) {
+    Level level = level(System.getenv(LEVEL_VARIABLE));
     LoggerContext context = context();
     context.reset();
-    PatternLayoutEncoder encoder = new PatternLayoutEncoder();
+    LayoutWrappingEncoder<ILoggingEvent> encoder = new LayoutWrappingEncoder<>();
     encoder.setContext(context);
-    encoder.setPattern(PATTERN);
+    encoder.setLayout(new LogLine());
     encoder.setCharset(StandardCharsets.UTF_8);
     encoder.start();
 
@@ -59,8 +81,35 @@ final class Logs {
     appender.setTriggeringPolicy(trigger);
     appender.start();
     context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(appender);
-    context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.WARN);
-    context.getLogger("dev.stoa").setLevel(Level.INFO);
+    setLevels(level);
+  }
+
+  static Level level(@Nullable String name) {
+    return Strings.isNullOrEmpty(name)
+        ? Level.INFO
+        : LEVELS.stream()
+            .filter(level -> Ascii.equalsIgnoreCase(level.toString(), name))
+            .findAny()
+            .orElseThrow(
+                () ->
+                    Failure.invalidRequest(
+                        "%s is '%s'. Set it to error, warn, info or debug.", LEVEL_VARIABLE, name));
+  }
+
+  /** Libraries never go below INFO, where they would print the headers of calls, and so tokens. */
+  private static void setLevels(Level level) {
+    LoggerContext context = context();
+    context
+        .getLogger(Logger.ROOT_LOGGER_NAME)
+        .setLevel(
+            level.equals(Level.DEBUG)
+                ? Level.INFO
+                : level.equals(Level.ERROR) ? Level.ERROR : Level.WARN);
+    context.getLogger("dev.stoa").setLevel(level);
+    if (!level.equals(Level.DEBUG)) {
+      CHATTY.forEach(name -> context.getLogger(name).setLevel(Level.OFF));
+    }
+    RECORDS.forEach(name -> context.getLogger(name).setLevel(Level.INFO));
     SLF4JBridgeHandler.install();
   }
 

@@ -77,6 +77,7 @@ public final class SqlEngine {
       @Nullable RequestId request,
       Execution execution,
       Consumer<Result> reader) {
+    execution.begin(sql);
     guarded(
         sql,
         execution,
@@ -91,6 +92,7 @@ public final class SqlEngine {
    * of VALUES is written all at once. Of other statements each run is a transaction of its own.
    */
   public long executeAll(String sql, List<List<Literal>> runs, Execution execution) {
+    execution.begin(sql);
     return guarded(
         sql,
         execution,
@@ -159,6 +161,10 @@ public final class SqlEngine {
         tokens -> RowExpressions.condition(context(execution, null), table, tokens));
   }
 
+  MemoryPool memory() {
+    return memory;
+  }
+
   public Catalog catalog() {
     return catalog;
   }
@@ -201,6 +207,9 @@ public final class SqlEngine {
     for (int tries = 1; ; tries++) {
       try {
         Result result = statement.run(context);
+        if (result instanceof Result.Changed changed) {
+          context.execution().countRows(changed.rows());
+        }
         return result instanceof Result.Rows rows ? rows.begun() : result;
       } catch (Failure failure) {
         if (!SchemaChange.caused(failure) || tries == SchemaChange.MAX_TRIES) {

@@ -13,6 +13,7 @@ import dev.stoa.sql.execution.MemoryPool;
 import dev.stoa.sql.plan.PlanCache;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Serves SQL to the SDK. Each statement runs on a thread of the pool, never on one of gRPC's. */
@@ -26,14 +27,16 @@ public final class SqlService extends SqlGrpc.SqlImplBase implements AutoCloseab
 
   /**
    * The supplier gives the connection of the present gRPC context's caller, and is asked at each
-   * use of a table. Its owner closes the connections.
+   * use of a table. Its owner closes the connections. {@code reports} runs in that context too,
+   * after each statement.
    */
-  public SqlService(Supplier<Connection> connection) {
-    this(engine(new ClusterCatalog(connection)), THREADS, QUEUED_STATEMENTS);
+  public SqlService(Supplier<Connection> connection, Consumer<StatementReport> reports) {
+    this(engine(new ClusterCatalog(connection)), THREADS, QUEUED_STATEMENTS, reports);
   }
 
-  SqlService(SqlEngine engine, int threads, int queuedStatements) {
-    this.statements = new StatementPool(engine, threads, queuedStatements);
+  SqlService(
+      SqlEngine engine, int threads, int queuedStatements, Consumer<StatementReport> reports) {
+    this.statements = new StatementPool(engine, threads, queuedStatements, reports);
   }
 
   private static SqlEngine engine(Catalog catalog) {

@@ -1,8 +1,10 @@
 package dev.stoa.sql;
 
+import dev.stoa.core.admission.Capacity;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import io.grpc.Context;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -25,11 +27,20 @@ public final class StatementPool implements AutoCloseable {
 
   private final SqlEngine engine;
   private final ThreadPoolExecutor threads;
+  private final Consumer<StatementReport> reports;
+
+  /** It is over its limit for as long as any statement waits for a thread. */
+  private final Capacity places;
+
   private final Set<StatementRun> open = ConcurrentHashMap.newKeySet();
 
-  StatementPool(SqlEngine engine, int threadCount, int queuedStatements) {
+  StatementPool(
+      SqlEngine engine, int threadCount, int queuedStatements, Consumer<StatementReport> reports) {
     AtomicInteger started = new AtomicInteger();
     this.engine = engine;
+    this.reports = reports;
+    this.places =
+        new Capacity("statements", threadCount, "Too many statements are running or waiting.");
     this.threads =
         new ThreadPoolExecutor(
             threadCount,
@@ -50,8 +61,12 @@ public final class StatementPool implements AutoCloseable {
     return engine;
   }
 
+  public List<Capacity> capacities() {
+    return List.of(places, engine.memory().total());
+  }
+
   public StatementRun newRun() {
-    return new StatementRun(engine.newExecution());
+    return new StatementRun(engine.newExecution(), places.claim());
   }
 
   /**
@@ -69,24 +84,33 @@ public final class StatementPool implements AutoCloseable {
               .thenRun(run::cancel);
     }
     open.add(run);
+    run.enqueue();
     Consumer<@Nullable Failure> end =
-        failure -> {
+        thrown -> {
           boolean late = !inTime.complete(true);
           open.remove(run);
+          Failure failure = run.end(thrown);
           if (failure != null) {
             onFailure.accept(
                 late && failure.code() == ErrorCode.CANCELLED ? timedOut(timeoutMillis) : failure);
           }
+          run.report(failure).ifPresent(reports);
         };
     try {
       // The context says who the caller is. Its cancellation is the run's business.
-      threads.execute(Context.current().fork().wrap(() -> end.accept(failureOf(work))));
+      threads.execute(
+          Context.current()
+              .fork()
+              .wrap(
+                  () -> {
+                    run.begin();
+                    end.accept(failureOf(work));
+                  }));
     } catch (RejectedExecutionException e) {
-      String reason =
+      end.accept(
           threads.isShutdown()
-              ? "The coordinator is stopping."
-              : "Too many statements are running or waiting.";
-      end.accept(Failure.of(ErrorCode.UNAVAILABLE, "%s Try again.", reason));
+              ? Failure.of(ErrorCode.UNAVAILABLE, "The coordinator is stopping. Try again.")
+              : places.refuse());
     }
   }
 

@@ -22,6 +22,8 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -36,7 +38,8 @@ class SqlServiceTest {
   private static final String ENDLESS = "SELECT a.n, b.n, c.n, d.n FROM t a, t b, t c, t d";
 
   private final Database database = new Database();
-  private final SqlService service = new SqlService(database.engine, 1, 1);
+  private final BlockingQueue<StatementReport> reports = new LinkedBlockingQueue<>();
+  private final SqlService service = new SqlService(database.engine, 1, 1, reports::add);
   private Server server;
   private ManagedChannel channel;
 
@@ -109,6 +112,19 @@ class SqlServiceTest {
     }
     assertThat(waiting.next().hasRows()).isTrue();
     assertThat(database.catalog.openScans).hasValue(0);
+  }
+
+  @Test
+  void aStatementThatIsNotReadGivesItsThreadToOneThatWaits() throws InterruptedException {
+    Iterator<ExecuteResponse> unread = call(ENDLESS);
+    assertThat(unread.next().hasRows()).isTrue();
+
+    assertThat(all("SELECT n FROM t WHERE n < 7")).hasSize(1);
+    assertFails(unread, ErrorCode.UNAVAILABLE);
+    assertThat(reports.take()).matches(report -> report.failure().detail().getBusy());
+    assertThat(reports.take())
+        .extracting(StatementReport::text, StatementReport::rows, StatementReport::failure)
+        .containsExactly("SELECT n FROM t WHERE n < 7", 7L, null);
   }
 
   @Test

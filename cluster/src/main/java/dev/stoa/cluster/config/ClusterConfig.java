@@ -43,6 +43,7 @@ public final class ClusterConfig {
   public static final String CLEAN_IDLE_AFTER = "coordinator.clean-idle-after";
   public static final String GC_INTERVAL = "coordinator.gc-interval";
   public static final String SPLIT_BYTES = "coordinator.split-bytes";
+  public static final String SLOW_QUERY = "coordinator.slow-query";
 
   private static final String HADOOP_PREFIX = "hadoop.";
   private static final int MAX_SCAN_THREADS = 4096;
@@ -73,6 +74,7 @@ public final class ClusterConfig {
   private final Duration cleanIdleAfter;
   private final Duration gcInterval;
   private final long splitBytes;
+  private final Duration slowQuery;
   private final Map<String, String> hadoopSettings;
   private final Optional<KerberosAccount> kerberos;
 
@@ -104,6 +106,7 @@ public final class ClusterConfig {
     cleanIdleAfter = settings.duration(CLEAN_IDLE_AFTER, Duration.ofMinutes(1));
     gcInterval = settings.duration(GC_INTERVAL, Duration.ofMinutes(5));
     splitBytes = settings.bytes(SPLIT_BYTES, 2L << 30);
+    slowQuery = settings.threshold(SLOW_QUERY, Duration.ofSeconds(1));
     hadoopSettings = settings.withPrefix(HADOOP_PREFIX);
     kerberos = KerberosAccount.parse(settings);
     settings.refuseUnread();
@@ -266,6 +269,16 @@ public final class ClusterConfig {
   /** Returns the size past which a tablet is split. */
   public long splitBytes() {
     return splitBytes;
+  }
+
+  /** Returns the time from which a statement is logged. */
+  public Duration slowQuery() {
+    return slowQuery;
+  }
+
+  /** Returns how much of the heap is this server's. */
+  public long heapBytes() {
+    return heapBytes;
   }
 
   /** Returns the settings for the HDFS client, under Hadoop's own names. */

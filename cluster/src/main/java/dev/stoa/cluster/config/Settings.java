@@ -63,6 +63,13 @@ final class Settings {
         .orElse(fallback);
   }
 
+  /** Returns a time that may be as short or as long as it takes to match everything or nothing. */
+  Duration threshold(String key, Duration fallback) {
+    return quantity(key, MILLISECOND_UNITS, 0, Long.MAX_VALUE, "a time such as 500ms, 2s or 5m")
+        .map(Duration::ofMillis)
+        .orElse(fallback);
+  }
+
   int count(String key, int fallback, int max) {
     return quantity(key, Map.of("", 1L), 1, max, "a number from 1 to " + max)
         .map(Long::intValue)

@@ -4,11 +4,13 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.monitoring.Metrics;
 import dev.stoa.cluster.security.AccessCheck;
 import dev.stoa.cluster.security.Caller;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.DirectPort;
 import dev.stoa.proto.api.ErrorCode;
+import dev.stoa.proto.api.ErrorDetail;
 import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
 import dev.stoa.proto.api.ReadClockRequest;
@@ -16,6 +18,7 @@ import dev.stoa.proto.api.ReadClockResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.api.WriteRequest;
 import dev.stoa.proto.api.WriteResponse;
+import dev.stoa.proto.rpc.ErrorTrailers;
 import dev.stoa.proto.rpc.Frames;
 import io.grpc.MethodDescriptor;
 import java.io.BufferedInputStream;
@@ -30,10 +33,13 @@ import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import javax.net.ssl.SSLContext;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,9 +62,9 @@ public final class DirectServer implements AutoCloseable {
   /** Longer than a client keeps an idle line, and than it waits for an answer. */
   private static final Duration SILENCE = Duration.ofSeconds(90);
 
-  /** What answers each kind of request. They may block. */
+  /** What answers each kind of request. They may block. A get is given its allowance. */
   public record Handlers(
-      Function<GetRequest, GetResponse> gets,
+      BiFunction<GetRequest, LongConsumer, GetResponse> gets,
       Function<WriteRequest, WriteResponse> writes,
       Function<ReadClockRequest, ReadClockResponse> clocks) {}
 
@@ -66,11 +72,18 @@ public final class DirectServer implements AutoCloseable {
   private final DirectPort port;
   private final Handlers handlers;
   private final AccessCheck access;
+  private final Admission admission;
+  private final Map<Byte, Metrics.Timing> timings;
   private final Optional<SSLContext> tls;
   private final Set<Line> lines = ConcurrentHashMap.newKeySet();
 
   private DirectServer(
-      ServerSocket listener, Optional<SSLContext> tls, AccessCheck access, Handlers handlers) {
+      ServerSocket listener,
+      Optional<SSLContext> tls,
+      AccessCheck access,
+      Admission admission,
+      Metrics metrics,
+      Handlers handlers) {
     byte[] token = new byte[TOKEN_BYTES];
     new SecureRandom().nextBytes(token);
     this.listener = listener;
@@ -81,11 +94,25 @@ public final class DirectServer implements AutoCloseable {
             .build();
     this.handlers = handlers;
     this.access = access;
+    this.admission = admission;
+    this.timings =
+        Map.of(
+            Frames.GET,
+            CallTimes.timing(metrics, "direct", StorageNodeGrpc.getGetMethod()),
+            Frames.WRITE,
+            CallTimes.timing(metrics, "direct", StorageNodeGrpc.getWriteMethod()),
+            Frames.READ_CLOCK,
+            CallTimes.timing(metrics, "direct", StorageNodeGrpc.getReadClockMethod()));
     this.tls = tls;
   }
 
   /** Listens on the configured address. */
-  public static DirectServer start(ClusterConfig config, AccessCheck access, Handlers handlers) {
+  public static DirectServer start(
+      ClusterConfig config,
+      AccessCheck access,
+      Admission admission,
+      Metrics metrics,
+      Handlers handlers) {
     ServerSocket listener;
     try {
       listener = new ServerSocket(config.directPort(), MAX_LINES, config.bindAddress());
@@ -99,7 +126,8 @@ public final class DirectServer implements AutoCloseable {
           e.getMessage(),
           ClusterConfig.DIRECT_PORT);
     }
-    DirectServer server = new DirectServer(listener, config.security().tls(), access, handlers);
+    DirectServer server =
+        new DirectServer(listener, config.security().tls(), access, admission, metrics, handlers);
     startThread(server::acceptAll);
     return server;
   }
@@ -149,6 +177,7 @@ public final class DirectServer implements AutoCloseable {
   /** One connection. Its reads have no timeout, which would cost two more system calls each. */
   private final class Line {
     private final Socket socket;
+    private final Allowance allowance = admission.newAllowance();
     private volatile long heardNanos = System.nanoTime();
 
     Line(Socket socket) {
@@ -177,7 +206,7 @@ public final class DirectServer implements AutoCloseable {
             caller = greet(Frames.kind(header), message, socket.getInetAddress().getHostAddress());
             out.write(Frames.encode(Frames.RESPONSE, DirectPort.getDefaultInstance()));
           } else {
-            out.write(answer(caller, Frames.kind(header), message));
+            reply(caller, Frames.kind(header), message, out);
           }
         }
       } catch (IOException | Failure e) {
@@ -187,8 +216,32 @@ public final class DirectServer implements AutoCloseable {
       }
     }
 
+    private void reply(Caller caller, byte kind, byte[] message, OutputStream out)
+        throws IOException {
+      byte[] frame;
+      String outcome = Metrics.OK;
+      try {
+        frame = Frames.encode(Frames.RESPONSE, answer(caller, kind, message, allowance));
+      } catch (RuntimeException | Error e) {
+        ErrorDetail error = Calls.toFailure(e).detail();
+        frame = Frames.encode(Frames.ERROR, error);
+        outcome = CallTimes.outcome(ErrorTrailers.toStatus(error));
+      }
+      if (allowance.isLarge()) {
+        allowance.stall(Allowance.graceFor(AdmittedCall.GRACE, frame.length), this::close);
+      }
+      out.write(frame);
+      // The client does not wait for the rest.
+      allowance.release();
+      Metrics.Timing timing = timings.get(kind);
+      if (timing != null) {
+        timing.record(outcome, System.nanoTime() - heardNanos);
+      }
+    }
+
     void close() {
       lines.remove(this);
+      allowance.close();
       try {
         socket.close();
       } catch (IOException e) {
@@ -211,38 +264,30 @@ public final class DirectServer implements AutoCloseable {
     return request;
   }
 
-  private byte[] answer(Caller caller, byte kind, byte[] message) throws IOException {
-    try {
-      MessageLite response =
-          switch (kind) {
-            case Frames.GET ->
-                handlers
-                    .gets()
-                    .apply(
-                        checked(
-                            caller, StorageNodeGrpc.getGetMethod(), GetRequest.parseFrom(message)));
-            case Frames.WRITE ->
-                handlers
-                    .writes()
-                    .apply(
-                        checked(
-                            caller,
-                            StorageNodeGrpc.getWriteMethod(),
-                            WriteRequest.parseFrom(message)));
-            case Frames.READ_CLOCK ->
-                handlers
-                    .clocks()
-                    .apply(
-                        checked(
-                            caller,
-                            StorageNodeGrpc.getReadClockMethod(),
-                            ReadClockRequest.parseFrom(message)));
-            default ->
-                throw Failure.of(ErrorCode.UNSUPPORTED, "There is no kind of frame %d.", kind);
-          };
-      return Frames.encode(Frames.RESPONSE, response);
-    } catch (RuntimeException | Error e) {
-      return Frames.encode(Frames.ERROR, Calls.toFailure(e).detail());
-    }
+  private MessageLite answer(Caller caller, byte kind, byte[] message, Allowance allowance)
+      throws IOException {
+    return switch (kind) {
+      case Frames.GET ->
+          handlers
+              .gets()
+              .apply(
+                  checked(caller, StorageNodeGrpc.getGetMethod(), GetRequest.parseFrom(message)),
+                  allowance);
+      case Frames.WRITE ->
+          handlers
+              .writes()
+              .apply(
+                  checked(
+                      caller, StorageNodeGrpc.getWriteMethod(), WriteRequest.parseFrom(message)));
+      case Frames.READ_CLOCK ->
+          handlers
+              .clocks()
+              .apply(
+                  checked(
+                      caller,
+                      StorageNodeGrpc.getReadClockMethod(),
+                      ReadClockRequest.parseFrom(message)));
+      default -> throw Failure.of(ErrorCode.UNSUPPORTED, "There is no kind of frame %d.", kind);
+    };
   }
 }

@@ -48,7 +48,8 @@ public final class OpenStreams implements ServerInterceptor {
   public <Q, A> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
     MethodType type = call.getMethodDescriptor().getType();
-    if (type.clientSendsOneMessage() != type.serverSendsOneMessage()) {
+    if (type.clientSendsOneMessage() != type.serverSendsOneMessage()
+        && !Health.isStandard(call.getMethodDescriptor().getFullMethodName())) {
       Failure refused = begin(type);
       if (refused != null) {
         return Calls.refuse(call, refused);

@@ -115,9 +115,14 @@ public final class NodeRegistration implements AutoCloseable {
     return !unwilling.containsAll(zooKeeper.children(znodes.nodes()));
   }
 
+  /** Returns whether the node's tablets can have no other owner. */
+  public boolean isServing() {
+    return !closed && System.nanoTime() - leaseEndNanos < 0;
+  }
+
   /** Fails if the node's tablets may have another owner. Cheap enough for every request. */
   public void checkServing() {
-    if (closed || System.nanoTime() - leaseEndNanos >= 0) {
+    if (!isServing()) {
       throw Failure.of(
           ErrorCode.STALE_ROUTE,
           "Node %s is out of touch with ZooKeeper, and serves nothing until that ends.",

@@ -16,6 +16,7 @@ import java.util.concurrent.TimeUnit;
 import org.apache.curator.framework.AuthInfo;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
+import org.apache.curator.framework.state.ConnectionState;
 import org.apache.curator.framework.state.SessionConnectionStateErrorPolicy;
 import org.apache.curator.retry.RetryNTimes;
 import org.apache.curator.utils.ZKPaths;
@@ -27,6 +28,8 @@ import org.apache.zookeeper.ZooKeeper;
 import org.apache.zookeeper.data.ACL;
 import org.apache.zookeeper.data.Stat;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A server's one connection to ZooKeeper. Curator keeps the session alive, and replaces it once it
@@ -35,6 +38,8 @@ import org.jspecify.annotations.Nullable;
 public final class ZooKeeperClient implements AutoCloseable {
   /** Keeps a transaction, and its reply, far below ZooKeeper's limit of 1 MB a message. */
   public static final int MAX_OPERATIONS = 500;
+
+  private static final Logger log = LoggerFactory.getLogger(ZooKeeperClient.class);
 
   private final CuratorFramework curator;
   private final String address;
@@ -70,6 +75,10 @@ public final class ZooKeeperClient implements AutoCloseable {
       new IdentityCheck(client, files).run();
       client.run(client.acls::closeExisting);
       client.completeLayout();
+      client
+          .curator
+          .getConnectionStateListenable()
+          .addListener((curator, state) -> client.log(state));
       return client;
     } catch (RuntimeException e) {
       client.close();
@@ -86,6 +95,16 @@ public final class ZooKeeperClient implements AutoCloseable {
     } catch (RuntimeException e) {
       client.close();
       throw e;
+    }
+  }
+
+  private void log(ConnectionState state) {
+    switch (state) {
+      case SUSPENDED ->
+          log.warn("ZooKeeper at {} is out of reach, so this server stops serving", address);
+      case LOST -> log.warn("The session with ZooKeeper at {} has expired", address);
+      case RECONNECTED -> log.info("ZooKeeper at {} is in reach again", address);
+      default -> {}
     }
   }
 

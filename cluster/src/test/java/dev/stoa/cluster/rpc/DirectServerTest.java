@@ -7,6 +7,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import dev.stoa.cluster.config.ClusterConfig;
+import dev.stoa.cluster.monitoring.Metrics;
 import dev.stoa.cluster.security.AccessCheck;
 import dev.stoa.cluster.security.Authenticator;
 import dev.stoa.cluster.security.Rules;
@@ -30,13 +31,16 @@ import org.junit.jupiter.api.Timeout;
 
 @Timeout(60)
 class DirectServerTest {
+  private final Metrics metrics = new Metrics();
   private final DirectServer server =
       DirectServer.start(
           ClusterConfig.of(
               Map.of("hdfs.root", "hdfs://127.0.0.1:1/stoa", "zookeeper.address", "127.0.0.1:2")),
           new AccessCheck(Authenticator.off(), new Rules()),
+          Admission.forHeap(0),
+          metrics,
           new DirectServer.Handlers(
-              request ->
+              (request, allowance) ->
                   GetResponse.newBuilder().addKeyPositions((int) request.getTabletId()).build(),
               request -> {
                 throw Failure.of(ErrorCode.STALE_ROUTE, "Not here.");
@@ -55,6 +59,7 @@ class DirectServerTest {
   void stop() throws IOException {
     client.close();
     server.close();
+    metrics.close();
   }
 
   @Test

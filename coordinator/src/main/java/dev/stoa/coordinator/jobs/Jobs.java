@@ -29,6 +29,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -53,6 +54,8 @@ public final class Jobs implements AutoCloseable {
 
   /** Held from the search for a retry until the job runs. */
   private final Object startLock = new Object();
+
+  private final LongAdder failures = new LongAdder();
 
   @GuardedBy("this")
   private final Queue<Job> endedAutomatic = EvictingQueue.create(REMEMBERED_AUTOMATIC_JOBS);
@@ -150,6 +153,11 @@ public final class Jobs implements AutoCloseable {
     return List.copyOf(jobs.values());
   }
 
+  /** Returns how many jobs have failed under this leader. */
+  public long failures() {
+    return failures.sum();
+  }
+
   /** Returns the jobs that may yet commit. One that leaves this set has made its last commit. */
   public Set<Long> runningIds() {
     Set<Long> ids = new HashSet<>(running.keySet());
@@ -206,6 +214,7 @@ public final class Jobs implements AutoCloseable {
 
   private void publish(RunningJob job, Job ended) {
     if (ended.getState() == Job.State.FAILED) {
+      failures.increment();
       log.warn(
           "Job {} ({} {}) failed: {}",
           job.id(),

@@ -3,9 +3,12 @@ package dev.stoa.coordinator.server;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
+import dev.stoa.cluster.http.MetricsRoute;
 import dev.stoa.cluster.http.Route;
 import dev.stoa.cluster.http.WebServer;
 import dev.stoa.cluster.lifecycle.Resources;
+import dev.stoa.cluster.monitoring.Metrics;
+import dev.stoa.cluster.rpc.Admission;
 import dev.stoa.cluster.rpc.OpenStreams;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.security.AccessCheck;
@@ -20,6 +23,7 @@ import dev.stoa.sql.flight.FlightSqlService;
 import io.grpc.MethodDescriptor.MethodType;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -51,7 +55,18 @@ public final class CoordinatorServer implements AutoCloseable {
       CompletableFuture<String> listening = new CompletableFuture<>();
       Delegates delegates =
           new Delegates(listening::join, config.security().trust(), access, election);
-      SqlService sql = resources.add(new SqlService(() -> delegates.of(Caller.current())));
+      Metrics metrics = resources.add(new Metrics());
+      Admission admission = Admission.forHeap(config.heapBytes());
+      StatementLog statements = new StatementLog(metrics, config.slowQuery());
+      SqlService sql =
+          resources.add(
+              new SqlService(
+                  () -> delegates.of(Caller.current()),
+                  report -> statements.record(Caller.current().name(), report)));
+      metrics.countFailedLogins(authenticator::failedLogins);
+      admission.capacities().forEach(metrics::watch);
+      sql.statements().capacities().forEach(metrics::watch);
+      LeaderMetrics.addTo(metrics, election);
       FlightSqlService flight = resources.add(new FlightSqlService(sql.statements()));
       RpcServer server =
           resources.add(
@@ -59,6 +74,8 @@ public final class CoordinatorServer implements AutoCloseable {
                   config,
                   port,
                   access,
+                  admission,
+                  metrics,
                   new CoordinatorService(election, files),
                   new UsersService(election, authenticator),
                   sql,
@@ -66,12 +83,14 @@ public final class CoordinatorServer implements AutoCloseable {
       address = server.address();
       listening.complete(address);
       resources.add(delegates);
-      web =
-          resources.add(
-              WebServer.start(
-                  config, port, authenticator, Console.routes(authenticator, delegates::of)));
+      List<Route> routes = new ArrayList<>(Console.routes(authenticator, delegates::of));
+      routes.add(MetricsRoute.of(metrics));
+      web = resources.add(WebServer.start(config, port, authenticator, routes));
       election.start(address);
       resources.add(() -> retire(server.streams()));
+      resources
+          .add(server.health())
+          .begin(() -> zooKeeper.isConnected() && election.lastingFailure().isEmpty());
       Thread warmUp = new Thread(sql::warmUp, "stoa-warm-up");
       warmUp.setDaemon(true);
       warmUp.start();

@@ -159,7 +159,7 @@ final class StatusReports {
   }
 
   /** Returns the address of each tablet's owner, which is empty if it has none. */
-  private static Multiset<String> owners(Term term) {
+  static Multiset<String> owners(Term term) {
     return term.catalog().visibleTables().stream()
         .flatMap(table -> term.assignments().describe(table).getTabletsList().stream())
         .map(TabletRoute::getNode)

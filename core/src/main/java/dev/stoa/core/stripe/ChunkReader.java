@@ -69,8 +69,7 @@ final class ChunkReader {
     counters.countPage();
     Vector vector = cache.page(chunk, page);
     if (vector == null) {
-      vector = readPage(type, page, wanted);
-      cache.putPage(chunk, page, vector);
+      vector = wanted == null ? readInTurn(type, page) : readPage(type, page, wanted);
     } else if (dictionary == null && vector instanceof DictionaryVector) {
       dictionary = cache.dictionary(chunk); // Counts as a use, which keeps it cached.
     }
@@ -100,6 +99,13 @@ final class ChunkReader {
     byte[] bytes = read(directory().offset(page), entry.getLength());
     check("page " + page, entry, bytes, 0);
     return parse("page " + page, () -> PageDecoder.encodings(bytes, 0, bytes.length, type));
+  }
+
+  /** Returns what it keeps alive outside the cache. */
+  long heldBytes() {
+    Range range = ahead;
+    PlainBytesVector strings = dictionary;
+    return (range == null ? 0 : range.bytes.length) + (strings == null ? 0 : strings.heapBytes());
   }
 
   /** Reads the whole chunk, and checks every byte without decoding it. */
@@ -160,13 +166,33 @@ final class ChunkReader {
     return range;
   }
 
-  private Vector readPage(DataType type, int page, @Nullable BitSet wanted) {
+  /** Those who read ahead have a bounded number of threads, and need take no turns. */
+  private Vector readInTurn(DataType type, int page) {
+    PageReads turns = cache.reads();
+    return turns.reading(
+        directory().page(page).getLength(),
+        () -> {
+          Vector meanwhile = cache.hasPage(chunk, page) ? cache.page(chunk, page) : null;
+          if (meanwhile != null) {
+            return meanwhile;
+          }
+          Range range = fetch(page, null);
+          return turns.decoding(type, () -> decodeAndCache(type, page, range));
+        });
+  }
+
+  private Vector readPage(DataType type, int page, BitSet wanted) {
+    return decodeAndCache(type, page, fetch(page, wanted));
+  }
+
+  private Vector decodeAndCache(DataType type, int page, Range range) {
     Directory pages = directory();
-    Range range = fetch(page, wanted);
     ahead = page + 1 < range.end ? range : null;
     int offset = pages.offset(page) - pages.offset(range.first);
-    return decode(
-        "page " + page, pages.page(page), range.bytes, offset, type, this::sharedDictionary);
+    Vector vector =
+        decode("page " + page, pages.page(page), range.bytes, offset, type, this::sharedDictionary);
+    cache.putPage(chunk, page, vector);
+    return vector;
   }
 
   private PlainBytesVector sharedDictionary() {

@@ -12,6 +12,7 @@ import dev.stoa.proto.format.ChunkPointer;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,9 +42,12 @@ public final class PageCache {
 
   private final AtomicLong derivedBytes = new AtomicLong();
   private final BlockReader blocks = new BlockReader();
+  private final PageReads reads;
+  private final LongAdder misses = new LongAdder();
 
   public PageCache(long maxBytes) {
     this.maxBytes = maxBytes;
+    this.reads = new PageReads(maxBytes / 16);
     this.entries =
         Caffeine.newBuilder()
             .maximumWeight(maxBytes)
@@ -74,8 +78,17 @@ public final class PageCache {
     return maxBytes;
   }
 
+  /** Returns how many pages have been read because they were not here. */
+  public long misses() {
+    return misses.sum();
+  }
+
   BlockReader blocks() {
     return blocks;
+  }
+
+  PageReads reads() {
+    return reads;
   }
 
   /**
@@ -107,6 +120,7 @@ public final class PageCache {
   }
 
   void putPage(ChunkPointer chunk, int page, Vector vector) {
+    misses.increment();
     Key key = Key.of(chunk, page);
     entries.put(key, vector);
     // Checked after the put, so that an eviction of the dictionary at any time removes the page.

@@ -42,6 +42,7 @@ public final class StripeReader {
   private final int[] firstRows;
   private final AtomicReferenceArray<@Nullable ChunkReader> chunks;
   private final @Nullable ImmutableRoaringBitmap live;
+  private volatile int maxAheadBytes = MAX_AHEAD_BYTES;
 
   public StripeReader(FileStore store, PageCache cache, Stripe stripe, ReadCounters counters) {
     this.store = store;
@@ -240,8 +241,26 @@ public final class StripeReader {
     return live == null || live.contains(position);
   }
 
+  /** Returns the size of the pages read ahead and the dictionaries that it holds. */
+  public long heldBytes() {
+    long bytes = 0;
+    for (int index = 0; index < chunks.length(); index++) {
+      ChunkReader chunk = chunks.get(index);
+      bytes += chunk == null ? 0 : chunk.heldBytes();
+    }
+    return bytes;
+  }
+
+  /** Lets go of what it holds, and reads ahead no more. */
+  public void shrink() {
+    maxAheadBytes = 0;
+    for (int index = 0; index < chunks.length(); index++) {
+      chunks.set(index, null);
+    }
+  }
+
   ChunkReader open(ChunkPointer chunk) {
-    int share = MAX_AHEAD_BYTES / Math.max(1, stripe.getColumnsCount());
+    int share = maxAheadBytes / Math.max(1, stripe.getColumnsCount());
     return new ChunkReader(store, cache, chunk, counters, Math.min(MAX_READ_BYTES, share));
   }
 

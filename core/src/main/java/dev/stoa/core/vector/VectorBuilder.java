@@ -4,6 +4,7 @@ import dev.stoa.core.error.Failure;
 import dev.stoa.core.type.DataType;
 import java.math.BigInteger;
 import java.util.Arrays;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,8 @@ public final class VectorBuilder {
   /** Exists once a value has needed more than 64 bits; holds only such values. */
   private @Nullable BigInteger @Nullable [] wide;
 
+  private @Nullable LongConsumer beforeGrowing;
+
   public VectorBuilder(DataType type) {
     this(type, 0);
   }
@@ -36,6 +39,11 @@ public final class VectorBuilder {
     this.type = type;
     this.storage = type.storage();
     resize(expectedRows);
+  }
+
+  /** Names who is told of the bytes that strings are about to take, and may refuse by throwing. */
+  public void beforeGrowing(LongConsumer allowance) {
+    beforeGrowing = allowance;
   }
 
   public DataType type() {
@@ -81,6 +89,11 @@ public final class VectorBuilder {
   public void appendDouble(double value) {
     reserve(1);
     doubles[size++] = value;
+  }
+
+  /** Makes room for a string that is yet to be fetched. */
+  public void reserveBytes(int length) {
+    reserveData((long) offsets[size] + length);
   }
 
   public void appendBytes(byte[] source, int start, int length) {
@@ -261,7 +274,11 @@ public final class VectorBuilder {
       throw Failure.limitExceeded("The strings of one column of a batch exceed 1 GiB.");
     }
     if (bytes > data.length) {
-      data = Arrays.copyOf(data, (int) Math.min(MAX_DATA_BYTES, Math.max(bytes, 2L * data.length)));
+      int length = (int) Math.min(MAX_DATA_BYTES, Math.max(bytes, 2L * data.length));
+      if (beforeGrowing != null) {
+        beforeGrowing.accept(length - data.length);
+      }
+      data = Arrays.copyOf(data, length);
     }
   }
 }

@@ -1,6 +1,7 @@
 package dev.stoa.sql.execution;
 
 import com.google.common.base.Suppliers;
+import dev.stoa.core.admission.Capacity;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.scan.ScanSpec;
 import dev.stoa.core.vector.Batch;
@@ -15,6 +16,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one statement holds while it runs: its snapshot, its scans and its memory. Any thread may
@@ -22,6 +24,7 @@ import java.util.function.Supplier;
  */
 public final class Execution implements AutoCloseable {
   private final MemoryPool memory;
+  private final Capacity.Claim claim;
   private final Queue<BatchStream> scans = new ConcurrentLinkedQueue<>();
   private final IdentityHashMap<Step, Supplier<String>> reports = new IdentityHashMap<>();
   private final IdentityHashMap<Step, Supplier<List<Batch>>> shared = new IdentityHashMap<>();
@@ -29,9 +32,36 @@ public final class Execution implements AutoCloseable {
   private Consumer<Job> progress = job -> {};
   private long snapshot = Table.NOW;
   private long heldBytes;
+  private @Nullable String statement;
+  private long rows;
 
   public Execution(MemoryPool memory) {
     this.memory = memory;
+    this.claim = memory.total().claim();
+  }
+
+  /** Returns its claim on the memory of all statements. */
+  public Capacity.Claim claim() {
+    return claim;
+  }
+
+  /** Notes the text of the statement that it is about to run. */
+  public void begin(String text) {
+    statement = text;
+  }
+
+  /** Returns that text, or nothing if a statement was only looked at. */
+  public Optional<String> statement() {
+    return Optional.ofNullable(statement);
+  }
+
+  /** Counts rows that the statement has given or changed. */
+  public void countRows(long more) {
+    rows += more;
+  }
+
+  public long rows() {
+    return rows;
   }
 
   /** Makes all reads of the present use this snapshot. */
@@ -74,13 +104,14 @@ public final class Execution implements AutoCloseable {
 
   /** Counts memory against the budget until it is released or the statement ends. */
   public void reserve(long bytes, String purpose) {
-    memory.take(heldBytes, bytes, purpose);
+    memory.checkBudget(heldBytes + bytes, purpose);
+    claim.take(bytes);
     heldBytes += bytes;
   }
 
   void release(long bytes) {
     heldBytes -= bytes;
-    memory.giveBack(bytes);
+    claim.add(-bytes);
   }
 
   long budgetBytes() {

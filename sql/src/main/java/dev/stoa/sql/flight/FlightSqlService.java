@@ -6,12 +6,17 @@ import io.grpc.BindableService;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
+import io.grpc.ServiceDescriptor;
+import io.grpc.protobuf.ProtoFileDescriptorSupplier;
 import java.io.FilterInputStream;
 import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.apache.arrow.flight.FlightGrpcUtils;
 import org.apache.arrow.flight.auth.ServerAuthHandler;
+import org.apache.arrow.flight.impl.Flight;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
 
@@ -40,9 +45,15 @@ public final class FlightSqlService implements BindableService, AutoCloseable {
                 ServerAuthHandler.NO_OP,
                 uploads)
             .bindService();
-    ServerServiceDefinition.Builder service =
-        ServerServiceDefinition.builder(flight.getServiceDescriptor().getName());
-    flight.getMethods().forEach(method -> service.addMethod(withPlainStreams(method)));
+    List<ServerMethodDefinition<?, ?>> methods = new ArrayList<>();
+    flight.getMethods().forEach(method -> methods.add(withPlainStreams(method)));
+    ProtoFileDescriptorSupplier schema = Flight::getDescriptor; // For reflection.
+    ServiceDescriptor.Builder descriptor =
+        ServiceDescriptor.newBuilder(flight.getServiceDescriptor().getName())
+            .setSchemaDescriptor(schema);
+    methods.forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
+    ServerServiceDefinition.Builder service = ServerServiceDefinition.builder(descriptor.build());
+    methods.forEach(service::addMethod);
     return service.build();
   }
 

@@ -108,7 +108,11 @@ final class FileBytes {
       Cell.read(segment, start, out);
     } else {
       byte[] header = copy(offset, Math.min(ByteBuilder.MAX_INT_VARINT_BYTES, length - offset));
-      Cell.read(copy(offset, Cell.length(header, 0)), 0, out);
+      int cellLength = Cell.length(header, 0);
+      if (cellLength > SEGMENT_BYTES) {
+        out.reserveBytes(cellLength); // It may refuse, so it comes before the copy.
+      }
+      Cell.read(copy(offset, cellLength), 0, out);
     }
   }
 

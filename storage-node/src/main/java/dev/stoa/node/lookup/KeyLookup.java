@@ -16,6 +16,7 @@ import dev.stoa.proto.api.GetRequest;
 import dev.stoa.proto.api.GetResponse;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongConsumer;
 
 /** Reads a snapshot's rows by key. */
 public final class KeyLookup {
@@ -32,14 +33,14 @@ public final class KeyLookup {
 
   private KeyLookup() {}
 
-  /** Answers a client's request. */
-  public static GetResponse answer(Tablets tablets, GetRequest request) {
+  /** Answers a client's request, if {@code allowance} does not refuse the bytes of its strings. */
+  public static GetResponse answer(Tablets tablets, GetRequest request, LongConsumer allowance) {
     long time = tablets.snapshot(request.getSnapshot(), List.of(request.getTabletId()));
     try (TabletSnapshot snapshot = tablets.get(request.getTabletId()).snapshot(time)) {
       Batch keys =
           BatchWire.read(
               request.getKeys(), Lists.transform(snapshot.schema().keyColumns(), Column::type));
-      Found found = get(snapshot, keys, request.getColumnIdsList());
+      Found found = get(snapshot, keys, request.getColumnIdsList(), allowance);
       return GetResponse.newBuilder()
           .setRows(BatchWire.write(found.rows()))
           .addAllKeyPositions(found.keyPositions())
@@ -55,6 +56,11 @@ public final class KeyLookup {
    * @param keys the key's columns, in key order
    */
   public static Found get(TabletSnapshot snapshot, Batch keys, List<Integer> columnIds) {
+    return get(snapshot, keys, columnIds, bytes -> {});
+  }
+
+  private static Found get(
+      TabletSnapshot snapshot, Batch keys, List<Integer> columnIds, LongConsumer allowance) {
     Schema schema = snapshot.schema();
     if (!schema.hasKey()) {
       throw Failure.invalidRequest("The table has no primary key to look up. Scan it instead.");
@@ -66,7 +72,11 @@ public final class KeyLookup {
     }
     List<Column> columns = schema.columns(columnIds);
     List<VectorBuilder> values = new ArrayList<>(columns.size());
-    columns.forEach(column -> values.add(new VectorBuilder(column.type(), 1)));
+    for (Column column : columns) {
+      VectorBuilder builder = new VectorBuilder(column.type(), 1);
+      builder.beforeGrowing(allowance);
+      values.add(builder);
+    }
     List<Integer> positions = new ArrayList<>();
     Keys wanted = new Keys(keys);
     RowReader reader = new RowReader(snapshot);

@@ -1,5 +1,6 @@
 package dev.stoa.node.scan;
 
+import dev.stoa.core.admission.Capacity;
 import dev.stoa.core.scan.OidSpans;
 import dev.stoa.core.scan.ScanWorker;
 import dev.stoa.core.scan.Summary;
@@ -58,6 +59,10 @@ final class Lane {
 
   private final Supplier<@Nullable Morsel> morsels;
   private final ReadCounters reads;
+
+  /** On what it has read, and keeps while it has no thread. */
+  private final Capacity.Claim kept;
+
   private final Deque<ScanPage> unfiltered = new ArrayDeque<>();
   private final Deque<Match> matches = new ArrayDeque<>();
 
@@ -79,7 +84,9 @@ final class Lane {
       Map<Integer, Column> columns,
       List<Column> scanned,
       Supplier<@Nullable Morsel> morsels,
-      ReadCounters reads) {
+      ReadCounters reads,
+      Capacity.Claim kept) {
+    this.kept = kept;
     this.scanned = scanned;
     this.worker = newWorker.apply(produced::add);
     this.sink = sink;
@@ -111,6 +118,22 @@ final class Lane {
     }
     filter();
     return true;
+  }
+
+  /** Comes before the lane gives up its thread. It keeps what it has read only if there is room. */
+  void rest() {
+    List<TabletPage> pages =
+        matches.stream()
+            .map(match -> match.page)
+            .filter(TabletPage.class::isInstance)
+            .map(TabletPage.class::cast)
+            .toList();
+    long bytes = pages.stream().mapToLong(TabletPage::heldBytes).sum();
+    kept.release();
+    if (reader != null && !kept.tryTake(bytes + reader.heldBytes())) {
+      reader.shrink();
+      pages.forEach(TabletPage::shrink);
+    }
   }
 
   /** Adds this lane's work to a scan's. */
@@ -170,10 +193,11 @@ final class Lane {
     segmentBytesRead += rows.segmentBytes();
     cellsPatched += rows.cellsPatched();
     int known = rows.column().id();
+    reader = snapshot.reader(morsel.stripe(), reads);
     return GatheredPage.of(
         source,
         morsel.stripe(),
-        snapshot.reader(morsel.stripe(), reads),
+        reader,
         rows.positions(),
         known,
         rows.values(),

@@ -2,6 +2,7 @@ package dev.stoa.node.scan;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.stoa.core.admission.Capacity;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.stripe.ReadCounters;
 import dev.stoa.core.vector.Batch;
@@ -10,6 +11,7 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.api.ScanResponse;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
@@ -22,11 +24,22 @@ public final class RunningScan {
   /** After this long a lane goes to the back of the queue, so that long scans share the threads. */
   private static final long SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
+  /** Short, since a client resumes an evicted scan where it left off. */
+  private static final Duration GRACE = Duration.ofSeconds(1);
+
   private final Executor threads;
   private final boolean brief;
   private final ScanOutput output;
   private final ReadCounters reads;
   private final Runnable onEnd;
+
+  /** Its place among the open scans. */
+  private final Capacity.Claim place;
+
+  /** Whether its results can be large, so that it must wait while the node holds too many. */
+  private final boolean bulky;
+
+  private final Runnable resume = this::resume;
 
   /** Taken by lanes and by the transport's callbacks. The output is called only under it. */
   private final Object lock = new Object();
@@ -45,17 +58,24 @@ public final class RunningScan {
   private long rowsWanted;
 
   @GuardedBy("lock")
+  private boolean stalled;
+
+  @GuardedBy("lock")
   private boolean ended;
 
   RunningScan(
       Executor threads,
+      Capacity.Claim place,
       boolean brief,
+      boolean bulky,
       ScanOutput output,
       ReadCounters reads,
       long rowsWanted,
       Runnable onEnd) {
     this.threads = threads;
+    this.place = place;
     this.brief = brief;
+    this.bulky = bulky;
     this.output = output;
     this.reads = reads;
     this.rowsWanted = rowsWanted;
@@ -143,6 +163,7 @@ public final class RunningScan {
           return;
         }
         if (System.nanoTime() - start > SLICE_NANOS) {
+          lane.rest();
           schedule(lane);
           return;
         }
@@ -157,12 +178,30 @@ public final class RunningScan {
       if (ended) {
         return false;
       }
-      if (!output.isReady()) {
-        parked.add(lane);
-        return false;
+      boolean ready = output.isReady();
+      noteStall(!ready);
+      if (ready && (!bulky || output.hasRoom(resume))) {
+        return true;
       }
-      return true;
+      lane.rest();
+      parked.add(lane);
+      return false;
     }
+  }
+
+  @GuardedBy("lock")
+  private void noteStall(boolean now) {
+    if (now && !stalled) {
+      place.stall(
+          GRACE,
+          () ->
+              fail(
+                  Failure.busy(
+                      "The node has too many open scans, and this one was not being read.")));
+    } else if (stalled && !now) {
+      place.proceed();
+    }
+    stalled = now;
   }
 
   private void finished(Lane lane) {
@@ -192,6 +231,7 @@ public final class RunningScan {
     }
     ended = true;
     parked.clear();
+    place.close();
     onEnd.run();
     return true;
   }

@@ -8,6 +8,9 @@ public interface ScanOutput {
   /** Returns whether more can be sent without piling up. When that changes, resume the scan. */
   boolean isReady();
 
+  /** Returns whether the node can hold more unsent results. If not, it runs {@code retry} later. */
+  boolean hasRoom(Runnable retry);
+
   void send(ScanResponse.Builder rows);
 
   void complete(ScanCounters counters);

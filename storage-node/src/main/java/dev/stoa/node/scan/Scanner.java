@@ -1,6 +1,7 @@
 package dev.stoa.node.scan;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import dev.stoa.core.admission.Capacity;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.eval.Constants;
 import dev.stoa.core.expression.Expression;
@@ -17,7 +18,6 @@ import dev.stoa.node.segments.SegmentIndex;
 import dev.stoa.node.segments.SegmentOptimizer;
 import dev.stoa.node.segments.Selection;
 import dev.stoa.node.snapshot.TabletSnapshot;
-import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.OidSpan;
 import dev.stoa.proto.api.TableOptions;
 import java.util.HashMap;
@@ -30,6 +30,8 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Stream;
 
 /** Owns a node's scan threads, and divides its query memory among the open scans. Thread-safe. */
 public final class Scanner implements AutoCloseable {
@@ -45,12 +47,25 @@ public final class Scanner implements AutoCloseable {
   private final long memoryBytes;
   private final SegmentIndex segments;
   private final ExecutorService threads;
+  private final Capacity places =
+      new Capacity(
+          "scans",
+          MAX_OPEN_SCANS,
+          "The node is at its limit of " + MAX_OPEN_SCANS + " open scans.");
+
+  /** Follows {@link #places}, for lanes to read without a lock. */
   private final AtomicInteger openScans = new AtomicInteger();
+
+  /** What lanes keep of their pages between turns. Without it they read them again. */
+  private final Capacity keptPages;
+
+  private final LongAdder pagesRead = new LongAdder();
 
   public Scanner(int threadCount, long memoryBytes, SegmentIndex segments) {
     this.segments = segments;
     this.threadCount = threadCount;
     this.memoryBytes = memoryBytes;
+    this.keptPages = new Capacity("kept_pages", memoryBytes / 2, "Scans hold too many pages.");
     this.threads =
         Executors.newFixedThreadPool(
             threadCount,
@@ -88,15 +103,21 @@ public final class Scanner implements AutoCloseable {
                 <= BRIEF_VALUES;
     int lanes = fewRows || brief ? 1 : Math.max(1, Math.min(threadCount, morsels.size()));
     ReadCounters reads = new ReadCounters();
+    List<Capacity.Claim> kept = Stream.generate(keptPages::claim).limit(lanes).toList();
+    Capacity.Claim place = places.claim();
     RunningScan scan =
         new RunningScan(
             threads,
-            brief,
+            place,
+            brief && openScans.get() < threadCount, // Callers' threads have no bound of their own.
+            /* bulky= */ !(spec.aggregated() && spec.outputs().isEmpty()),
             output,
             reads,
             plainLimit ? spec.limit() : ScanSpec.NO_LIMIT,
             () -> {
               openScans.decrementAndGet();
+              pagesRead.add(reads.pagesRead());
+              kept.forEach(Capacity.Claim::close);
               snapshots.forEach(TabletSnapshot::close);
             });
     for (int lane = 0; lane < lanes; lane++) {
@@ -108,16 +129,24 @@ public final class Scanner implements AutoCloseable {
               columns,
               scanned,
               () -> scan.wantsRows() ? morsels.poll() : null,
-              reads));
+              reads,
+              kept.get(lane)));
     }
-    if (openScans.incrementAndGet() > MAX_OPEN_SCANS) {
+    openScans.incrementAndGet();
+    if (!place.tryTake(1)) {
       scan.cancel();
-      throw Failure.of(
-          ErrorCode.UNAVAILABLE,
-          "The node is at its limit of %d open scans. Try again later.",
-          MAX_OPEN_SCANS);
+      throw places.refuse();
     }
     return scan;
+  }
+
+  public Capacity places() {
+    return places;
+  }
+
+  /** Returns how many pages the scans that have ended used, cached or not. */
+  public long pagesRead() {
+    return pagesRead.sum();
   }
 
   public int openScans() {

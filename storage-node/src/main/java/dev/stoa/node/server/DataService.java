@@ -1,6 +1,8 @@
 package dev.stoa.node.server;
 
+import dev.stoa.cluster.rpc.Admission;
 import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.core.admission.Capacity;
 import dev.stoa.core.error.Failure;
 import dev.stoa.core.file.FileStore;
 import dev.stoa.core.scan.OidSpans;
@@ -58,6 +60,7 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
   private final FileStore store;
   private final LoadMemory loadMemory;
   private final DirectPort directPort;
+  private final Capacity unsent;
 
   DataService(
       Tablets tablets,
@@ -66,7 +69,9 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
       TwoPhaseCommit commits,
       FileStore store,
       LoadMemory loadMemory,
-      DirectPort directPort) {
+      DirectPort directPort,
+      Capacity unsent) {
+    this.unsent = unsent;
     this.directPort = directPort;
     this.tablets = tablets;
     this.scanner = scanner;
@@ -120,7 +125,7 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
           tablets.get(ids.get(0)).state().table().getOptions(),
           snapshots,
           new OidSpans(request.getSkipList()),
-          new ScanResponses(call, time));
+          new ScanResponses(call, unsent, time));
     } catch (RuntimeException | Error e) {
       snapshots.forEach(TabletSnapshot::close);
       throw e;
@@ -147,7 +152,8 @@ final class DataService extends StorageNodeGrpc.StorageNodeImplBase {
 
   @Override
   public StreamObserver<GetRequest> get(StreamObserver<GetResponse> responses) {
-    return Calls.each(responses, request -> KeyLookup.answer(tablets, request));
+    return Calls.each(
+        responses, request -> KeyLookup.answer(tablets, request, Admission.allowance()));
   }
 
   @Override

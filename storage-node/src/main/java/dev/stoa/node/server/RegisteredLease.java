@@ -34,6 +34,11 @@ final class RegisteredLease implements Lease {
     current().cover(snapshot);
   }
 
+  boolean isHeld() {
+    NodeRegistration started = registration;
+    return started != null && started.isServing();
+  }
+
   NodeRecord node() {
     return current().record();
   }

@@ -1,17 +1,23 @@
 package dev.stoa.node.server;
 
 import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.core.admission.Capacity;
 import dev.stoa.node.scan.ScanOutput;
 import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.api.ScanResponse;
 import io.grpc.stub.ServerCallStreamObserver;
 
 /** Sends a scan's results as the responses of a call. */
-record ScanResponses(ServerCallStreamObserver<ScanResponse> call, long snapshot)
+record ScanResponses(ServerCallStreamObserver<ScanResponse> call, Capacity unsent, long snapshot)
     implements ScanOutput {
   @Override
   public boolean isReady() {
     return call.isReady();
+  }
+
+  @Override
+  public boolean hasRoom(Runnable retry) {
+    return unsent.hasRoom(retry);
   }
 
   @Override

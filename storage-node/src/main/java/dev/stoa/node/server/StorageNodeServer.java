@@ -10,9 +10,12 @@ import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.config.SecurityConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.hdfs.InputFiles;
+import dev.stoa.cluster.http.MetricsRoute;
 import dev.stoa.cluster.http.Route;
 import dev.stoa.cluster.http.WebServer;
 import dev.stoa.cluster.lifecycle.Resources;
+import dev.stoa.cluster.monitoring.Metrics;
+import dev.stoa.cluster.rpc.Admission;
 import dev.stoa.cluster.rpc.DirectServer;
 import dev.stoa.cluster.rpc.RpcServer;
 import dev.stoa.cluster.rpc.ZooKeeperPeers;
@@ -258,13 +261,20 @@ public final class StorageNodeServer implements AutoCloseable {
         new AccessCheck(
             Authenticator.of(config.security(), zooKeeper, ErrorCode.UNAVAILABLE, wallClock),
             NodeRules.of(tablets));
+    Metrics metrics = resources.add(new Metrics());
+    Admission admission = Admission.forHeap(config.heapBytes());
+    admission.capacities().forEach(metrics::watch);
+    metrics.countFailedLogins(access.authenticator()::failedLogins);
+    NodeMetrics.addTo(metrics, tablets, cache, appendixMemory, scanner);
     DirectServer direct =
         resources.add(
             DirectServer.start(
                 config,
                 access,
+                admission,
+                metrics,
                 new DirectServer.Handlers(
-                    request -> KeyLookup.answer(tablets, request),
+                    (request, allowance) -> KeyLookup.answer(tablets, request, allowance),
                     writer::write,
                     request -> DataService.readClock(tablets, request))));
     RpcServer server =
@@ -273,8 +283,17 @@ public final class StorageNodeServer implements AutoCloseable {
                 config,
                 port,
                 access,
+                admission,
+                metrics,
                 new DataService(
-                    tablets, scanner, writer, commits, store, loadMemory, direct.port()),
+                    tablets,
+                    scanner,
+                    writer,
+                    commits,
+                    store,
+                    loadMemory,
+                    direct.port(),
+                    admission.unsent()),
                 new FilesService(
                     resources.add(new InputFiles(config)),
                     () -> connectToLeader(config.security(), zooKeeper)),
@@ -288,7 +307,10 @@ public final class StorageNodeServer implements AutoCloseable {
                     segments,
                     lease,
                     () -> afterStagingLoad.run())));
-    WebServer web = resources.add(WebServer.start(config, port, access.authenticator(), List.of()));
+    WebServer web =
+        resources.add(
+            WebServer.start(
+                config, port, access.authenticator(), List.of(MetricsRoute.of(metrics))));
     NodeRegistration registration =
         resources.add(
             NodeRegistration.start(
@@ -306,6 +328,7 @@ public final class StorageNodeServer implements AutoCloseable {
         });
     startTending(tablets, commits);
     resources.add(new Departure(registration, tablets, server.streams()));
+    resources.add(server.health()).begin(lease::isHeld);
     return new Running(server.address(), web, tablets, segments, scanner);
   }
 

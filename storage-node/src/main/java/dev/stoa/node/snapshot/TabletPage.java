@@ -184,6 +184,17 @@ public final class TabletPage implements ScanPage {
     return column;
   }
 
+  /** Returns the size of the values that it has read so far. */
+  public long heldBytes() {
+    return values.values().stream().mapToLong(Vector::heapBytes).sum();
+  }
+
+  /** Lets go of those values, which it can read again. */
+  public void shrink() {
+    values.clear();
+    patched.clear();
+  }
+
   private Vector read(int columnId) {
     if (!source.columns().containsKey(columnId)) {
       return source.address(columnId, rows);

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.base.Ticker;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.core.admission.Capacity;
+import dev.stoa.core.error.Failure;
 import dev.stoa.core.expression.Aggregate;
 import dev.stoa.core.expression.Expression;
 import dev.stoa.core.expression.Expressions;
@@ -70,6 +72,7 @@ class ScannerTest {
     final AtomicInteger credit = new AtomicInteger(Integer.MAX_VALUE);
     final BlockingQueue<Boolean> stalls = new LinkedBlockingQueue<>();
     final AtomicInteger rows = new AtomicInteger();
+    final Capacity unsent = new Capacity("unsent", 1, "Full.");
     final CompletableFuture<ScanCounters> end = new CompletableFuture<>();
 
     @Override
@@ -79,6 +82,11 @@ class ScannerTest {
         stalls.add(true);
       }
       return ready;
+    }
+
+    @Override
+    public boolean hasRoom(Runnable retry) {
+      return unsent.hasRoom(retry);
     }
 
     @Override
@@ -173,6 +181,45 @@ class ScannerTest {
   }
 
   @Test
+  void aScanWaitsWhileTheNodeHoldsTooManyResults() {
+    Client client = new Client();
+    Capacity.Claim others = client.unsent.claim();
+    others.add(2);
+    open(scanner, client).resume();
+    run(ScanSpec.select(null, List.of())); // Runs behind it.
+    assertThat(client.rows).hasValue(0);
+
+    others.close();
+    client.end.join();
+    assertThat(client.rows).hasValue(ROWS);
+  }
+
+  @Test
+  void aScanThatMayKeepNoPagesWhileItWaitsReadsThemAgain() throws InterruptedException {
+    try (Scanner cramped = new Scanner(1, 2, segments)) {
+      assertThat(bytesReadWithAPause(cramped)).isGreaterThan(bytesReadWithAPause(scanner));
+    }
+  }
+
+  @Test
+  void aScanThatIsNotReadGivesItsPlaceToANewOne() throws InterruptedException {
+    Client unread = new Client();
+    unread.credit.set(0);
+    open(scanner, unread).resume();
+    for (int scans = 1; scans < scanner.places().limit(); scans++) {
+      var unused = open(scanner, new Client());
+    }
+
+    Capacity.Claim newcomer = scanner.places().claim();
+    while (!newcomer.tryTake(1)) {
+      Thread.sleep(20);
+    }
+    assertThatThrownBy(unread.end::join).hasMessageContaining("was not being read");
+    assertThatThrownBy(() -> open(scanner, new Client()))
+        .isInstanceOfSatisfying(Failure.class, e -> assertThat(e.detail().getBusy()).isTrue());
+  }
+
+  @Test
   void aCancelledScanStopsAndFreesItsPlace() {
     Client client = new Client();
     for (int scans = 0; scans < 300; scans++) {
@@ -203,6 +250,28 @@ class ScannerTest {
   void aColumnOfAnotherTypeIsRefused() {
     ScanSpec spec = ScanSpec.select(null, List.of(new Expression.ColumnValue(1, DataType.VARCHAR)));
     assertThatThrownBy(() -> run(spec)).hasMessage("The table has no VARCHAR column with id 1.");
+  }
+
+  private long bytesReadWithAPause(Scanner on) throws InterruptedException {
+    Client slow = new Client();
+    slow.credit.set(1);
+    RunningScan scan = open(on, slow);
+    scan.resume();
+    slow.stalls.take();
+    slow.credit.set(PAGES);
+    scan.resume();
+    long bytes = slow.end.join().getHdfsBytesRead();
+    assertThat(slow.rows).hasValue(ROWS);
+    return bytes;
+  }
+
+  private RunningScan open(Scanner on, Client client) {
+    return on.open(
+        ScanSpec.select(null, List.of(SCATTERED)),
+        TableOptions.getDefaultInstance(),
+        table(),
+        new OidSpans(List.of()),
+        client);
   }
 
   private List<TabletSnapshot> table() {

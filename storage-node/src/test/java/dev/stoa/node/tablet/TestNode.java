@@ -315,6 +315,11 @@ public final class TestNode implements AutoCloseable {
               new OidSpans(skip),
               new ScanOutput() {
                 @Override
+                public boolean hasRoom(Runnable retry) {
+                  return true;
+                }
+
+                @Override
                 public boolean isReady() {
                   return true;
                 }

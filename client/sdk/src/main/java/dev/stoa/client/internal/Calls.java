@@ -104,6 +104,14 @@ final class Calls {
     return cause != null && ErrorTrailers.isFromServer(cause);
   }
 
+  /** Returns whether a server reset the call, as one that is overloaded does to a slow reader. */
+  static boolean wasReset(Failure failure) {
+    Throwable cause = failure.getCause();
+    return failure.code() == ErrorCode.UNAVAILABLE
+        && cause != null
+        && Status.fromThrowable(cause).getCode() == Status.Code.CANCELLED;
+  }
+
   /** Returns whether a change may have applied although its call failed. */
   static boolean leavesDoubt(Failure failure) {
     if (isFromServer(failure)) {

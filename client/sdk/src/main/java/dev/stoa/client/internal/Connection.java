@@ -1,6 +1,7 @@
 package dev.stoa.client.internal;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.Comparators;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.stoa.core.error.Failure;
@@ -376,6 +377,7 @@ public final class Connection implements AutoCloseable {
     try (Requests.Request request = statements.open(null)) {
       return leader.run(
           Leader.Effect.STATEMENT,
+          timeout.isZero() ? Backoff.BUSY : Comparators.min(timeout, Backoff.BUSY),
           address -> SqlResult.execute(channels, address, statement, timeout, request, watcher));
     } catch (Failure failure) {
       Job job = running.get();

@@ -47,7 +47,7 @@ final class Failover {
 
   /** Returns, with fresh routes, if another attempt is worth making; throws otherwise. */
   void recover(Failure failure, Collection<TableHandle> tables) {
-    if (failure.detail().getBusy()) {
+    if (failure.detail().getBusy() || Calls.wasReset(failure)) {
       pause(whileBusy, Backoff.BUSY, failure, "jobs");
       backoff = new Backoff();
       return;

@@ -73,7 +73,13 @@ final class Leader {
    * wrong address fails at once.
    */
   <R> R run(Effect effect, Function<String, R> attempt) {
+    return run(effect, Backoff.BUSY, attempt);
+  }
+
+  /** As the other, with a bound on the wait for a coordinator that says that it is busy. */
+  <R> R run(Effect effect, Duration whileBusy, Function<String, R> attempt) {
     Backoff backoff = new Backoff();
+    Backoff busy = new Backoff();
     boolean inDoubt = false;
     while (true) {
       Failure last = null;
@@ -94,6 +100,12 @@ final class Leader {
           if (failure.detail().getJob() != 0) {
             throw failure;
           } // All attempts share the one job.
+          if (failure.detail().getBusy() && !busy.hasWaited(whileBusy)) {
+            pause(busy, inDoubt);
+            tried.remove(candidate);
+            candidates.push(candidate);
+            continue;
+          }
           last = standbyAnswered && !inDoubt && !Calls.isFromServer(failure) ? last : failure;
           standbyAnswered |= failure.code() == ErrorCode.NOT_LEADER;
           candidates.push(failure.detail().getLeader());
@@ -117,11 +129,15 @@ final class Leader {
             ? Calls.outcomeUnknown(last)
             : standbyAnswered ? noLeader(last) : unreachable(last);
       }
-      try {
-        backoff.pause();
-      } catch (Failure interrupted) {
-        throw inDoubt ? Calls.outcomeUnknown(interrupted) : interrupted;
-      }
+      pause(backoff, inDoubt);
+    }
+  }
+
+  private static void pause(Backoff backoff, boolean inDoubt) {
+    try {
+      backoff.pause();
+    } catch (Failure interrupted) {
+      throw inDoubt ? Calls.outcomeUnknown(interrupted) : interrupted;
     }
   }
 

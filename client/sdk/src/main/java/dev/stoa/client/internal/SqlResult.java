@@ -83,7 +83,8 @@ public final class SqlResult implements BatchStream {
       return new SqlResult(inbox, first);
     } catch (RuntimeException e) {
       inbox.close();
-      if (e instanceof Failure failure && Calls.leavesDoubt(failure)) {
+      if (e instanceof Failure failure
+          && (Calls.leavesDoubt(failure) || failure.detail().getBusy())) {
         request.nextAttempt();
       }
       throw e;
