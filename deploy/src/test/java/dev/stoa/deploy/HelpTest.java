@@ -76,7 +76,8 @@ class HelpTest {
     "stoa co, coordinator completion",
     "stoa admin reb, rebuild",
     "stoa load t --dr, --dry-run",
-    "stoa admin clean t --mo, --mode"
+    "stoa admin clean t --mode e, eager",
+    "stoa load t --input-format p, parquet"
   })
   void bashCompletes(String line, String offered, @TempDir Path folder) throws Exception {
     Path script = Files.writeString(folder.resolve("script"), run("stoa completion"));

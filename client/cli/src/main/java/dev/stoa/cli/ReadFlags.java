@@ -34,7 +34,7 @@ final class ReadFlags {
     YMD
   }
 
-  @Option(names = "--input-format", paramLabel = "FORMAT", description = "csv, jsonl or parquet.")
+  @Option(names = "--input-format", paramLabel = "KIND", description = "csv, jsonl or parquet.")
   @Nullable InputFormat format;
 
   @Option(
