@@ -1,13 +1,31 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <component xmlns="http://maven.apache.org/ASSEMBLY-COMPONENT/2.2.0">
+  <!-- Every file and folder has its mode, so that no umask keeps the servers' user out. -->
   <fileSets>
+    <fileSet>
+      <directory>${project.basedir}/src/main/dist</directory>
+      <outputDirectory>lib</outputDirectory>
+      <excludes>
+        <exclude>*/**</exclude>
+      </excludes>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/src/main/dist</directory>
+      <outputDirectory>lib/server</outputDirectory>
+      <excludes>
+        <exclude>*/**</exclude>
+      </excludes>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
     <fileSet>
       <directory>${project.basedir}/src/main/dist</directory>
       <outputDirectory>.</outputDirectory>
       <includes>
-        <include>bin/*</include>
+        <include>bin/**</include>
       </includes>
       <fileMode>0755</fileMode>
+      <directoryMode>0755</directoryMode>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/src/main/dist</directory>
@@ -15,6 +33,8 @@
       <excludes>
         <exclude>bin/**</exclude>
       </excludes>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/..</directory>
@@ -23,14 +43,20 @@
         <include>README.md</include>
         <include>docs/**</include>
       </includes>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/../client/hadoop/target/shaded</directory>
       <outputDirectory>lib/connectors</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
     </fileSet>
     <fileSet>
       <directory>${project.basedir}/../client/spark/target/shaded</directory>
       <outputDirectory>lib/connectors</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
     </fileSet>
   </fileSets>
 
@@ -38,6 +64,7 @@
   <dependencySets>
     <dependencySet>
       <outputDirectory>lib/server</outputDirectory>
+      <fileMode>0644</fileMode>
       <useProjectArtifact>false</useProjectArtifact>
       <includes>
         <include>dev.stoa:stoa-cluster</include>
@@ -63,6 +90,7 @@
     </dependencySet>
     <dependencySet>
       <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
       <excludes>
         <exclude>dev.stoa:stoa-cluster</exclude>
         <exclude>dev.stoa:stoa-coordinator</exclude>

@@ -41,8 +41,9 @@ class ArchiveTest {
     try (DirectoryStream<Path> archives =
         Files.newDirectoryStream(Path.of("../deploy/target").toRealPath(), "stoa-*.tar.gz")) {
       String archive = archives.iterator().next().toString();
-      launcher.succeed(
-          List.of("tar", "-xzf", archive, "--strip-components=1", "-C", home.toString()));
+      // A careful administrator's umask must not keep other users out.
+      String unpack = "umask 077; tar -xpzf \"$1\" --strip-components=1 -C \"$2\"";
+      launcher.succeed(List.of("sh", "-c", unpack, "sh", archive, home.toString()));
     }
   }
 
@@ -54,11 +55,10 @@ class ArchiveTest {
   @ParameterizedTest(name = "read-only: {0}")
   @ValueSource(booleans = {false, true})
   void anOrdinaryUserRunsTheDemo(boolean readOnly) throws Exception {
-    if (IS_ROOT) {
-      launcher.succeed(List.of("chown", "-R", "nobody", home.toString()));
-    }
     if (readOnly) {
       launcher.succeed(List.of("chmod", "-R", "a-w", home.toString()));
+    } else if (IS_ROOT) {
+      launcher.succeed(List.of("chown", "-R", "nobody", home.toString()));
     }
 
     Run demo = stoa("demo");
