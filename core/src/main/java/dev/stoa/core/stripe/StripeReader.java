@@ -31,6 +31,7 @@ import org.roaringbitmap.buffer.ImmutableRoaringBitmap;
  */
 public final class StripeReader {
   private static final int MAX_READ_BYTES = 1 << 20;
+  private static final int LARGE_CELL_BYTES = 64 << 10;
 
   /** A bound on what is read ahead, were all columns read. */
   private static final int MAX_AHEAD_BYTES = 32 << 20;
@@ -224,12 +225,18 @@ public final class StripeReader {
 
   /** Appends the value at a position to a builder of the column's type. */
   public void read(int columnId, int position, VectorBuilder out) {
-    if (indexOf(columnId) < 0) {
+    int index = indexOf(columnId);
+    if (index < 0) {
       out.append(withoutChunk(columnId, out.type(), 1), 0);
-    } else {
-      int page = pageOf(position);
-      out.append(page(columnId, out.type(), page), position - firstRow(page));
+      return;
     }
+    int page = pageOf(position);
+    ChunkPointer chunk = stripe.getColumns(index).getChunk();
+    if (chunk.getLength() > (long) rows() * LARGE_CELL_BYTES && !cache.hasPage(chunk, page)) {
+      // If the builder has no room for such a cell, it says so before the page is read in vain.
+      out.reserveBytes(chunk.getLength() / rows());
+    }
+    out.append(page(columnId, out.type(), page), position - firstRow(page));
   }
 
   /** Returns one of the stripe's chunks as it is stored, to be written into another block. */

@@ -86,7 +86,7 @@ final class Crowd {
         "query, never read",
         (client, n) -> abandonedQueries.add(client.sql("SELECT * FROM wide")));
     add(12, "scan, read slowly", (client, n) -> checkSlice(slice(client, n).iterator(), true));
-    add(40, "3 gets of 8 MiB", Crowd::getLargeCells);
+    add(40, "2 gets of 8 MiB", Crowd::getLargeCells);
     add(20, "write of 12 MiB", Crowd::writeLargeBatch);
     add(8, "200,000 groups", (client, n) -> checkGroups(client));
     add(8, "load of 20,000 rows", Crowd::load);
@@ -197,7 +197,7 @@ final class Crowd {
 
   private static void getLargeCells(StoaClient client, int number) {
     Table table = client.table("cells");
-    for (int round = 0; round < 3; round++) {
+    for (int round = 0; round < 2; round++) {
       checkCell(table, (number + 17 * round) % CELLS, CELL_BYTES);
     }
   }

@@ -46,7 +46,10 @@ class OverloadTest {
 
     Run crowd =
         cluster
-            .closeLater(new Launcher(directory, "-Xmx5g -XX:+UseParallelGC" + JAVA_OPTIONS))
+            .closeLater(
+                new Launcher(
+                    directory,
+                    "-Xmx5g -Xms3g -XX:+UseParallelGC -XX:TieredStopAtLevel=1" + JAVA_OPTIONS))
             .startJava("crowd", CLASS_PATH, Crowd.class.getName(), coordinator.awaitReady());
     int status = crowd.process().waitFor();
     System.out.println(crowd.out() + crowd.err() + node.out() + node.err());
