@@ -3,12 +3,16 @@ package dev.stoa.it.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.client.Credentials;
 import dev.stoa.client.Row;
 import dev.stoa.client.StoaClient;
 import dev.stoa.client.StoaException;
 import dev.stoa.client.Table;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Identity;
+import dev.stoa.cluster.security.UserDirectory;
 import dev.stoa.core.error.Failure;
+import dev.stoa.it.security.Keys;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.Job;
@@ -23,9 +27,21 @@ public final class TestClient implements AutoCloseable {
   private final Connection connection;
 
   public TestClient(String address) {
+    this(address, Credentials.none(), Identity.NONE);
+  }
+
+  /** Connects as the owner of a cluster that some keys secure. */
+  public TestClient(String address, Keys keys) {
+    this(
+        address,
+        Credentials.of(UserDirectory.OWNER, keys.secret()).withTls(keys.certificate()),
+        new Identity(UserDirectory.OWNER, keys.secret(), Identity.readTrust(keys.certificate())));
+  }
+
+  private TestClient(String address, Credentials credentials, Identity identity) {
     this.address = address;
-    this.sdk = StoaClient.connect(address);
-    this.connection = Connection.open(address);
+    this.sdk = StoaClient.connect(address, credentials);
+    this.connection = Connection.open(address, identity);
   }
 
   /** Returns the code of a public or an internal error, and throws any other. */

@@ -10,6 +10,7 @@ import dev.stoa.it.cluster.Launcher;
 import dev.stoa.it.cluster.PrivateCluster;
 import dev.stoa.it.cluster.TestClient;
 import dev.stoa.it.faults.MiniHdfs;
+import dev.stoa.it.security.Keys;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
@@ -125,9 +126,16 @@ class HadoopJobsTest {
     assertSameAsTrips("copied");
   }
 
-  private void start(ClusterConfig config) {
+  /** Only the submitter can find the certificate, so tasks must get their login from it. */
+  private void start(ClusterConfig open) throws IOException {
+    Keys keys = Keys.create();
+    ClusterConfig config = keys.securing(open);
     cluster.startNode(config);
-    client = cluster.closeLater(new TestClient(cluster.startCoordinator(config).address()));
+    client = cluster.closeLater(new TestClient(cluster.startCoordinator(config).address(), keys));
+    Files.copy(keys.certificate(), folder.resolve("trusted.crt"));
+    settings.set("stoa.tls-trust", "trusted.crt");
+    settings.set("stoa.user", "stoa");
+    settings.set("stoa.password", keys.secret());
     settings.set("stoa.address", client.address());
     settings.set("stoa.input.split-bytes", "40k");
     settings.set("hadoop.tmp.dir", folder.resolve("hadoop").toString());

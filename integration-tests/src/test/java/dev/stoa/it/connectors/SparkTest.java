@@ -12,8 +12,10 @@ import dev.stoa.deploy.tpch.TpchData;
 import dev.stoa.deploy.tpch.TpchSuite;
 import dev.stoa.deploy.tpch.TpchTable;
 import dev.stoa.it.Manual;
+import dev.stoa.it.cluster.PrivateCluster;
 import dev.stoa.it.cluster.RestartableCluster;
 import dev.stoa.it.cluster.TestClient;
+import dev.stoa.it.security.Keys;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
@@ -99,6 +101,26 @@ class SparkTest {
     assertThat(plan(TpchSuite.query(1))).contains("Stoa lineitem, filters", "aggregated");
     assertThat(plan(TpchSuite.query(6))).contains("aggregated");
     assertThat(plan("SELECT l_comment FROM lineitem LIMIT 3")).contains("limit 3");
+  }
+
+  @Test
+  void aCatalogLogsInOverTls() throws IOException {
+    try (PrivateCluster servers = new PrivateCluster()) {
+      Keys keys = Keys.create();
+      servers.startNode(keys.securing(servers.config()));
+      String address = servers.startCoordinator(keys.securing(servers.config())).address();
+      for (String setting :
+          List.of(
+              "=dev.stoa.spark.StoaCatalog",
+              ".address=" + address,
+              ".user=stoa",
+              ".password=" + keys.secret(),
+              ".tls-trust=" + keys.certificate())) {
+        spark.query("SET spark.sql.catalog.locked" + setting);
+      }
+      spark.query("CREATE TABLE locked.default.t AS SELECT id FROM range(10)");
+      assertThat(rows("SELECT sum(id) FROM locked.default.t")).containsExactly(List.of(45L));
+    }
   }
 
   @Test
