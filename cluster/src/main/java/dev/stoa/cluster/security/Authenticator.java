@@ -24,8 +24,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns credentials into a {@link Caller}, for every port of one server. Thread-safe. */
 public final class Authenticator {
-  private static final Duration RIGHT_PASSWORD_MEMORY = Duration.ofMinutes(10);
-  private static final int MAX_RIGHT_PASSWORDS = 10_000;
+  private static final Duration GUESS_MEMORY = Duration.ofMinutes(15);
+  private static final int MAX_GUESSES = 10_000;
+
+  /** A password, by its fingerprint, as given for a user who then had some salt. */
+  private record Guess(String user, ByteString salt, ByteString fingerprint) {}
 
   private final @Nullable Secret secret;
   private final Duration tokenLifetime;
@@ -34,12 +37,9 @@ public final class Authenticator {
   private final LoginThrottle throttle = new LoginThrottle(Ticker.systemTicker());
   private final LongAdder failedLogins = new LongAdder();
 
-  /** Fingerprints, by stored hash. They spare each command and each scrape the slow hash. */
-  private final Cache<PasswordHash, ByteString> rightPasswords =
-      Caffeine.newBuilder()
-          .expireAfterWrite(RIGHT_PASSWORD_MEMORY)
-          .maximumSize(MAX_RIGHT_PASSWORDS)
-          .build();
+  /** Whether each was right, which spares each command and each scrape the slow hash. */
+  private final Cache<Guess, Boolean> verdicts =
+      Caffeine.newBuilder().expireAfterAccess(GUESS_MEMORY).maximumSize(MAX_GUESSES).build();
 
   Authenticator(@Nullable Secret secret, Duration tokenLifetime, UserDirectory users, Clock clock) {
     this.secret = secret;
@@ -130,7 +130,7 @@ public final class Authenticator {
     String name = UserDirectory.normalize(user).orElse("");
     Claims claims =
         throttle
-            .attempt(name, peerHost, () -> check(secret, name, password, peerHost))
+            .inTurn(peerHost, () -> check(secret, name, password, peerHost))
             .orElseThrow(() -> refusal("The user or the password is wrong."))
             .setUser(name)
             .setExpiresMillis(clock.millis() + tokenLifetime.toMillis())
@@ -149,31 +149,30 @@ public final class Authenticator {
     boolean owner = name.equals(UserDirectory.OWNER);
     Optional<Account> account = owner || name.isEmpty() ? Optional.empty() : users.find(name);
     PasswordHash stored = account.map(Account::password).orElse(Passwords.NOBODYS);
-    if (owner ? secret.is(password) : matches(secret, password, stored)) {
-      return Optional.of(
-          owner
-              ? Claims.newBuilder().setKind(Claims.Kind.OWNER)
-              : Claims.newBuilder().setSalt(stored.getSalt()));
-    }
-    failedLogins.increment();
-    // An unknown name may be a password, typed in the wrong place.
-    Audit.failedLogin(owner || account.isPresent() ? name : "(unknown)", peerHost);
-    return Optional.empty();
-  }
-
-  private boolean matches(Secret secret, String password, PasswordHash stored) {
-    if (password.isEmpty() || password.length() > Passwords.MAX_CHARACTERS) {
-      return false;
-    }
-    ByteString fingerprint = ByteString.copyFrom(secret.fingerprint(password));
-    if (fingerprint.equals(rightPasswords.getIfPresent(stored))) {
-      return true;
-    }
-    boolean right = Passwords.matches(password, stored);
-    if (right) {
-      rightPasswords.put(stored, fingerprint);
-    }
-    return right;
+    Guess guess =
+        new Guess(name, stored.getSalt(), ByteString.copyFrom(secret.fingerprint(password)));
+    Boolean known = verdicts.getIfPresent(guess);
+    // A client that repeats an old password is slowed by itself, and does not lock its user out.
+    return throttle.attempt(
+        Boolean.FALSE.equals(known) ? guess : name,
+        peerHost,
+        () -> {
+          boolean right =
+              known != null
+                  ? known
+                  : owner ? secret.is(password) : Passwords.matches(password, stored);
+          verdicts.put(guess, right);
+          if (right) {
+            return Optional.of(
+                owner
+                    ? Claims.newBuilder().setKind(Claims.Kind.OWNER)
+                    : Claims.newBuilder().setSalt(stored.getSalt()));
+          }
+          failedLogins.increment();
+          // An unknown name may be a password, typed in the wrong place.
+          Audit.failedLogin(owner || account.isPresent() ? name : "(unknown)", peerHost);
+          return Optional.empty();
+        });
   }
 
   private static boolean startsWith(String header, String scheme) {

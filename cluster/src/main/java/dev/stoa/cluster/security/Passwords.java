@@ -12,8 +12,7 @@ import javax.crypto.spec.PBEKeySpec;
 
 /** Hashes passwords, slowly on purpose. */
 public final class Passwords {
-  static final int MAX_CHARACTERS = 1024;
-
+  private static final int MAX_CHARACTERS = 1024;
   private static final int MIN_CHARACTERS = 8;
   private static final int ITERATIONS = 600_000;
   private static final int SALT_BYTES = 16;
@@ -40,7 +39,9 @@ public final class Passwords {
   }
 
   static boolean matches(String password, PasswordHash stored) {
-    return MessageDigest.isEqual(derive(password, stored), stored.getHash().toByteArray());
+    return !password.isEmpty()
+        && password.length() <= MAX_CHARACTERS
+        && MessageDigest.isEqual(derive(password, stored), stored.getHash().toByteArray());
   }
 
   private static PasswordHash.Builder unhashed() {

@@ -2,6 +2,7 @@ package dev.stoa.cluster.security;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.protobuf.Empty;
 import dev.stoa.cluster.zookeeper.Versioned;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
@@ -35,8 +36,8 @@ public final class UserDirectory {
   record Account(PasswordHash password, Right onAll, Map<String, Right> byTable) {}
 
   private record Reading(Optional<Account> account, long startedNanos) {
-    boolean isCurrent() {
-      return System.nanoTime() - startedNanos < LEASE.toNanos();
+    boolean serves(long askedNanos) {
+      return askedNanos - startedNanos < LEASE.toNanos();
     }
   }
 
@@ -52,16 +53,32 @@ public final class UserDirectory {
   static UserDirectory in(ZooKeeperClient zooKeeper, ErrorCode whenCutOff) {
     return new UserDirectory(
         name -> {
+          Failure cause = null;
           try {
-            zooKeeper.catchUp();
-            return zooKeeper
-                .find(zooKeeper.znodes().user(name), UserEntry.parser())
-                .map(Versioned::value);
+            if (zooKeeper.isConnected()) {
+              zooKeeper.catchUp();
+              if (isComplete(zooKeeper)) {
+                return zooKeeper
+                    .find(zooKeeper.znodes().user(name), UserEntry.parser())
+                    .map(Versioned::value);
+              }
+            }
           } catch (Failure e) {
-            throw Failure.causedBy(
-                e, whenCutOff, "This server cannot check users, as ZooKeeper does not answer it.");
+            cause = e;
           }
+          throw Failure.causedBy(
+              cause,
+              whenCutOff,
+              "This server cannot check users until it has ZooKeeper, and the cluster has had a leader.");
         });
+  }
+
+  /** Returns whether a leader has copied the users since ZooKeeper was new or rebuilt. */
+  public static boolean isComplete(ZooKeeperClient zooKeeper) {
+    return zooKeeper
+        .find(zooKeeper.znodes().users(), Empty.parser())
+        .filter(parent -> parent.version() > 0)
+        .isPresent();
   }
 
   /** Returns a name as it is stored, or nothing if no user can have it. */
@@ -73,12 +90,13 @@ public final class UserDirectory {
 
   /** Takes a normalized name. */
   Optional<Account> find(String name) {
+    long asked = System.nanoTime(); // So one slow reading serves all who have waited for it.
     Reading known = readings.getIfPresent(name);
-    if (known == null || !known.isCurrent()) {
+    if (known == null || !known.serves(asked)) {
       known =
           readings
               .asMap()
-              .compute(name, (key, last) -> last != null && last.isCurrent() ? last : read(key));
+              .compute(name, (key, last) -> last != null && last.serves(asked) ? last : read(key));
     }
     return Objects.requireNonNull(known).account();
   }

@@ -75,6 +75,7 @@ public record Znodes(String root) {
     return keptSnapshots() + "/" + HexFormat.of().toHexDigits(id);
   }
 
+  /** Empty. Its version is zero until a leader has filled it. */
   public String users() {
     return root + "/users";
   }

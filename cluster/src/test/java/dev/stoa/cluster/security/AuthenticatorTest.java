@@ -2,6 +2,7 @@ package dev.stoa.cluster.security;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.format.PasswordHash;
@@ -12,6 +13,8 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.Base64;
 import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class AuthenticatorTest {
@@ -44,18 +47,21 @@ class AuthenticatorTest {
   }
 
   @Test
-  void repeatedFailuresAreSlowedHoweverTheNameIsSpelt() {
+  void guessingIsSlowedHoweverTheNameIsSpelt() {
     Authenticator authenticator = at(Duration.ZERO);
-    assertThatThrownBy(
-            () -> {
-              for (int guess = 0; guess < 1000; guess++) {
-                String name = guess % 2 == 0 ? "stoa" : "Stoa";
-                assertThatThrownBy(() -> authenticator.login(name, "a guess", "here"))
-                    .hasMessageContaining("password is wrong");
-              }
-            })
-        .hasMessageContaining("Too many logins");
+    failUntilSlowed(
+        guess -> authenticator.login(guess % 2 == 0 ? "stoa" : "Stoa", "guess " + guess, "here"));
+
     assertThat(authenticator.failedLogins()).isBetween(3L, 10L);
+    assertThat(authenticator.login("stoa", SECRET, "elsewhere").getToken()).isNotEmpty();
+  }
+
+  @Test
+  void aClientWithAnOldPasswordIsSlowedAndLocksNobodyOut() {
+    Authenticator authenticator = at(Duration.ZERO);
+    failUntilSlowed(guess -> authenticator.login("stoa", "the old one", "here"));
+
+    assertThat(authenticator.login("stoa", SECRET, "here").getToken()).isNotEmpty();
   }
 
   @Test
@@ -71,6 +77,12 @@ class AuthenticatorTest {
   void aMethodWithoutARuleIsAnError() {
     assertThatThrownBy(() -> new Rules().requireRule(CoordinatorGrpc.getDropTableMethod()))
         .hasMessageContaining("DropTable");
+  }
+
+  private static void failUntilSlowed(IntFunction<?> login) {
+    assertThat(IntStream.range(0, 1000).mapToObj(guess -> catchThrowable(() -> login.apply(guess))))
+        .allMatch(refusal -> refusal.getMessage().matches("(The user or the|Too many logins).*"))
+        .anyMatch(refusal -> refusal.getMessage().startsWith("Too many logins"));
   }
 
   private static Authenticator at(Duration time) {

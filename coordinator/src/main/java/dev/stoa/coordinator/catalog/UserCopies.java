@@ -1,5 +1,6 @@
 package dev.stoa.coordinator.catalog;
 
+import dev.stoa.cluster.security.UserDirectory;
 import dev.stoa.cluster.zookeeper.Fence;
 import dev.stoa.cluster.zookeeper.Versioned;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
@@ -22,7 +23,7 @@ record UserCopies(ZooKeeperClient zooKeeper) {
     return operations;
   }
 
-  /** Mends what a rebuild of ZooKeeper has left out. */
+  /** Mends what a rebuild of ZooKeeper has left out, and then marks the copies as complete. */
   void restore(Users users, Fence fence) {
     for (String name : zooKeeper.children(zooKeeper.znodes().users())) {
       if (!users.contains(name)) {
@@ -39,6 +40,13 @@ record UserCopies(ZooKeeperClient zooKeeper) {
                 () -> find(name).equals(Optional.of(entry)))
             .requireDone();
       }
+    }
+    if (!UserDirectory.isComplete(zooKeeper)) {
+      fence
+          .commit(
+              List.of(Op.setData(zooKeeper.znodes().users(), new byte[0], 0)),
+              () -> UserDirectory.isComplete(zooKeeper))
+          .requireDone();
     }
   }
 

@@ -36,6 +36,8 @@ public final class Loads implements AutoCloseable {
   private static final Duration WAIT_FOR_ANY_NODE = Duration.ofSeconds(3);
   private static final Duration WAIT_FOR_HANDOVER = Duration.ofSeconds(5);
 
+  private record Failed(LoadRecord load, Failure reason) {}
+
   private final Catalog catalog;
   private final Assignments assignments;
   private final Fence fence;
@@ -54,7 +56,7 @@ public final class Loads implements AutoCloseable {
   private final Set<Long> liveIds = ConcurrentHashMap.newKeySet();
 
   private final Map<Long, OpenLoad> open = new ConcurrentHashMap<>();
-  private final Cache<Long, Failure> failures =
+  private final Cache<Long, Failed> failures =
       CacheBuilder.newBuilder().maximumSize(REMEMBERED_FAILURES).build();
 
   /** Takes over the loads that earlier leaders left open, each with a new lease. */
@@ -83,7 +85,7 @@ public final class Loads implements AutoCloseable {
     return gate;
   }
 
-  public BeginLoadResponse begin(BeginLoadRequest request) {
+  public BeginLoadResponse begin(BeginLoadRequest request, String user) {
     if (request.getMode() == LoadMode.UNRECOGNIZED) {
       throw Failure.of(ErrorCode.UNSUPPORTED, "This coordinator does not know the load's mode.");
     }
@@ -106,6 +108,7 @@ public final class Loads implements AutoCloseable {
               .setTableId(table.getId())
               .setRequest(request.getRequest())
               .setMode(request.getMode())
+              .setUser(user)
               .build();
       store.add(id, record);
     } catch (RuntimeException e) {
@@ -187,9 +190,11 @@ public final class Loads implements AutoCloseable {
     return Set.copyOf(liveIds);
   }
 
-  /** Returns the id of an open load's table. */
-  public Optional<Long> tableOf(long loadId) {
-    return Optional.ofNullable(open.get(loadId)).map(load -> load.table().getId());
+  /** Returns a load that is open, or whose failure is remembered. */
+  public Optional<LoadRecord> find(long loadId) {
+    return Optional.ofNullable(open.get(loadId))
+        .map(OpenLoad::record)
+        .or(() -> Optional.ofNullable(failures.getIfPresent(loadId)).map(Failed::load));
   }
 
   /** Ends the loads into a table that has been dropped. */
@@ -251,7 +256,7 @@ public final class Loads implements AutoCloseable {
             .whenComplete(
                 (optime, error) -> {
                   if (error != null) {
-                    failures.put(load.id(), Calls.toFailure(error));
+                    failures.put(load.id(), new Failed(load.record(), Calls.toFailure(error)));
                   }
                   open.remove(load.id());
                   liveIds.remove(load.id());
@@ -269,9 +274,9 @@ public final class Loads implements AutoCloseable {
     if (committed.isPresent()) {
       return committed.get();
     }
-    Failure failure = failures.getIfPresent(loadId);
-    if (failure != null) {
-      throw failure;
+    Failed failed = failures.getIfPresent(loadId);
+    if (failed != null) {
+      throw failed.reason();
     }
     fence.verify(); // Else a later leader may have committed it.
     // A load's id is the optime at which it began.

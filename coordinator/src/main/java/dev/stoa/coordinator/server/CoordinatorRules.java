@@ -15,10 +15,12 @@ import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.GetJobRequest;
 import dev.stoa.proto.api.GetTableRequest;
+import dev.stoa.proto.api.Grant;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.Right;
 import dev.stoa.proto.api.SqlGrpc;
 import dev.stoa.proto.api.UsersGrpc;
+import dev.stoa.proto.control.LoadRecord;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
 import java.util.Optional;
@@ -87,7 +89,13 @@ final class CoordinatorRules {
                 caller.require(WRITE, request.getTable());
               }
             })
-        .forUsers(CoordinatorGrpc.getSettleLoadMethod()) // Only its client knows a request's id.
+        .check(
+            CoordinatorGrpc.getSettleLoadMethod(),
+            (caller, request) -> {
+              if (!requireOnId(caller, WRITE, request.getTableId())) {
+                caller.require(Grant.newBuilder().setRight(WRITE).build());
+              }
+            })
         .audit(
             CoordinatorGrpc.getBeginLoadMethod(),
             request -> Optional.of(request).filter(BeginLoadRequest::hasNewTable));
@@ -97,7 +105,13 @@ final class CoordinatorRules {
     rules
         .check(
             CoordinatorGrpc.getStartJobMethod(),
-            (caller, request) -> JobRights.toStart(request).forEach(caller::require))
+            (caller, request) -> {
+              JobRights.toStart(request).forEach(caller::require);
+              Term term = election.term();
+              term.jobs()
+                  .startedBy(request.getRequestId())
+                  .ifPresent(job -> checkJob(caller, job, term));
+            })
         .check(
             CoordinatorGrpc.getExplainEvolutionMethod(),
             (caller, evolution) -> JobRights.toStart(evolution).forEach(caller::require))
@@ -141,16 +155,19 @@ final class CoordinatorRules {
     rules.check(method, (caller, request) -> caller.require(right, table.apply(request)));
   }
 
-  /** A load that is no longer open can only tell how it ended. */
-  private <Q> void byLoad(MethodDescriptor<Q, ?> method, ToLongFunction<Q> load) {
+  /** A load is its user's own, and so is the reason that it failed, which may show a key. */
+  private <Q> void byLoad(MethodDescriptor<Q, ?> method, ToLongFunction<Q> id) {
     rules.check(
         method,
-        (caller, request) ->
-            election
-                .term()
-                .loads()
-                .tableOf(load.applyAsLong(request))
-                .ifPresent(tableId -> requireOnId(caller, WRITE, tableId)));
+        (caller, request) -> {
+          Optional<LoadRecord> load = election.term().loads().find(id.applyAsLong(request));
+          if (load.isPresent() && !caller.isAdmin()) {
+            if (!load.get().getUser().equals(caller.name())) {
+              throw Failure.of(ErrorCode.PERMISSION_DENIED, "The load is another user's.");
+            }
+            requireOnId(caller, WRITE, load.get().getTableId());
+          }
+        });
   }
 
   private void checkGetTable(Caller caller, GetTableRequest request) {
@@ -173,7 +190,11 @@ final class CoordinatorRules {
         request.getRequestId() == 0
             ? Optional.of(term.jobs().await(request.getId(), Duration.ZERO))
             : term.jobs().startedBy(request.getRequestId());
-    if (job.isPresent() && !JobRights.mayFollow(caller, job.get(), term.catalog())) {
+    job.ifPresent(found -> checkJob(caller, found, term));
+  }
+
+  private static void checkJob(Caller caller, Job job, Term term) {
+    if (!JobRights.mayFollow(caller, job, term.catalog())) {
       throw Failure.of(
           ErrorCode.PERMISSION_DENIED,
           "User '%s' lacks the rights that it takes to start this job.",

@@ -3,6 +3,7 @@ package dev.stoa.coordinator.server;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
 import dev.stoa.cluster.rpc.Calls;
 import dev.stoa.cluster.security.Caller;
+import dev.stoa.coordinator.catalog.KnownFields;
 import dev.stoa.coordinator.evolution.EvolveJob;
 import dev.stoa.proto.api.AbortLoadRequest;
 import dev.stoa.proto.api.AbortLoadResponse;
@@ -119,7 +120,12 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void beginLoad(BeginLoadRequest request, StreamObserver<BeginLoadResponse> observer) {
-    answer(observer, term -> term.loads().begin(request));
+    answer(
+        observer,
+        term ->
+            term.loads()
+                .begin(
+                    KnownFields.of(request, BeginLoadRequest.parser()), Caller.current().name()));
   }
 
   @Override
@@ -142,7 +148,7 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void settleLoad(SettleLoadRequest request, StreamObserver<SettleWriteResponse> observer) {
-    answer(observer, term -> term.settleLoad(request));
+    answer(observer, term -> term.settleLoad(KnownFields.of(request, SettleLoadRequest.parser())));
   }
 
   @Override
@@ -156,7 +162,7 @@ final class CoordinatorService extends CoordinatorGrpc.CoordinatorImplBase {
 
   @Override
   public void startJob(StartJobRequest request, StreamObserver<Job> observer) {
-    answer(observer, term -> term.jobs().start(request));
+    answer(observer, term -> term.jobs().start(KnownFields.of(request, StartJobRequest.parser())));
   }
 
   @Override

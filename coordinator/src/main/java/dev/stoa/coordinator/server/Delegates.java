@@ -10,6 +10,7 @@ import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.api.GetTableRequest;
 import dev.stoa.proto.api.TableDescription;
 import dev.stoa.proto.rpc.Trust;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -20,6 +21,8 @@ import java.util.function.Supplier;
  * meet the same checks as a client that calls the servers itself. Thread-safe.
  */
 final class Delegates implements AutoCloseable {
+  private static final int FIRST_SWEEP = 64;
+
   private record Delegate(Caller caller, Connection connection) {}
 
   private final Supplier<String> ownAddress;
@@ -30,6 +33,10 @@ final class Delegates implements AutoCloseable {
 
   @GuardedBy("this")
   private boolean closed;
+
+  /** The number at which removed users are next looked for, each at a call to ZooKeeper. */
+  @GuardedBy("this")
+  private int nextSweep = FIRST_SWEEP;
 
   Delegates(Supplier<String> ownAddress, Trust trust, AccessCheck access, Election election) {
     this.ownAddress = ownAddress;
@@ -54,11 +61,14 @@ final class Delegates implements AutoCloseable {
     if (closed) {
       throw Failure.of(ErrorCode.UNAVAILABLE, "The coordinator is stopping. Try again.");
     }
-    for (Delegate other : byUser.values()) {
-      if (access.authenticator().isGone(other.caller())) {
-        byUser.remove(other.caller().name());
-        other.connection().close();
+    if (byUser.size() >= nextSweep) {
+      for (Delegate other : List.copyOf(byUser.values())) {
+        if (access.authenticator().isGone(other.caller())) {
+          byUser.remove(other.caller().name());
+          other.connection().close();
+        }
       }
+      nextSweep = Math.max(FIRST_SWEEP, 2 * byUser.size());
     }
     return byUser.computeIfAbsent(
         caller.name(),

@@ -14,8 +14,14 @@ import dev.stoa.client.StoaClient;
 import dev.stoa.client.StoaException;
 import dev.stoa.client.Table;
 import dev.stoa.client.internal.Connection;
+import dev.stoa.client.internal.Load;
+import dev.stoa.client.internal.LoadRows;
+import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.api.Job;
+import dev.stoa.proto.api.RenewLoadRequest;
 import dev.stoa.proto.api.Right;
+import dev.stoa.proto.rpc.Authorization;
+import io.grpc.Status;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -113,6 +119,34 @@ class RightsTest {
       assertThat(connection.admin().listUsers())
           .singleElement()
           .matches(own -> own.getName().equals(user));
+    }
+  }
+
+  @Test
+  void onlyItsUserLearnsWhyALoadFailed() {
+    try (Connection writer = Connection.open(cluster.leader().address(), cluster.identity(WRITER));
+        RawCalls raw = new RawCalls(cluster.leader().address(), cluster.trust());
+        Load load = writer.beginLoad(TABLE)) {
+      LoadRows rows = new LoadRows(load);
+      rows.columns().get(0).appendLong(1);
+      rows.columns().get(1).appendNull();
+      var unused = rows.endRow();
+      rows.flush();
+      assertThatThrownBy(load::commit).hasMessageContaining("id = 1");
+
+      Map.of(WRITER, Status.Code.ALREADY_EXISTS, READER, Status.Code.PERMISSION_DENIED)
+          .forEach(
+              (user, code) ->
+                  assertThat(
+                          raw.call(
+                                  CoordinatorGrpc.getRenewLoadMethod().getFullMethodName(),
+                                  Authorization.basic(user, cluster.password(user)),
+                                  RenewLoadRequest.newBuilder()
+                                      .setLoadId(load.invitation().getLoadId())
+                                      .build()
+                                      .toByteString())
+                              .code())
+                      .isEqualTo(code));
     }
   }
 

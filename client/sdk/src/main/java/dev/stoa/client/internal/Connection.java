@@ -39,6 +39,7 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -435,6 +436,11 @@ public final class Connection implements AutoCloseable {
 
   Locator locator() {
     return locator;
+  }
+
+  /** Returns threads for short work that may block. They refuse it once the client is closed. */
+  Executor background() {
+    return timer;
   }
 
   Future<?> repeat(Runnable task, Duration period) {

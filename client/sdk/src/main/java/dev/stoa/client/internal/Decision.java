@@ -83,7 +83,10 @@ final class Decision {
             .leader()
             .ask(
                 CoordinatorGrpc.getSettleLoadMethod(),
-                SettleLoadRequest.newBuilder().setRequest(statement).build()));
+                SettleLoadRequest.newBuilder()
+                    .setRequest(statement)
+                    .setTableId(table.id())
+                    .build()));
     return answers.stream()
         .filter(SettleWriteResponse::hasApplied)
         .map(SettleWriteResponse::getApplied)

@@ -17,7 +17,7 @@ import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +31,7 @@ final class Session implements Credential {
 
   private final Channels channels;
   private final Identity identity;
-  private final ReentrantLock loggingIn = new ReentrantLock();
+  private final AtomicBoolean renewing = new AtomicBoolean();
   private volatile @Nullable Token token;
 
   Session(Channels channels, Identity identity) {
@@ -39,26 +39,20 @@ final class Session implements Credential {
     this.identity = identity;
   }
 
-  /** One caller renews a token, while the others go on with the old one. */
+  /** Waits only if there is no token that holds, since the caller may be one of gRPC's threads. */
   @Override
   public String header() {
     Token held = token;
     long now = System.currentTimeMillis();
-    if (held != null && now < held.renewMillis()) {
-      return held.header();
-    }
     if (held == null || now >= held.endMillis()) {
-      loggingIn.lock();
-    } else if (!loggingIn.tryLock()) {
-      return held.header();
+      return awaitToken().header();
     }
-    try {
-      Token next = renewed(token);
-      token = next;
-      return next.header();
-    } finally {
-      loggingIn.unlock();
+    if (now >= held.renewMillis() && renewing.compareAndSet(false, true)) {
+      Thread renewal = new Thread(() -> renew(held), "stoa-login");
+      renewal.setDaemon(true);
+      renewal.start();
     }
+    return held.header();
   }
 
   @Override
@@ -66,46 +60,61 @@ final class Session implements Credential {
     token = null;
   }
 
-  private Token renewed(@Nullable Token held) {
-    long now = System.currentTimeMillis();
-    if (held != null && now < held.renewMillis()) {
-      return held;
+  private synchronized Token awaitToken() {
+    Token held = token;
+    if (held == null || System.currentTimeMillis() >= held.endMillis()) {
+      held = newToken();
+      token = held;
     }
+    return held;
+  }
+
+  private void renew(Token held) {
     try {
-      LoginResponse login = login();
-      long life = login.getLifetimeMillis();
-      return login.getToken().isEmpty()
-          ? new Token("", Long.MAX_VALUE, Long.MAX_VALUE)
-          : new Token(Authorization.BEARER + login.getToken(), now + life / 2, now + life / 10 * 9);
-    } catch (Failure failure) {
-      long later = System.currentTimeMillis();
-      if (held == null || later >= held.endMillis() || failure.code() != ErrorCode.UNAVAILABLE) {
-        throw failure;
-      }
-      return new Token(
-          held.header(), Math.min(later + RETRY_MILLIS, held.endMillis()), held.endMillis());
+      token = newToken();
+    } catch (Failure harmless) { // If it lasts, the login after the token's end reports it.
+      token = new Token(held.header(), System.currentTimeMillis() + RETRY_MILLIS, held.endMillis());
+    } finally {
+      renewing.set(false);
     }
+  }
+
+  private Token newToken() {
+    long now = System.currentTimeMillis();
+    LoginResponse login = login();
+    long life = login.getLifetimeMillis();
+    return login.getToken().isEmpty()
+        ? new Token("", Long.MAX_VALUE, Long.MAX_VALUE)
+        : new Token(Authorization.BEARER + login.getToken(), now + life / 2, now + life / 10 * 9);
   }
 
   /** Its failure leaves no doubt about the call that waited for it, since that was not sent. */
   private LoginResponse login() {
-    Failure last = null;
-    for (String coordinator : channels.roster().coordinators()) {
-      try {
-        return loginAt(coordinator);
-      } catch (Failure failure) {
-        switch (failure.code()) {
-          case UNSUPPORTED -> { // A release without users.
-            return LoginResponse.getDefaultInstance();
+    Backoff backoff = new Backoff();
+    while (true) {
+      Failure last = null;
+      boolean worthWaiting = false;
+      for (String coordinator : channels.roster().coordinators()) {
+        try {
+          return loginAt(coordinator);
+        } catch (Failure failure) {
+          switch (failure.code()) {
+            case UNSUPPORTED -> { // A release without users.
+              return LoginResponse.getDefaultInstance();
+            }
+            case UNAVAILABLE, NOT_LEADER, INTERNAL -> last = failure;
+            default -> throw new Failure(failure.detail(), null);
           }
-          case UNAVAILABLE, NOT_LEADER, INTERNAL -> last = failure;
-          default -> throw new Failure(failure.detail(), null);
+          worthWaiting |= failure.code() == ErrorCode.NOT_LEADER || failure.detail().getBusy();
         }
       }
+      if (!worthWaiting || backoff.hasWaited(Backoff.FAILOVER)) {
+        String reason = Objects.requireNonNull(last).getMessage();
+        throw Failure.causedBy(
+            new ConnectException(Calls.reason(last)), ErrorCode.UNAVAILABLE, "%s", reason);
+      }
+      backoff.pause();
     }
-    String reason = Objects.requireNonNull(last).getMessage();
-    throw Failure.causedBy(
-        new ConnectException(Calls.reason(last)), ErrorCode.UNAVAILABLE, "%s", reason);
   }
 
   private LoginResponse loginAt(String address) {

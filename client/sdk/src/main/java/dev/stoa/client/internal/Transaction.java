@@ -2,7 +2,6 @@ package dev.stoa.client.internal;
 
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.ListenableFuture;
-import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.CommitWriteRequest;
@@ -205,7 +204,7 @@ final class Transaction implements AutoCloseable {
             Futures.whenAllComplete(part.call())
                 .callAsync(
                     () -> tell(StorageNodeGrpc.getAbortWriteMethod(), tabletId),
-                    MoreExecutors.directExecutor()));
+                    connection.background()));
       }
       aborts.add(tell(StorageNodeGrpc.getAbortWriteMethod(), tabletId));
     }
