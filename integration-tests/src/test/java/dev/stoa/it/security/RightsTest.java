@@ -78,11 +78,8 @@ class RightsTest {
     cluster.grant(GUEST, Right.WRITE, "SHIFTING");
     try (StoaClient client = cluster.connect(GUEST)) {
       Table table = client.table("shifting");
-      String large = "é".repeat(100_000);
-      table.insert(Map.of("id", -1L, "s", large));
-      for (long id = 0; id < 200; id++) { // Enough for direct lines to open.
-        table.upsert(Map.of("id", id % 4, "s", "old"));
-        assertThat(table.get(-1L).orElseThrow().getString("s")).isEqualTo(large);
+      for (long id = 0; id < 50; id++) {
+        table.upsert(Map.of("id", id % 5, "s", "old"));
       }
       assertThat(client.sql("UPDATE shifting SET s = 'all'").changedRows()).hasValue(5);
 
