@@ -131,6 +131,9 @@ public final class Exchange {
   }
 
   private OutputStream begin(int status, String contentType, long length) throws IOException {
+    // Otherwise the JDK skips an unread body after the answer. With TLS it may then take in the
+    // client's next request too, and never see it.
+    patience.await(0, http.getRequestBody()::close);
     http.getResponseHeaders().set("Content-Type", contentType);
     patience.await(0, () -> http.sendResponseHeaders(status, length));
     answer = patience.limit(http.getResponseBody());

@@ -117,8 +117,8 @@ class WebServerTest {
       try (Socket notReading = send(head("GET /endless", OWN));
           Socket inBody = send(head("POST /", OWN + "|Content-Length: 9") + "half")) {
         assertThat(notReading.getInputStream().read()).isEqualTo('H');
-        assertThat(inBody.getInputStream().read()).isEqualTo('H');
-        inBody.setSoLinger(true, 0);
+        inBody.shutdownOutput();
+        assertThat(inBody.getInputStream().read()).isEqualTo(-1);
       }
     }
     assertThat(ask("GET /", OWN, "")).startsWith("HTTP/1.1 200");

@@ -1,6 +1,5 @@
 package dev.stoa.coordinator.console;
 
-import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.client.internal.Connection;
 import dev.stoa.client.internal.SqlResult;
@@ -76,8 +75,7 @@ final class Statements {
           out.write(Json.line(latest == null ? Map.of() : Map.of("job", latest)));
           out.flush();
         } catch (ExecutionException e) {
-          Throwables.throwIfUnchecked(e.getCause());
-          throw new IllegalStateException(e);
+          throw new IllegalStateException("The statement failed unexpectedly", e);
         }
       }
     }

@@ -72,7 +72,7 @@ final class Browser implements AutoCloseable {
     try {
       driver = new RemoteWebDriver(service.getUrl(), options, false);
     } catch (RuntimeException e) {
-      service.close();
+      service.stop();
       throw e;
     }
   }
@@ -167,7 +167,7 @@ final class Browser implements AutoCloseable {
     try {
       driver.quit();
     } finally {
-      service.close();
+      service.stop();
     }
   }
 

@@ -1,10 +1,10 @@
 package dev.stoa.it.console;
 
+import static dev.stoa.it.security.SecureCluster.OWNER;
+import static dev.stoa.it.security.SecureCluster.READER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoa.it.security.SecureCluster;
-import dev.stoa.proto.api.ChangeUserRequest;
-import dev.stoa.proto.api.Right;
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
 
@@ -14,15 +14,13 @@ class ConsoleLoginTest {
 
   @Test
   void aUserLogsInHasOnlyTheirRightsAndIsAskedAgainWhenTheTokenEnds() throws IOException {
-    String user = cluster.addUser("visitor");
-    cluster.grant(user, Right.READ, SecureCluster.TABLE);
     try (Browser browser = new Browser()) {
       browser.open(cluster.standby().webUrl(), "sql");
-      logIn(browser, user, "guess");
+      logIn(browser, OWNER, "guess");
       browser.awaitText(".problem", "password is wrong");
       browser.screenshot("login");
-      logIn(browser, user, cluster.password(user));
-      browser.awaitText("nav", user);
+      logIn(browser, READER, cluster.password(READER));
+      browser.awaitText("nav", READER);
 
       browser.runSql("SELECT note FROM kept; DELETE FROM kept");
       browser.awaitText(".results", "private", "lacks the write right");
@@ -30,19 +28,12 @@ class ConsoleLoginTest {
           .isEqualTo("#/sql");
 
       browser.click("nav", "Log out");
-      logIn(browser, user, cluster.password(user));
-      browser.awaitText("nav", user);
+      logIn(browser, OWNER, cluster.password(OWNER));
+      browser.awaitText("nav", OWNER);
       assertThat(browser.texts(".results .run")).isEmpty();
 
+      browser.run("sessionStorage.setItem('stoa.token', 'spoiled')");
       browser.click("nav", "Jobs");
-      cluster
-          .owner()
-          .admin()
-          .changeUser(
-              ChangeUserRequest.newBuilder()
-                  .setName(user)
-                  .setSetPassword(
-                      ChangeUserRequest.Password.newBuilder().setPassword("another password")));
       browser.awaitText(".login", "Your login has ended.");
       assertThat(browser.takeErrors()).isEmpty();
     }

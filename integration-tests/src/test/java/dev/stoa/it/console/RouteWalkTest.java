@@ -13,6 +13,7 @@ import dev.stoa.cluster.http.Route;
 import dev.stoa.cluster.http.WebServer;
 import dev.stoa.coordinator.console.Console;
 import dev.stoa.it.security.SecureCluster;
+import dev.stoa.proto.control.Claims;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -127,10 +128,19 @@ class RouteWalkTest {
 
   @Test
   void aReaderCannotWriteAndAPasswordMustBeRight() throws Exception {
-    String reader = basic(READER, cluster.password(READER));
+    // A token made here spares the slow hash of a password.
+    String reader =
+        cluster
+            .config()
+            .security()
+            .secret()
+            .orElseThrow()
+            .authorization(Claims.Kind.DELEGATE, READER)
+            .get();
     Probe read = new Probe(Guest.IS_REFUSED, "id=2", "SELECT note FROM kept");
-    assertThat(send(onLeader("/api/sql"), read, basic(READER, "guess")).statusCode())
-        .isEqualTo(401);
+    assertThat(send(onLeader("/api/sql"), read, basic(OWNER, "guess")).statusCode()).isEqualTo(401);
+    assertThat(send(onLeader("/api/sql"), read, basic(OWNER, cluster.password(OWNER))).body())
+        .contains("private");
     assertThat(send(onLeader("/api/sql"), read, reader).body()).contains("private");
     assertIsRefused(
         send(
@@ -144,7 +154,8 @@ class RouteWalkTest {
 
   private static void assertIsTheLoginOrAFile(Target target) throws Exception {
     if (target.route().toString().equals(LOGIN)) {
-      assertThat(send(target, login("nobody", "guess"), "").statusCode()).isEqualTo(401);
+      assertThat(send(target, login(OWNER, "guess"), "").statusCode()).isEqualTo(401);
+      assertThat(send(target, login(OWNER, cluster.password(OWNER)), "").body()).contains("token");
       return;
     }
     String path = target.route().path();
