@@ -4,9 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stoa.client.internal.Admin;
 import dev.stoa.it.cluster.AdminRun;
+import dev.stoa.proto.api.ChangeUserRequest;
 import dev.stoa.proto.api.CleaningMode;
 import dev.stoa.proto.api.DrainNodeRequest.Action;
+import dev.stoa.proto.api.Grant;
+import dev.stoa.proto.api.Right;
 import dev.stoa.proto.api.TabletRoute;
+import dev.stoa.proto.api.User;
 import java.util.List;
 import java.util.Set;
 
@@ -151,6 +155,27 @@ final class Operations {
       assertThat(world.items(world.client().table("restored").scan()))
           .containsExactlyInAnyOrderElementsOf(items);
       world.client().execute("DROP TABLE restored");
+    }
+  }
+
+  /** Adds a user with a grant, finds both after more steps, and removes them. */
+  record Enrol(Target target, Right right, List<Step> meanwhile) implements Step {
+    @Override
+    public void run(World world) {
+      Admin admin = world.client().connection().admin();
+      List<User> before = admin.listUsers();
+      ChangeUserRequest.Builder change =
+          ChangeUserRequest.newBuilder().setName("user" + before.size());
+      Grant grant = Grant.newBuilder().setRight(right).setTable(world.name(target)).build();
+      admin.changeUser(
+          change.setAdd(ChangeUserRequest.Password.newBuilder().setPassword("a password")));
+      admin.changeUser(change.setGrant(grant));
+      meanwhile.forEach(step -> step.run(world));
+      assertThat(admin.listUsers())
+          .hasSize(before.size() + 1)
+          .contains(User.newBuilder().setName(change.getName()).addGrants(grant).build());
+      admin.changeUser(change.setRemove(ChangeUserRequest.Remove.getDefaultInstance()));
+      assertThat(admin.listUsers()).isEqualTo(before);
     }
   }
 

@@ -8,6 +8,7 @@ import static dev.stoa.proto.api.Mutation.Kind.UPSERT;
 import dev.stoa.it.cluster.RestartableCluster;
 import dev.stoa.it.model.Item.Columns;
 import dev.stoa.proto.api.CleaningMode;
+import dev.stoa.proto.api.Right;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -71,6 +72,11 @@ final class RandomSteps {
         () ->
             new Operations.Move(
                 target(), random.nextInt(KEYS), random.nextInt(RestartableCluster.NODES)));
+    add(
+        1,
+        () ->
+            new Operations.Enrol(
+                target(), any(Right.READ, Right.WRITE, Right.ADMIN), some(3, this::next)));
     add(1, () -> new Operations.Drain(random.nextInt(RestartableCluster.NODES)));
   }
 
