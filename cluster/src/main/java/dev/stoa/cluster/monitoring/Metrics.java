@@ -62,7 +62,7 @@ public final class Metrics implements AutoCloseable {
 
   public Metrics() {
     ProcessMetrics.addTo(this);
-    background.execute(registry::get);
+    var unusedRegistry = background.submit(registry::get);
     long period = Shortages.PERIOD.toSeconds();
     var unused = background.scheduleAtFixedRate(shortages::log, period, period, TimeUnit.SECONDS);
   }

@@ -72,7 +72,7 @@ public final class Admission extends ServerStreamTracer.Factory implements Serve
 
   @Override
   public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-    return new AdmittedCall(method, calls.claim(), newAllowance(), unsent.claim());
+    return new AdmittedCall(method, headers, calls.claim(), newAllowance(), unsent.claim());
   }
 
   @Override

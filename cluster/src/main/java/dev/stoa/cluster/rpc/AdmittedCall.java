@@ -1,9 +1,12 @@
 package dev.stoa.cluster.rpc;
 
+import com.google.common.math.IntMath;
+import com.google.common.primitives.Ints;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.core.admission.Capacity;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.rpc.Wire;
 import io.grpc.Context;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
 import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
@@ -33,10 +36,12 @@ final class AdmittedCall extends ServerStreamTracer {
   /** Shorter, since a client resumes a scan without its user knowing. */
   private static final Duration SCAN_GRACE = Duration.ofSeconds(1);
 
+  private static final int MAX_RESETS = 3;
   private static final Context.Key<AdmittedCall> KEY = Context.key("stoa-admitted-call");
 
   private final String method;
   private final boolean betweenServers;
+  private final int patience;
   private final Capacity.Claim place;
   private final Allowance allowance;
   private final Capacity.Claim unsent;
@@ -48,12 +53,24 @@ final class AdmittedCall extends ServerStreamTracer {
 
   private volatile boolean refused;
 
-  AdmittedCall(String method, Capacity.Claim place, Allowance allowance, Capacity.Claim unsent) {
+  AdmittedCall(
+      String method,
+      Metadata headers,
+      Capacity.Claim place,
+      Allowance allowance,
+      Capacity.Claim unsent) {
     this.method = method;
+    this.patience = patience(headers);
     this.betweenServers = method.startsWith("stoa.control.");
     this.place = place;
     this.allowance = allowance;
     this.unsent = unsent;
+  }
+
+  /** Returns the factor on a call's grace. */
+  static int patience(Metadata headers) {
+    Integer resets = Ints.tryParse(Objects.requireNonNullElse(headers.get(Wire.RESETS), ""));
+    return resets == null ? 1 : IntMath.pow(3, Ints.constrainToRange(resets, 0, MAX_RESETS));
   }
 
   static AdmittedCall current() {
@@ -163,7 +180,8 @@ final class AdmittedCall extends ServerStreamTracer {
       if (!isReady()) {
         unsentBytes += bytes;
         boolean isScan = method.equals(StorageNodeGrpc.getScanMethod().getFullMethodName());
-        Duration grace = Allowance.graceFor(isScan ? SCAN_GRACE : GRACE, unsentBytes);
+        Duration grace =
+            Allowance.graceFor(isScan ? SCAN_GRACE : GRACE, unsentBytes).multipliedBy(patience);
         unsent.add(bytes);
         unsent.stall(grace, AdmittedCall.this::evict);
         place.stall(grace, AdmittedCall.this::evict);

@@ -21,8 +21,10 @@ import dev.stoa.proto.api.ScanRequest;
 import dev.stoa.proto.api.ScanResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
 import dev.stoa.proto.rpc.ErrorTrailers;
+import dev.stoa.proto.rpc.Wire;
 import io.grpc.CallOptions;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
 import io.grpc.netty.NettyChannelBuilder;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.StreamObserver;
@@ -35,6 +37,8 @@ import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** A server on a real socket, with room for three calls and a mebibyte of each kind. */
 @Timeout(60)
@@ -129,6 +133,14 @@ class AdmissionTest {
     assertThat(admission.unsent().used()).isZero();
     assertThatThrownBy(() -> unread.forEachRemaining(response -> {}))
         .hasMessageContaining("RST_STREAM");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0, 1", "1, 3", "3, 27", "1000, 27", "-1, 1", "many, 1"})
+  void aScanThatWasResetInVainGetsMorePatienceUpToABound(String resets, int factor) {
+    Metadata headers = new Metadata();
+    headers.put(Wire.RESETS, resets);
+    assertThat(AdmittedCall.patience(headers)).isEqualTo(factor);
   }
 
   private ListenableFuture<GetResponse> get(long id, int bytes) {

@@ -44,7 +44,7 @@ final class Crowd {
 
   private static final int NUMBER_COLUMNS = 24;
   private static final int PAYLOAD_BYTES = 300;
-  private static final int SLICE_ROWS = 60_000;
+  private static final int SLICE_ROWS = 50_000;
   private static final int GROUPS = 200_000;
   private static final int CELLS = 48;
   private static final int CELL_BYTES = 8 << 20;

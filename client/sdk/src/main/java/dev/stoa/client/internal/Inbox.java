@@ -40,7 +40,12 @@ final class Inbox<R> implements AutoCloseable {
   }
 
   /** Starts one more call, unless the inbox has failed or is closed. */
-  synchronized <Q> void start(String address, MethodDescriptor<Q, R> method, Q request) {
+  <Q> void start(String address, MethodDescriptor<Q, R> method, Q request) {
+    start(address, method, new Metadata(), request);
+  }
+
+  synchronized <Q> void start(
+      String address, MethodDescriptor<Q, R> method, Metadata headers, Q request) {
     if (firstFailure.get() != null) {
       return;
     }
@@ -63,7 +68,7 @@ final class Inbox<R> implements AutoCloseable {
             }
           }
         },
-        new Metadata());
+        headers);
     call.request(MESSAGES_AHEAD);
     call.sendMessage(request);
     call.halfClose();

@@ -14,6 +14,8 @@ import dev.stoa.proto.api.ScanCounters;
 import dev.stoa.proto.api.ScanRequest;
 import dev.stoa.proto.api.ScanResponse;
 import dev.stoa.proto.api.StorageNodeGrpc;
+import dev.stoa.proto.rpc.Wire;
+import io.grpc.Metadata;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -53,6 +55,7 @@ public final class ScanStream implements BatchStream {
   private long lastOid;
   private Failover failover;
   private boolean progressed;
+  private int fruitlessResets;
   private boolean merged;
   private boolean ended;
 
@@ -94,6 +97,7 @@ public final class ScanStream implements BatchStream {
               inbox.start(
                   node,
                   StorageNodeGrpc.getScanMethod(),
+                  headers(),
                   common.toBuilder()
                       .addAllTabletIds(ids)
                       .addAllSkip(completed.of(ids))
@@ -102,6 +106,14 @@ public final class ScanStream implements BatchStream {
     } catch (Failure failure) {
       inbox.fail(failure);
     }
+  }
+
+  private Metadata headers() {
+    Metadata headers = new Metadata();
+    if (fruitlessResets > 0) {
+      headers.put(Wire.RESETS, Integer.toString(fruitlessResets));
+    }
+    return headers;
   }
 
   @Override
@@ -173,6 +185,9 @@ public final class ScanStream implements BatchStream {
   private void startAgain(Failure failure) {
     inbox.close();
     connection.channels().requireOpen();
+    if (!progressed && Calls.wasReset(failure)) {
+      fruitlessResets++;
+    }
     if (progressed) { // Each failure that follows progress gets its own patience.
       failover = Failover.forRead(connection, snapshot);
       progressed = false;
