@@ -43,6 +43,13 @@ final class Logs {
           "org.apache.zookeeper.ClientCnxn",
           "org.apache.curator");
 
+  /** The servers within `stoa start`, whose warnings are of settings that Stoa has chosen. */
+  private static final List<String> EMBEDDED =
+      List.of(
+          "org.apache.hadoop.hdfs.server",
+          "org.apache.hadoop.security.authentication.server",
+          "org.apache.zookeeper.server");
+
   private static final FileSize FILE_SIZE = FileSize.valueOf("32MB");
 
   private Logs() {}
@@ -108,6 +115,7 @@ final class Logs {
     context.getLogger("dev.stoa").setLevel(level);
     if (!level.equals(Level.DEBUG)) {
       CHATTY.forEach(name -> context.getLogger(name).setLevel(Level.OFF));
+      EMBEDDED.forEach(name -> context.getLogger(name).setLevel(Level.ERROR));
     }
     RECORDS.forEach(name -> context.getLogger(name).setLevel(Level.INFO));
     SLF4JBridgeHandler.install();
