@@ -1,9 +1,9 @@
 package dev.stoa.deploy;
 
+import com.google.common.collect.Lists;
 import com.google.common.net.UrlEscapers;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.stoa.cluster.config.ClusterConfig;
-import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,8 +40,9 @@ final class Foreground {
         ProcessHandle.current().pid(),
         Runtime.version(),
         Runtime.getRuntime().maxMemory() >> 20);
-    System.out.println(name + " is ready at " + address);
-    List.of(more).forEach(System.out::println);
+    // In one piece, so that whoever waits for the first line finds the others too.
+    System.out.print(
+        String.join("\n", Lists.asList(name + " is ready at " + address, more)) + "\n");
     System.out.flush();
     Uninterruptibles.awaitUninterruptibly(new CountDownLatch(1));
   }

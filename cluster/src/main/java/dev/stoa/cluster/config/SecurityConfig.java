@@ -1,7 +1,7 @@
 package dev.stoa.cluster.config;
 
-import dev.stoa.cluster.security.Secret;
-import dev.stoa.cluster.security.ServerCertificate;
+import dev.stoa.cluster.keys.Secret;
+import dev.stoa.cluster.keys.ServerCertificate;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.control.Claims;
@@ -25,10 +25,14 @@ import org.jspecify.annotations.Nullable;
 public final class SecurityConfig {
   public static final String SECRET_FILE = "security.secret-file";
   public static final String TOKEN_LIFETIME = "security.token-lifetime";
+  public static final String PASSWORD_ROUNDS = "security.password-rounds";
   public static final String TLS_CERTIFICATE = "security.tls-certificate";
   public static final String TLS_KEY = "security.tls-key";
   public static final String TLS_TRUST = "security.tls-trust";
 
+  public static final int DEFAULT_PASSWORD_ROUNDS = 600_000;
+
+  private static final int MAX_PASSWORD_ROUNDS = 100_000_000;
   private static final int MIN_SECRET_CHARACTERS = 32;
 
   private interface Loader<T> {
@@ -37,6 +41,7 @@ public final class SecurityConfig {
 
   private final @Nullable Secret secret;
   private final Duration tokenLifetime;
+  private final int passwordRounds;
   private final @Nullable JdkSslContext tls;
   private final Trust trust;
   private final String trustFile;
@@ -44,6 +49,7 @@ public final class SecurityConfig {
   SecurityConfig(Settings settings) {
     secret = load(settings, SECRET_FILE, SecurityConfig::readSecret).orElse(null);
     tokenLifetime = settings.longDuration(TOKEN_LIFETIME, Duration.ofHours(12));
+    passwordRounds = settings.count(PASSWORD_ROUNDS, DEFAULT_PASSWORD_ROUNDS, MAX_PASSWORD_ROUNDS);
     Optional<Trust> own = load(settings, TLS_CERTIFICATE, Trust::read);
     Optional<Trust> given = load(settings, TLS_TRUST, Trust::read);
     trustFile = settings.text(given.isPresent() ? TLS_TRUST : TLS_CERTIFICATE, "");
@@ -69,6 +75,10 @@ public final class SecurityConfig {
 
   public Duration tokenLifetime() {
     return tokenLifetime;
+  }
+
+  public int passwordRounds() {
+    return passwordRounds;
   }
 
   /** Returns the context for a server's listeners if TLS is on. */

@@ -5,7 +5,6 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.monitoring.Metrics;
-import dev.stoa.cluster.security.AccessCheck;
 import dev.stoa.cluster.security.Caller;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.DirectPort;

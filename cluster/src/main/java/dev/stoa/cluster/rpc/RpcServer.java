@@ -6,7 +6,6 @@ import com.google.common.net.HostAndPort;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.monitoring.Metrics;
-import dev.stoa.cluster.security.AccessCheck;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import dev.stoa.proto.rpc.UploadAcceptance;

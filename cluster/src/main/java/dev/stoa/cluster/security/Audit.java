@@ -29,7 +29,8 @@ public final class Audit {
         job.getState());
   }
 
-  static void call(Caller caller, String host, String method, Message request, String outcome) {
+  public static void call(
+      Caller caller, String host, String method, Message request, String outcome) {
     log.info("{} at {}: {} {{}}: {}", caller.name(), host, method, text(request), outcome);
   }
 

@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.base.Ticker;
 import com.google.protobuf.ByteString;
 import dev.stoa.cluster.config.SecurityConfig;
+import dev.stoa.cluster.keys.Secret;
 import dev.stoa.cluster.security.UserDirectory.Account;
 import dev.stoa.cluster.zookeeper.ZooKeeperClient;
 import dev.stoa.core.error.Failure;
@@ -33,6 +34,11 @@ public final class Authenticator {
   private final @Nullable Secret secret;
   private final Duration tokenLifetime;
   private final UserDirectory users;
+  private final Passwords passwords;
+
+  /** Keeps timing from telling which users exist. */
+  private final PasswordHash nobodys;
+
   private final Clock clock;
   private final LoginThrottle throttle = new LoginThrottle(Ticker.systemTicker());
   private final LongAdder failedLogins = new LongAdder();
@@ -41,7 +47,14 @@ public final class Authenticator {
   private final Cache<Guess, Boolean> verdicts =
       Caffeine.newBuilder().expireAfterAccess(GUESS_MEMORY).maximumSize(MAX_GUESSES).build();
 
-  Authenticator(@Nullable Secret secret, Duration tokenLifetime, UserDirectory users, Clock clock) {
+  Authenticator(
+      @Nullable Secret secret,
+      Duration tokenLifetime,
+      int passwordRounds,
+      UserDirectory users,
+      Clock clock) {
+    this.passwords = new Passwords(passwordRounds);
+    this.nobodys = passwords.nobodys();
     this.secret = secret;
     this.tokenLifetime = tokenLifetime;
     this.users = users;
@@ -54,6 +67,7 @@ public final class Authenticator {
     return new Authenticator(
         config.secret().orElse(null),
         config.tokenLifetime(),
+        config.passwordRounds(),
         UserDirectory.in(zooKeeper, whenCutOff),
         clock);
   }
@@ -61,7 +75,11 @@ public final class Authenticator {
   /** Returns one that lets everyone do everything. */
   public static Authenticator off() {
     return new Authenticator(
-        null, Duration.ZERO, new UserDirectory(name -> Optional.empty()), Clock.systemUTC());
+        null,
+        Duration.ZERO,
+        SecurityConfig.DEFAULT_PASSWORD_ROUNDS,
+        new UserDirectory(name -> Optional.empty()),
+        Clock.systemUTC());
   }
 
   public boolean isOn() {
@@ -122,6 +140,10 @@ public final class Authenticator {
     return caller.isUser() && users.find(caller.name()).isEmpty();
   }
 
+  public Passwords passwords() {
+    return passwords;
+  }
+
   public long failedLogins() {
     return failedLogins.sum();
   }
@@ -148,7 +170,7 @@ public final class Authenticator {
       Secret secret, String name, String password, String peerHost) {
     boolean owner = name.equals(UserDirectory.OWNER);
     Optional<Account> account = owner || name.isEmpty() ? Optional.empty() : users.find(name);
-    PasswordHash stored = account.map(Account::password).orElse(Passwords.NOBODYS);
+    PasswordHash stored = account.map(Account::password).orElse(nobodys);
     Guess guess =
         new Guess(name, stored.getSalt(), ByteString.copyFrom(secret.fingerprint(password)));
     Boolean known = verdicts.getIfPresent(guess);

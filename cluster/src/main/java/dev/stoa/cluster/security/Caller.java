@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * that are already open. Thread-safe.
  */
 public final class Caller {
-  static final Context.Key<Caller> KEY = Context.key("stoa-caller");
+  private static final Context.Key<Caller> KEY = Context.key("stoa-caller");
 
   /** Every caller while authentication is off. */
   static final Caller ANYONE =
@@ -49,6 +49,11 @@ public final class Caller {
       throw new IllegalStateException("This thread works for no caller");
     }
     return caller;
+  }
+
+  /** Returns a context in which this is the {@link #current} caller. */
+  public Context within(Context outer) {
+    return outer.withValue(KEY, this);
   }
 
   public String name() {
@@ -114,7 +119,7 @@ public final class Caller {
     require(Grant.newBuilder().setRight(Right.ADMIN).build());
   }
 
-  void requireServer() {
+  public void requireServer() {
     if (claims.getKind() != Claims.Kind.SERVER) {
       throw Failure.of(ErrorCode.PERMISSION_DENIED, "Only Stoa's own servers may make this call.");
     }

@@ -14,21 +14,27 @@ import javax.crypto.spec.PBEKeySpec;
 public final class Passwords {
   private static final int MAX_CHARACTERS = 1024;
   private static final int MIN_CHARACTERS = 8;
-  private static final int ITERATIONS = 600_000;
   private static final int SALT_BYTES = 16;
   private static final int HASH_BITS = 256;
-
-  /** Takes as long to check as a real one, so that timing does not tell which users exist. */
-  static final PasswordHash NOBODYS = unhashed().build();
 
   /** A flood of logins leaves half of the cores to queries. */
   private static final Semaphore CORES =
       new Semaphore(Math.max(1, Runtime.getRuntime().availableProcessors() / 2), true);
 
-  private Passwords() {}
+  private final int rounds;
+
+  /** Takes the rounds for new hashes. A stored one says how many it had. */
+  Passwords(int rounds) {
+    this.rounds = rounds;
+  }
+
+  /** Returns a hash that no password matches, and that takes as long to check as a real one. */
+  PasswordHash nobodys() {
+    return unhashed().build();
+  }
 
   /** Returns a new password's hash, with a salt of its own. */
-  public static PasswordHash hash(String password) {
+  public PasswordHash hash(String password) {
     int length = password.codePointCount(0, password.length());
     if (length < MIN_CHARACTERS || password.length() > MAX_CHARACTERS) {
       throw Failure.invalidRequest(
@@ -44,10 +50,10 @@ public final class Passwords {
         && MessageDigest.isEqual(derive(password, stored), stored.getHash().toByteArray());
   }
 
-  private static PasswordHash.Builder unhashed() {
+  private PasswordHash.Builder unhashed() {
     byte[] salt = new byte[SALT_BYTES];
     new SecureRandom().nextBytes(salt);
-    return PasswordHash.newBuilder().setSalt(ByteString.copyFrom(salt)).setIterations(ITERATIONS);
+    return PasswordHash.newBuilder().setSalt(ByteString.copyFrom(salt)).setIterations(rounds);
   }
 
   private static byte[] derive(String password, PasswordHash like) {

@@ -11,7 +11,7 @@
  *   <li>No password, token or secret reaches a log or an error.
  * </ol>
  *
- * <p>Start reading at {@link dev.stoa.cluster.security.AccessCheck}.
+ * <p>The check itself is {@code AccessCheck}, beside the gRPC server.
  */
 @NullMarked
 package dev.stoa.cluster.security;

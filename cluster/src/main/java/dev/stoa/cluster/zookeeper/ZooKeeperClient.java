@@ -6,7 +6,7 @@ import com.google.protobuf.Parser;
 import dev.stoa.cluster.config.ClusterConfig;
 import dev.stoa.cluster.config.SecurityConfig;
 import dev.stoa.cluster.hdfs.HdfsFileStore;
-import dev.stoa.cluster.security.Secret;
+import dev.stoa.cluster.keys.Secret;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ErrorCode;
 import java.time.Duration;

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.stoa.cluster.keys.Secret;
+import dev.stoa.cluster.rpc.Rules;
 import dev.stoa.proto.api.CoordinatorGrpc;
 import dev.stoa.proto.format.PasswordHash;
 import dev.stoa.proto.rpc.Authorization;
@@ -66,11 +68,14 @@ class AuthenticatorTest {
 
   @Test
   void aPasswordIsSaltedAndMustNotBeShort() {
-    PasswordHash first = Passwords.hash("the same words");
+    Passwords passwords = at(Duration.ZERO).passwords();
+    PasswordHash first = passwords.hash("the same words");
 
-    assertThat(Passwords.hash("the same words").getHash()).isNotEqualTo(first.getHash());
-    assertThat(first.getIterations()).isGreaterThanOrEqualTo(600_000);
-    assertThatThrownBy(() -> Passwords.hash("7 chars")).hasMessageContaining("from 8");
+    assertThat(passwords.hash("the same words").getHash()).isNotEqualTo(first.getHash());
+    assertThat(first.getIterations()).isEqualTo(1000);
+    assertThat(Passwords.matches("the same words", first)).isTrue();
+    assertThat(Passwords.matches("the same word", first)).isFalse();
+    assertThatThrownBy(() -> passwords.hash("7 chars")).hasMessageContaining("from 8");
   }
 
   @Test
@@ -89,6 +94,7 @@ class AuthenticatorTest {
     return new Authenticator(
         new Secret(SECRET),
         LIFETIME,
+        1000,
         new UserDirectory(name -> Optional.empty()),
         Clock.fixed(Instant.EPOCH.plus(time), ZoneOffset.UTC));
   }

@@ -5,8 +5,8 @@ import static dev.stoa.proto.api.Right.READ;
 import static dev.stoa.proto.api.Right.WRITE;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.stoa.cluster.rpc.Rules;
 import dev.stoa.cluster.security.Caller;
-import dev.stoa.cluster.security.Rules;
 import dev.stoa.cluster.security.UserDirectory;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.BeginLoadRequest;

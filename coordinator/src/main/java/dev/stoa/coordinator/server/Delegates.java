@@ -2,7 +2,7 @@ package dev.stoa.coordinator.server;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.stoa.client.internal.Connection;
-import dev.stoa.cluster.security.AccessCheck;
+import dev.stoa.cluster.rpc.AccessCheck;
 import dev.stoa.cluster.security.Caller;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.CoordinatorGrpc;

@@ -1,11 +1,10 @@
 package dev.stoa.coordinator.server;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.stoa.cluster.rpc.AccessCheck;
 import dev.stoa.cluster.rpc.Calls;
-import dev.stoa.cluster.security.AccessCheck;
 import dev.stoa.cluster.security.Authenticator;
 import dev.stoa.cluster.security.Caller;
-import dev.stoa.cluster.security.Passwords;
 import dev.stoa.cluster.security.UserDirectory;
 import dev.stoa.core.error.Failure;
 import dev.stoa.proto.api.ChangeUserRequest;
@@ -71,8 +70,9 @@ final class UsersService extends UsersGrpc.UsersImplBase {
     term.changeUser(
         request,
         switch (request.getChangeCase()) {
-          case ADD -> Passwords.hash(request.getAdd().getPassword());
-          case SET_PASSWORD -> Passwords.hash(request.getSetPassword().getPassword());
+          case ADD -> authenticator.passwords().hash(request.getAdd().getPassword());
+          case SET_PASSWORD ->
+              authenticator.passwords().hash(request.getSetPassword().getPassword());
           default -> PasswordHash.getDefaultInstance();
         });
     if (authenticator.isOn()) {

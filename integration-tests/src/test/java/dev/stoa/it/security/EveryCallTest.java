@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
 import dev.stoa.client.internal.Load;
-import dev.stoa.cluster.security.Secret;
+import dev.stoa.cluster.keys.Secret;
 import dev.stoa.proto.api.Job;
 import dev.stoa.proto.api.StartJobRequest;
 import dev.stoa.proto.api.TableDescription;

@@ -46,6 +46,7 @@ public record Keys(String secret, Path secretFile, Path certificate, Path key) {
   public Map<String, String> settings() {
     return Map.of(
         SecurityConfig.SECRET_FILE, secretFile.toString(),
+        SecurityConfig.PASSWORD_ROUNDS, "1000", // Hashing is far slower in the tests' JVMs.
         SecurityConfig.TLS_CERTIFICATE, certificate.toString(),
         SecurityConfig.TLS_KEY, key.toString());
   }

@@ -3,7 +3,7 @@ package dev.stoa.node.server;
 import static dev.stoa.proto.api.Right.READ;
 import static dev.stoa.proto.api.Right.WRITE;
 
-import dev.stoa.cluster.security.Rules;
+import dev.stoa.cluster.rpc.Rules;
 import dev.stoa.node.tablet.Tablets;
 import dev.stoa.proto.api.HdfsFilesGrpc;
 import dev.stoa.proto.api.Right;

@@ -1,4 +1,4 @@
-package dev.stoa.cluster.security;
+package dev.stoa.cluster.keys;
 
 import io.grpc.netty.GrpcSslContexts;
 import io.grpc.util.CertificateUtils;

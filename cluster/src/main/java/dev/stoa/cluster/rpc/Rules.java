@@ -1,7 +1,8 @@
-package dev.stoa.cluster.security;
+package dev.stoa.cluster.rpc;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
+import dev.stoa.cluster.security.Caller;
 import io.grpc.MethodDescriptor;
 import java.util.HashMap;
 import java.util.HashSet;

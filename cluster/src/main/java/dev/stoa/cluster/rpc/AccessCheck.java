@@ -1,7 +1,9 @@
-package dev.stoa.cluster.security;
+package dev.stoa.cluster.rpc;
 
 import com.google.protobuf.Message;
-import dev.stoa.cluster.rpc.Calls;
+import dev.stoa.cluster.security.Audit;
+import dev.stoa.cluster.security.Authenticator;
+import dev.stoa.cluster.security.Caller;
 import dev.stoa.proto.api.LoginResponse;
 import dev.stoa.proto.rpc.Authorization;
 import io.grpc.Context;
@@ -74,7 +76,7 @@ public final class AccessCheck implements ServerInterceptor {
     } catch (RuntimeException e) {
       return Calls.refuse(call, e);
     }
-    Context context = Context.current().withValues(Caller.KEY, caller, HOST, host);
+    Context context = caller.within(Context.current()).withValue(HOST, host);
     if (!authenticator.isOn() && !rules.isAudited(method)) {
       return Contexts.interceptCall(context, call, headers, next);
     }

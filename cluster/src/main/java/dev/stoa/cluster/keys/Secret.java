@@ -1,4 +1,4 @@
-package dev.stoa.cluster.security;
+package dev.stoa.cluster.keys;
 
 import com.google.common.base.Suppliers;
 import com.google.common.hash.HashFunction;
@@ -53,16 +53,16 @@ public final class Secret {
         OWN_TOKEN_LIFETIME.dividedBy(3));
   }
 
-  boolean is(String guess) {
+  public boolean is(String guess) {
     return MessageDigest.isEqual(fingerprint, fingerprint(guess));
   }
 
   /** Returns a quick hash that nobody without the secret can compute. */
-  byte[] fingerprint(String text) {
+  public byte[] fingerprint(String text) {
     return key("fingerprint " + text);
   }
 
-  String sign(Claims claims) {
+  public String sign(Claims claims) {
     byte[] body = claims.toByteArray();
     return Base64.getUrlEncoder()
         .withoutPadding()
@@ -70,7 +70,7 @@ public final class Secret {
   }
 
   /** Returns what a token says, if this secret signed it. */
-  Optional<Claims> verify(String token) {
+  public Optional<Claims> verify(String token) {
     try {
       byte[] bytes = Base64.getUrlDecoder().decode(token);
       if (bytes.length <= SIGNATURE_BYTES) {
