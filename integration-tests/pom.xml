@@ -13,8 +13,8 @@
   <description>Tests of whole clusters, and the dependency rules</description>
 
   <properties>
-    <!-- Some JVMs work while others wait for a session to end or a process to start. -->
-    <forkCount>3</forkCount>
+    <!-- One JVM works while another waits for a session to end or a process to start. -->
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencies>

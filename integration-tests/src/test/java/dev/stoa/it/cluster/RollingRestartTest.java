@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Servers that are stopped cleanly fail no request. */
@@ -22,6 +23,7 @@ class RollingRestartTest {
   @AutoClose private final PrivateCluster cluster = new PrivateCluster();
 
   @Test
+  @Tag("long")
   void everyServerRestartsUnderTraffic() {
     List<StorageNodeServer> nodes = List.of(cluster.startNode(), cluster.startNode());
     List<CoordinatorServer> coordinators =

@@ -74,11 +74,16 @@ class HadoopJobsTest {
   }
 
   @Test
-  void jobsRunLocally() throws Exception {
-    settings.set("fs.defaultFS", cluster.config().hdfsRoot().resolve("/").toString());
-    settings.set("dfs.replication", "1");
-    start(cluster.config());
+  void anImportRunsLocally() throws Exception {
+    startLocally();
+    importTrips();
+    assertThat(client.number("SELECT SUM(cents) FROM trips")).isEqualTo(TRIPS * (TRIPS - 1) / 2);
+  }
 
+  @Test
+  @Tag("long")
+  void jobsRunLocally() throws Exception {
+    startLocally();
     importCountAndExport();
 
     client.execute("CREATE TABLE takings (city VARCHAR PRIMARY KEY, cents BIGINT)");
@@ -126,6 +131,12 @@ class HadoopJobsTest {
     assertSameAsTrips("copied");
   }
 
+  private void startLocally() throws IOException {
+    settings.set("fs.defaultFS", cluster.config().hdfsRoot().resolve("/").toString());
+    settings.set("dfs.replication", "1");
+    start(cluster.config());
+  }
+
   /** Only the submitter can find the certificate, so tasks must get their login from it. */
   private void start(ClusterConfig open) throws IOException {
     Keys keys = Keys.create();
@@ -145,7 +156,7 @@ class HadoopJobsTest {
     settings.set("dfs.client.block.write.locateFollowingBlock.initial.delay.ms", "20");
   }
 
-  private void importCountAndExport() throws Exception {
+  private void importTrips() throws Exception {
     try (FileSystem hdfs = FileSystem.newInstance(settings);
         OutputStream out = hdfs.create(new org.apache.hadoop.fs.Path("/trips-in/a.csv"))) {
       out.write(
@@ -173,7 +184,10 @@ class HadoopJobsTest {
         .contains("\"changed\":" + TRIPS, "\"rejected\":1");
     assertThat(Files.readString(folder.resolve("rejects.csv")))
         .contains("," + (2 * TRIPS + 2) + ",cents,");
+  }
 
+  private void importCountAndExport() throws Exception {
+    importTrips();
     client.execute("UPDATE trips SET city = 'Oslo' WHERE id = 1");
     assertThat(ready("count", "trips", "--where", "city = 'Oslo'", "--format", "json"))
         .isEqualTo("{\"rows\":1001}\n");

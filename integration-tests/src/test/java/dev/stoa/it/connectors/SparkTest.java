@@ -72,17 +72,9 @@ class SparkTest {
   }
 
   @Test
-  void answersSomeOfTpchAsDuckDbDoes() throws Exception {
-    compareTpch(IntStream.of(1, 4, 6, 12, 14, 19));
-  }
-
-  @Test
   @Tag("long")
   void answersAllOfTpch() throws Exception {
-    compareTpch(IntStream.rangeClosed(1, TpchSuite.QUERIES));
-  }
 
-  private static void compareTpch(IntStream numbers) throws Exception {
     Path own = Files.createTempDirectory(folder, "tpch");
     TpchData data = TpchData.quick(0.01);
     try (DuckDb duckDb = new DuckDb(own.resolve("peer.duckdb"))) {
@@ -93,7 +85,7 @@ class SparkTest {
         client.execute("DROP TABLE IF EXISTS " + table.tableName());
         data.load(table, client.connection(), rows -> {});
       }
-      for (int number : numbers.toArray()) {
+      for (int number = 1; number <= TpchSuite.QUERIES; number++) {
         String sql = TpchSuite.query(number);
         duckDb.query(sql).checkToSixPlaces(spark.query(sql), sql);
       }
@@ -111,12 +103,12 @@ class SparkTest {
       String address = servers.startCoordinator(keys.securing(servers.config())).address();
       for (String setting :
           List.of(
-              "=dev.stoa.spark.StoaCatalog",
-              ".address=" + address,
-              ".user=stoa",
-              ".password=" + keys.secret(),
-              ".tls-trust=" + keys.certificate())) {
-        spark.query("SET spark.sql.catalog.locked" + setting);
+              "`=dev.stoa.spark.StoaCatalog",
+              ".address`=" + address,
+              ".user`=stoa",
+              ".password`=" + keys.secret(),
+              ".tls-trust`=" + keys.certificate())) {
+        spark.query("SET `spark.sql.catalog.locked" + setting);
       }
       spark.query("CREATE TABLE locked.default.t AS SELECT id FROM range(10)");
       assertThat(rows("SELECT sum(id) FROM locked.default.t")).containsExactly(List.of(45L));

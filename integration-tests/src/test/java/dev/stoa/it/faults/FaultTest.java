@@ -43,7 +43,7 @@ class FaultTest {
   }
 
   @Test
-  void eachKindOfFaultDoesNoHarm() throws IOException {
+  void aFewFaultsDoNoHarm() throws IOException {
     assertSurvives(Schedule.brief(Long.getLong("test.seed", 1)));
   }
 

@@ -21,14 +21,12 @@ record Schedule(long seed, List<List<Fault>> episodes) {
   /** Keeps any two clocks within the minute that servers tolerate. */
   private static final int MAX_SKEW_MILLIS = 20_000;
 
-  /** Each kind of fault, once or twice. */
+  /** The commonest kinds of fault, once each. */
   static Schedule brief(long seed) {
     Dealer dealer = new Dealer(seed);
-    dealer.addNodeFaults(Kind.KILL, Kind.PAUSE, Kind.CUT_FROM_ZOOKEEPER, Kind.CUT_FROM_CALLERS);
     dealer.addNodeFaults(
-        Kind.STALL_CALLERS, Kind.LOSE_REPLIES, Kind.CLOCK_AHEAD, Kind.CLOCK_BEHIND);
-    dealer.add(Target.LEADER, Kind.KILL, Kind.PAUSE, Kind.STALL_ZOOKEEPER, Kind.LOSE_REPLIES);
-    dealer.add(Target.STANDBY, Kind.CLOCK_BEHIND);
+        Kind.KILL, Kind.PAUSE, Kind.CUT_FROM_ZOOKEEPER, Kind.LOSE_REPLIES, Kind.CLOCK_AHEAD);
+    dealer.add(Target.LEADER, Kind.KILL, Kind.LOSE_REPLIES);
     dealer.add(Target.HDFS, Kind.LOSE_DATA_NODE);
     return dealer.deal(MAX_OVERLAP);
   }

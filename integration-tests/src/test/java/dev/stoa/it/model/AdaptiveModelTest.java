@@ -33,6 +33,7 @@ class AdaptiveModelTest {
   private static final Pattern USED = Pattern.compile("segments used: [1-9]");
 
   @Test
+  @Tag("long")
   void everyStrategyAndModelGivesThePlainScansAnswer() {
     check(
         Long.getLong("test.seed", 1),

@@ -61,6 +61,7 @@ class StorageFaultTest {
 
   @Test
   @Timeout(600)
+  @Tag("long")
   void survivesAFaultInEachCallThatStoresAWrite() {
     surviveOneOfEach(List.of(Call.WRITE, Call.SYNC, Call.CLOSE));
   }

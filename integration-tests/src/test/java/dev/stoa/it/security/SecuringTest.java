@@ -41,7 +41,9 @@ class SecuringTest {
   @Test
   void dataAndUsersOutliveBothAndNothingIsLeftOpen() throws Exception {
     try (StorageNodeServer unused = cluster.startNode();
-        CoordinatorServer coordinator = cluster.startCoordinator();
+        CoordinatorServer coordinator =
+            cluster.startCoordinator(
+                cluster.config().with(SecurityConfig.PASSWORD_ROUNDS, "1000"));
         Connection anyone = Connection.open(coordinator.address())) {
       anyone.sql("CREATE TABLE t (id BIGINT PRIMARY KEY) WITH (tablets = 2)").close();
       anyone.sql("INSERT INTO t VALUES (0)").close();

@@ -25,6 +25,7 @@ class TpchTest {
   @TempDir Path folder;
 
   @Test
+  @Tag("long")
   void answersAsDuckDbDoes() throws Exception {
     compare(TpchData.quick(0.01));
   }

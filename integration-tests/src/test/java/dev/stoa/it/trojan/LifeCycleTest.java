@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -156,6 +157,7 @@ class LifeCycleTest {
   }
 
   @Test
+  @Tag("long")
   void theCommandsWorkOnAnH2File(@TempDir Path folder) throws SQLException, IOException {
     String url = "jdbc:h2:" + folder.resolve("shop");
     try (Connection connection = DriverManager.getConnection(url)) {

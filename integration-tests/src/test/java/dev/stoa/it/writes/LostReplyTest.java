@@ -25,6 +25,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -88,6 +89,7 @@ class LostReplyTest {
 
   /** The tablet that applied it has been purged, and only its successors remember the request. */
   @Test
+  @Tag("long")
   void aWriteAppliesOnceAcrossASplit() {
     succession = () -> client.split("t");
     Table table = client.table("t");
