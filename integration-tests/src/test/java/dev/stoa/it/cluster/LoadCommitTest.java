@@ -32,6 +32,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Loads are all or nothing, whatever happens around their commits. */
@@ -166,6 +167,7 @@ class LoadCommitTest {
   }
 
   @Test
+  @Tag("long")
   void aLoadThatIsNotRenewedExpiresWithItsTable() {
     cluster.startNode();
     CoordinatorBlockingStub coordinator =

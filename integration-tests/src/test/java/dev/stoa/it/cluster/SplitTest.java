@@ -36,6 +36,7 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -265,6 +266,7 @@ class SplitTest {
   /** The leader is cut off as its commit is on its way, while the tablet is held. */
   @ParameterizedTest
   @EnumSource(ZooKeeperProxy.Fault.class)
+  @Tag("long")
   void theNextLeaderFinishesASplitOnce(ZooKeeperProxy.Fault fault) {
     ZooKeeperProxy proxy = cluster.startProxy();
     cluster.startNode();

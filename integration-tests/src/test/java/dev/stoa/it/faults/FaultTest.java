@@ -43,6 +43,7 @@ class FaultTest {
   }
 
   @Test
+  @Tag("long")
   void aFewFaultsDoNoHarm() throws IOException {
     assertSurvives(Schedule.brief(Long.getLong("test.seed", 1)));
   }

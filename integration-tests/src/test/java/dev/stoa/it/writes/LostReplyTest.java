@@ -107,6 +107,7 @@ class LostReplyTest {
   }
 
   @Test
+  @Tag("long")
   void aWriteAppliesOnceAcrossAChangeOfSchema() {
     AtomicInteger added = new AtomicInteger();
     succession =
@@ -128,6 +129,7 @@ class LostReplyTest {
   }
 
   @Test
+  @Tag("long")
   void anInsertIntoATableWithoutAKeyAppliesOnce() {
     client.execute("CREATE TABLE log (n INT) WITH (tablets = 3)");
 

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -19,6 +20,7 @@ class SplitRaceTest {
   private static final int ACCOUNTS = 40;
 
   @Test
+  @Tag("long")
   void noRequestFailsAndEachAppliesOnce() {
     AtomicInteger inserted = new AtomicInteger();
     AtomicInteger batches = new AtomicInteger();
